@@ -1,0 +1,1 @@
+"""Bullwhip ratios for Polars."""
