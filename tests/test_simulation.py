@@ -1,0 +1,95 @@
+import datetime as dt
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.simulation import simulate
+
+
+@pytest.fixture(scope="module")
+def retailer():
+    return simulate()
+
+
+@pytest.fixture(scope="module")
+def daily(retailer):
+    """Sales and orders, each as an array of SKUs by weeks by weekdays."""
+    return [
+        table.pivot("sku", index="date", values="quantity", aggregate_function="sum")
+        .fill_null(0)
+        .select(sorted(set(table["sku"])))
+        .to_numpy()
+        .T.reshape(24, 104, 7)
+        for table in retailer
+    ]
+
+
+def test_tables_have_the_documented_shape(retailer):
+    for table in retailer:
+        assert table.columns == ["date", "store", "category", "sku", "quantity"]
+        assert table.dtypes == [pl.Date, pl.Int32, pl.String, pl.String, pl.Int32]
+        assert (table["date"][0], table["date"][-1]) == (dt.date(2024, 1, 1), dt.date(2025, 12, 28))
+        assert table["quantity"].min() > 0
+        assert table.n_unique(["store", "sku"]) == 4 * 24
+        assert table.n_unique(["category", "sku"]) == 24
+        assert_frame_equal(table, table.unique(["date", "store", "sku"]).sort(pl.all()))
+
+
+def test_the_seed_decides_the_tables(retailer):
+    assert_frame_equal(simulate().orders, retailer.orders)
+    assert not simulate(seed=1).sales.equals(retailer.sales)
+
+
+def test_orders_come_in_cases_on_one_weekday(retailer):
+    shelves = retailer.orders.group_by("store", "sku").agg(
+        weekdays=pl.col("date").dt.weekday().n_unique(), loose=(pl.col("quantity") % 12).sum()
+    )
+    assert shelves.select("weekdays", "loose").unique().rows() == [(1, 0)]
+
+
+def test_orders_replace_sales(daily):
+    sales, orders = (flow.sum(axis=(1, 2)) for flow in daily)
+    assert orders == pytest.approx(sales, rel=0.03)
+
+
+def test_orders_smooth_by_day_and_amplify_by_week(daily):
+    sales, orders = (flow.sum(axis=0) for flow in daily)
+    assert orders.var() / sales.var() < 0.5
+    assert orders.sum(axis=1).var() / sales.sum(axis=1).var() > 1.3
+
+
+def test_skus_are_correlated_and_amplify_more_than_their_total(daily):
+    sales, orders = (flow.sum(axis=2) for flow in daily)
+    assert sales.sum(axis=0).var() > 3 * sales.var(axis=1).sum()
+    total = orders.sum(axis=0).var() / sales.sum(axis=0).var()
+    assert np.median(orders.var(axis=1) / sales.var(axis=1)) > 1.2 * total
+
+
+def test_the_season_hides_amplification(daily):
+    sales, orders = (flow.sum(axis=(0, 2)).reshape(2, 52) for flow in daily)
+    adjusted = orders.var(axis=0).mean() / sales.var(axis=0).mean()
+    assert adjusted > 1.2 * orders.var() / sales.var()
+
+
+def test_the_smallest_retailer_has_one_day():
+    assert simulate(stores=1, skus=1, days=1).sales["date"].to_list() == [dt.date(2024, 1, 1)]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"stores": 0},
+        {"skus": 2.5},
+        {"skus": True},
+        {"days": "7"},
+        {"days": 100_001},
+        {"seed": -1},
+        {"stores": 10**6},
+    ],
+)
+def test_bad_sizes_are_refused(call):
+    with pytest.raises(BullwhipError, match=next(iter(call))):
+        simulate(**call)
