@@ -1,0 +1,50 @@
+import os
+from pathlib import Path
+
+import duckdb
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.engines", "tests.tables")
+
+from tests.engines import Eager, Lazy, Sql  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def sql_engine():
+    from bullwhip_polars.duckdb import register
+
+    with duckdb.connect() as connection:
+        register(connection)
+        yield Sql(connection)
+
+
+@pytest.fixture(params=["eager", "lazy", "sql"])
+def engine(request):
+    """Runs a test on each engine: `engine.ratio(frame, every="1w")` gives a Polars DataFrame."""
+    if request.param == "sql":
+        return request.getfixturevalue("sql_engine")
+    return Eager() if request.param == "eager" else Lazy()
+
+
+@pytest.fixture(params=[Eager, Lazy], ids=["eager", "lazy"])
+def polars_engine(request):
+    """Like `engine`, for what only Python offers."""
+    return request.param()
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("BULLWHIP_REAL_DATA")
+    if not folder:
+        pytest.skip("BULLWHIP_REAL_DATA is not set")
+    return Path(folder)
