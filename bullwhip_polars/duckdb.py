@@ -1,0 +1,134 @@
+"""The analyses as DuckDB macros. Their source is the plain SQL in ``sql/``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from bullwhip_polars.numerics.eigen import extreme_eigenvalues
+from bullwhip_polars.numerics.stl import seasonal_parts
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+__all__ = ["register", "script"]
+
+# DuckDB wants a macro defined before another one calls it.
+_FILES = (
+    "series/calendar",
+    "series/options",
+    "series/columns",
+    "series/rows",
+    "series/keys",
+    "series/cells",
+    "series/moments",
+    "series/spans",
+    "series/grid",
+    "series/transform",
+    "without_python",
+    "analyses/with_orders",
+    "analyses/totals",
+    "analyses/measures",
+    "analyses/confidence",
+    "analyses/ratio",
+    "analyses/buckets",
+    "analyses/time",
+    "analyses/time_contributions",
+    "analyses/nodes",
+    "analyses/product",
+    "analyses/rollup",
+    "analyses/matrix",
+    "analyses/seasonal_parts",
+    "analyses/season",
+    "analyses/rolling",
+    "analyses/echelons",
+    "analyses/inventory",
+)
+
+
+def script() -> str:
+    """All the macros as one SQL script, for the DuckDB shell or any other client.
+
+    The macros are temporary: the script loads on a read-only database, and leaves nothing in a
+    database file. STL and ``bullwhip_product_bounds`` need NumPy, so they need `register`.
+
+    Returns
+    -------
+    str
+        What ``bullwhip sql`` prints.
+    """
+    return "\n".join(map(_read, _FILES))
+
+
+def register(connection: DuckDBPyConnection) -> None:
+    """Make the ``bullwhip_*`` macros available on a DuckDB connection.
+
+    Nothing is written to a database file, and calling it again is harmless. On an in-memory
+    database the connection's cursors see the macros too; on a file, register each cursor.
+
+    Parameters
+    ----------
+    connection
+        A connection or a cursor. It may be read-only.
+
+    Examples
+    --------
+    >>> import duckdb
+    >>> connection = duckdb.connect()
+    >>> register(connection)
+    >>> connection.sql("SELECT bullwhip_ratio(2 * x, x) FROM range(5) AS t(x)").fetchall()
+    [(4.0,)]
+    """
+    macros = script() + _read("with_python")
+    if not _has_kernels(connection):
+        _add_kernels(connection)
+        if _is_writable_memory(connection):
+            connection.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
+    # Temporary macros stay in reach after USE, and replace any that the plain script left.
+    connection.execute(macros)
+
+
+def _read(name: str) -> str:
+    package = Path(__file__).parent
+    # A wheel has the folder inside the package; a clone has it beside the package.
+    folder = package / "sql" if (package / "sql").is_dir() else package.parent / "sql"
+    return (folder / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def _has_kernels(connection: DuckDBPyConnection) -> bool:
+    """Python functions belong to the database, so another connection may have added them."""
+    query = "SELECT 1 FROM duckdb_functions() WHERE function_name = '_bw_numpy_stl'"
+    return bool(connection.execute(query).fetchall())
+
+
+def _is_writable_memory(connection: DuckDBPyConnection) -> bool:
+    query = """
+        SELECT 1 FROM duckdb_databases()
+        WHERE database_name = current_database() AND type = 'duckdb'
+            AND path IS NULL AND NOT readonly
+    """
+    return bool(connection.execute(query).fetchall())
+
+
+def _add_kernels(connection: DuckDBPyConnection) -> None:
+    # The enums for these options live in different modules in DuckDB 1.4 and 2; text suits both.
+    create: Any = connection.create_function
+    create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
+    create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
+
+
+def _stl(series: pa.ChunkedArray, season: pa.ChunkedArray) -> pa.Array:
+    """The seasonal part of each list."""
+    lists = series.combine_chunks()
+    lengths = lists.value_lengths().to_numpy()
+    parts = seasonal_parts(lists.flatten().to_numpy(), lengths, season[0].as_py())
+    return pa.LargeListArray.from_arrays(np.append(0, lengths.cumsum()), parts)
+
+
+def _eigenvalues(matrices: pa.ChunkedArray) -> pa.Array:
+    """The smallest and largest eigenvalue for each list of products."""
+    arrays = (rows.values.flatten().to_numpy().reshape(len(rows), -1) for rows in matrices)
+    return pa.array(map(extreme_eigenvalues, arrays), pa.list_(pa.float64()))

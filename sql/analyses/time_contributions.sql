@@ -1,0 +1,74 @@
+-- Each bucket's part in the ratio within buckets (Proposition 2).
+CREATE OR REPLACE TEMP MACRO bullwhip_time_contributions(
+    source, bucket,
+    demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
+    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+) AS TABLE
+WITH _bw_cells AS (
+    FROM _bw_cells(
+        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        [
+            'date', 'periods', 'demand_mean', 'orders_mean', 'demand_variance', 'orders_variance',
+            'ratio', 'weight', 'contribution'
+        ],
+        _bw_bad_bucket('bucket', bucket::VARCHAR, every)
+    )
+),
+
+_bw_series AS MATERIALIZED (FROM _bw_series('_bw_cells', missing)),
+
+_bw_values AS (FROM _bw_values('_bw_cells', '_bw_series')),
+
+_bw_rules AS (FROM _bw_rules([bucket::VARCHAR], every, origin)),
+
+_bw_frames AS (FROM _bw_frames('_bw_series', '_bw_rules')),
+
+_bw_buckets AS (FROM _bw_buckets('_bw_values', '_bw_rules', '_bw_frames', missing)),
+
+_bw_every_bucket AS (
+    SELECT id, unnest(generate_series(first_bucket, last_bucket)) AS number
+    FROM _bw_fillable('_bw_values', '_bw_frames')
+),
+
+_bw_with_quiet AS (FROM _bw_every_bucket LEFT JOIN _bw_buckets USING (id, number)),
+
+_bw_placed AS (
+    SELECT
+        id, key, number, rule, calendar,
+        _bw_opening(number, first_period, rule, calendar) AS opening,
+        _bw_opening(number + 1, first_period, rule, calendar) - opening AS held,
+        coalesce(demand_tally, _bw_no_tally()) AS demand_held,
+        coalesce(orders_tally, _bw_no_tally()) AS orders_held
+    FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_buckets' ELSE '_bw_with_quiet' END)
+    JOIN _bw_frames USING (id)
+),
+
+_bw_variances AS (
+    SELECT
+        *,
+        _bw_floor(_bw_filled_variance(demand_held, held), _bw_mean_square(demand_held, held)) AS d,
+        _bw_floor(_bw_filled_variance(orders_held, held), _bw_mean_square(orders_held, held)) AS o
+    FROM _bw_placed
+),
+
+_bw_figures AS (
+    SELECT
+        key AS _bw_key,
+        number AS _bw_order,
+        _bw_number_or_day(
+            opening,
+            if(rule.periods IS NULL, _bw_first_day(number, rule.calendar), _bw_first_day(opening, calendar)),
+            every
+        ) AS date,
+        held AS periods,
+        _bw_figure(demand_held.total / held) AS demand_mean,
+        _bw_figure(orders_held.total / held) AS orders_mean,
+        _bw_figure(d) AS demand_variance,
+        _bw_figure(o) AS orders_variance,
+        _bw_over(o, d) AS ratio,
+        _bw_over(held * d, total) AS weight,
+        _bw_over(held * o, total) AS contribution
+    FROM (SELECT *, sum(held * d) OVER (PARTITION BY id) AS total FROM _bw_variances)
+)
+
+FROM _bw_result('_bw_figures');

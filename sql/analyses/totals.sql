@@ -1,0 +1,29 @@
+-- Demand and orders for every kept period, with zeros filled in.
+CREATE OR REPLACE TEMP MACRO bullwhip_totals(
+    source,
+    demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
+    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+) AS TABLE
+WITH _bw_cells AS (
+    FROM _bw_cells(
+        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        ['date', 'demand', 'orders'], NULL
+    )
+),
+
+_bw_series AS MATERIALIZED (FROM _bw_series('_bw_cells', missing)),
+
+_bw_values AS (FROM _bw_values('_bw_cells', '_bw_series')),
+
+_bw_figures AS (
+    SELECT
+        key AS _bw_key,
+        period AS _bw_order,
+        _bw_date(period, every, origin) AS date,
+        coalesce(demand_total, 0) AS demand,
+        coalesce(orders_total, 0) AS orders
+    FROM _bw_grid('_bw_values', '_bw_series', missing)
+    JOIN _bw_series USING (id)
+)
+
+FROM _bw_result('_bw_figures');

@@ -1,0 +1,45 @@
+-- Days to period numbers and back. time_bucket is no use here: it ignores the time zone and
+-- starts multi-week periods on other days than Polars does.
+
+CREATE OR REPLACE TEMP MACRO _bw_is_length(text) AS
+    regexp_full_match(text::VARCHAR, '[1-9][0-9]{0,3}(d|w|mo|q|y)');
+
+CREATE OR REPLACE TEMP MACRO _bw_is_monthly(text) AS right(text::VARCHAR, 1) IN ('o', 'q', 'y');
+
+-- A length such as '2w' or '1q', in days or in months.
+CREATE OR REPLACE TEMP MACRO _bw_units(text) AS
+    TRY_CAST(rtrim(text::VARCHAR, 'dwmoqy') AS BIGINT)
+    * CASE right(text::VARCHAR, 1) WHEN 'w' THEN 7 WHEN 'q' THEN 3 WHEN 'y' THEN 12 ELSE 1 END;
+
+-- Days, or months, since the start of 1970.
+CREATE OR REPLACE TEMP MACRO _bw_elapsed(day, monthly) AS
+    CASE WHEN monthly THEN year(day) * 12 + month(day) - 23641 ELSE day - DATE '1970-01-01' END;
+
+CREATE OR REPLACE TEMP MACRO _bw_calendar(text, origin) AS {
+    monthly: _bw_is_monthly(text),
+    units: _bw_units(text),
+    shift: coalesce(
+        _bw_elapsed(TRY_CAST(origin AS DATE), _bw_is_monthly(text)),
+        CASE WHEN text::VARCHAR LIKE '%w' THEN 4 ELSE 0 END
+    )
+};
+
+-- `//` rounds toward zero. No date is 2^32 days from another, so the offset makes it round down.
+CREATE OR REPLACE TEMP MACRO _bw_period(day, calendar) AS
+    (_bw_elapsed(day, calendar['monthly']) + (calendar['units'] * 4294967296 - calendar['shift']))
+    // calendar['units'] - 4294967296;
+
+CREATE OR REPLACE TEMP MACRO _bw_first_day(period, calendar) AS
+    CASE
+        WHEN calendar['monthly'] THEN (
+            DATE '1970-01-01' + to_months((period * calendar['units'] + calendar['shift'])::INTEGER)
+        )::DATE
+        ELSE DATE '1970-01-01' + (period * calendar['units'] + calendar['shift'])::INTEGER
+    END;
+
+-- The `date` column of a result. CASE has one type, so a struct field picks DATE or BIGINT.
+CREATE OR REPLACE TEMP MACRO _bw_number_or_day(number, day, every) AS
+    struct_extract({number: number, day: day}, if(every IS NULL, 'number', 'day'));
+
+CREATE OR REPLACE TEMP MACRO _bw_date(period, every, origin) AS
+    _bw_number_or_day(period, _bw_first_day(period, _bw_calendar(every, origin)), every);

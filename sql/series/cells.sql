@@ -1,0 +1,101 @@
+-- Which periods are kept. A cell is a period of a series that has rows; quiet periods have no cell.
+
+-- One row: the first and last period of the table's range, and whether each is covered in part.
+CREATE OR REPLACE TEMP MACRO _bw_range(totals, every, origin, since, until) AS TABLE
+WITH _bw_periods AS (
+    SELECT period, min(first_day) AS earliest, max(last_day) AS latest
+    FROM query_table(totals)
+    GROUP BY period
+),
+
+_bw_ends AS (
+    SELECT
+        _bw_calendar(every, origin) AS calendar,
+        coalesce(TRY_CAST(since AS DATE), min(earliest)) AS first_day,
+        coalesce(TRY_CAST(until AS DATE), max(latest)) AS last_day,
+        coalesce(_bw_period(first_day, calendar), TRY_CAST(since AS BIGINT), min(period)) AS first_period,
+        coalesce(_bw_period(last_day, calendar), TRY_CAST(until AS BIGINT), max(period)) AS last_period,
+        bool_or(earliest < latest) AS finer
+    FROM _bw_periods
+)
+
+SELECT
+    first_period,
+    last_period,
+    CASE WHEN finer THEN first_day > _bw_first_day(first_period, calendar) ELSE false END AS first_partial,
+    CASE WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, calendar) ELSE false END AS last_partial
+FROM _bw_ends;
+
+-- Infinities of both signs sum to NaN, which would read as a missing value.
+CREATE OR REPLACE TEMP MACRO _bw_total(total) AS
+    CASE WHEN isnan(total) THEN 'Infinity'::DOUBLE ELSE total END;
+
+-- The cells left once partial periods are dropped, with the ends of what is left of the range.
+CREATE OR REPLACE TEMP MACRO _bw_whole(totals, every, origin, since, until, partial) AS TABLE
+WITH _bw_limits AS (
+    SELECT
+        first_period + (first_partial AND partial = 'drop')::INTEGER AS opens,
+        last_period - (last_partial AND partial = 'drop')::INTEGER AS closes
+    FROM _bw_range(totals, every, origin, since, until)
+)
+
+SELECT * EXCLUDE (first_day, last_day) REPLACE (
+    _bw_total(demand_total) AS demand_total, _bw_total(orders_total) AS orders_total
+)
+FROM query_table(totals), _bw_limits
+-- A plain BETWEEN would become a range join, which sorts the cells.
+WHERE CASE WHEN period >= opens THEN period <= closes END;
+
+-- Applies span and missing. A series then runs from its least `opens` to its greatest `closes`.
+CREATE OR REPLACE TEMP MACRO _bw_kept(whole, span, missing) AS TABLE
+WITH _bw_to_fill AS (
+    SELECT * REPLACE (
+        CASE WHEN span = 'table' THEN opens WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period END AS opens,
+        CASE WHEN span = 'table' THEN closes WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period END AS closes
+    )
+    FROM query_table(whole)
+),
+
+_bw_item_counts AS (
+    SELECT key AS counted_key, count(DISTINCT item) AS items FROM query_table(whole) GROUP BY key
+),
+
+_bw_complete AS (
+    SELECT * EXCLUDE (counted_key, items) REPLACE (period AS opens, period AS closes)
+    FROM query_table(whole)
+    JOIN _bw_item_counts ON key IS NOT DISTINCT FROM counted_key
+    WHERE demand_total IS NOT NULL AND orders_total IS NOT NULL
+    QUALIFY items = 1 OR count(*) OVER (PARTITION BY key, period) = items
+)
+
+-- Choosing a CTE by name leaves the other out of the plan altogether.
+FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_complete' ELSE '_bw_to_fill' END);
+
+-- From a source to its kept cells: key, item, period, demand_total, orders_total, opens, closes.
+-- `items` are the product columns, and `items_argument` the argument that named them.
+CREATE OR REPLACE TEMP MACRO _bw_cells(
+    source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+    outputs, problem, items := []::VARCHAR[], items_argument := 'product'
+) AS TABLE
+WITH _bw_input AS (FROM _bw_source(source)),
+
+_bw_valid_rows AS (
+    FROM _bw_rows(
+        '_bw_input', demand, orders, date, _bw_list(group_by) || items,
+        every, origin, since, until
+    )
+    WHERE (FROM _bw_valid(
+        '_bw_input',
+        _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key') || _bw_named(items_argument, items, 'key'),
+        outputs, problem, date, every, origin, since, until, partial, span, missing
+    ))
+),
+
+_bw_summed AS (FROM _bw_sums('_bw_valid_rows', every)),
+
+_bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), items)),
+
+_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial))
+
+FROM _bw_kept('_bw_whole_cells', span, missing);

@@ -1,0 +1,102 @@
+-- Checks of the columns that a call names. DuckDB's binder would stop at a missing column with a
+-- message that names no argument, so columns are picked leniently and these checks run first.
+
+-- The columns that one argument names. `needs` is 'number', 'date' or 'key'.
+CREATE OR REPLACE TEMP MACRO _bw_named(argument, names, needs) AS
+    list_transform(names, lambda _bw_name: {argument: argument, name: _bw_name, needs: needs});
+
+CREATE OR REPLACE TEMP MACRO _bw_kind(type) AS
+    CASE
+        WHEN regexp_full_match(type, 'U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)') THEN 'integer'
+        WHEN regexp_full_match(type, 'FLOAT|DOUBLE|DECIMAL\(\d+,\d+\)') THEN 'fraction'
+        WHEN regexp_full_match(type, 'DATE|TIMESTAMP[A-Z_ ]*') THEN 'date'
+        WHEN regexp_full_match(type, '(?s)VARCHAR|UUID|ENUM\(.*\)') THEN 'text'
+        ELSE type
+    END;
+
+-- Each named column with its type, and what is wrong with it, if anything.
+CREATE OR REPLACE TEMP MACRO _bw_columns(relation, named, outputs) AS TABLE
+WITH _bw_described AS (FROM query_table(relation)),
+
+_bw_schema AS (
+    SELECT list(column_name) AS names, list(lower(column_name)) AS folded, list(column_type) AS types
+    FROM (DESCRIBE _bw_described)
+),
+
+_bw_found AS (
+    SELECT
+        place, argument, name, needs, names,
+        types[list_position(folded, lower(name))] AS type,
+        list_filter(names, lambda _bw_name: starts_with(lower(_bw_name), '_bw_'))[1] AS reserved,
+        list_max(list_transform(
+            names, lambda _bw_name: {score: jaro_winkler_similarity(lower(_bw_name), lower(name)), name: _bw_name}
+        )) AS nearest,
+        lag(argument) OVER (PARTITION BY lower(name) ORDER BY place) AS earlier
+    FROM
+        _bw_schema,
+        (SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true) FROM (SELECT named AS wanted))
+)
+
+SELECT
+    place, argument, name, needs, type,
+    _bw_kind(type) AS kind,
+    CASE
+        WHEN reserved IS NOT NULL THEN concat(
+            'Column ', _bw_quoted(reserved), ' starts with _bw_, which is reserved. Rename it.'
+        )
+        WHEN type IS NULL THEN concat(
+            'No column ', _bw_quoted(name), ' for ', argument, '.',
+            CASE WHEN nearest.score > 0.8 THEN ' Did you mean ''' || nearest.name || '''?' END,
+            ' Columns: ', array_to_string(names[:30], ', '), if(len(names) > 30, ', ...', ''), '.'
+        )
+        WHEN needs = 'number' AND kind NOT IN ('integer', 'fraction', '"NULL"') THEN concat(
+            'Column ', _bw_quoted(name), ' for ', argument, ' is ', type,
+            ', not numeric. Cast it to a number, or name another column.'
+        )
+        WHEN needs = 'date' AND kind NOT IN ('integer', 'date') THEN concat(
+            'Column ', _bw_quoted(name), ' for ', argument, ' is ', type,
+            '. Cast it to DATE or TIMESTAMP, or use integer period numbers.'
+        )
+        WHEN earlier = argument THEN concat(
+            argument, ' names ', _bw_quoted(name), ' twice. Name each column once.'
+        )
+        WHEN needs = 'key' AND earlier IS NOT NULL THEN concat(
+            'Column ', _bw_quoted(name), ' is named in both ', earlier, ' and ', argument,
+            '. Take it out of one.'
+        )
+        WHEN needs = 'key' AND list_contains(outputs, lower(name)) THEN concat(
+            'Key ', _bw_quoted(name), ' in ', argument,
+            ' has the name of an output column. Rename it first.'
+        )
+    END AS problem
+FROM _bw_found;
+
+-- True, or an error: the one gate for the keywords that all analyses share.
+-- `named` lists the flows, then the keys; `problem` is the analysis's own complaint, if it has one.
+CREATE OR REPLACE TEMP MACRO _bw_valid(
+    relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing
+) AS TABLE
+WITH _bw_problems AS (
+    SELECT place, coalesce(_bw_columns.problem, CASE
+        WHEN needs <> 'date' THEN NULL
+        WHEN kind = 'date' AND every IS NULL THEN concat(
+            'every is required, because column ', _bw_quoted(name),
+            ' holds dates. Give the period length, such as every := ''1w''.'
+        )
+        WHEN kind = 'integer' AND (every IS NOT NULL OR origin IS NOT NULL) THEN concat(
+            if(every IS NULL, 'origin', 'every'), ' needs real dates, but column ', _bw_quoted(name),
+            ' holds integer period numbers. Leave it out, or cast the column to DATE.'
+        )
+        WHEN _bw_is_number(since) <> (kind = 'integer') OR _bw_is_number(until) <> (kind = 'integer')
+        THEN concat(
+            if(_bw_is_number(since) <> (kind = 'integer'), concat('since is ', since), concat('until is ', until)),
+            ', but column ', _bw_quoted(name), ' is ', type, '. Use ',
+            if(kind = 'integer', 'an integer period number.', 'a date such as ''2024-01-31''.')
+        )
+    END) AS message
+    FROM
+        _bw_refuse(coalesce(_bw_bad_options(every, origin, since, until, partial, span, missing), problem)),
+        _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs) AS _bw_columns
+)
+
+SELECT error(arg_min(message, place)) IS NULL FROM _bw_problems;

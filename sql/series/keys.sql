@@ -1,0 +1,29 @@
+-- Any number of key columns travel as one struct, so later steps can join and sort on them and
+-- are free to use plain names for their own columns.
+
+-- COLUMNS gives the table's order, not the caller's. Combined with this struct of untyped nulls,
+-- fields take its order and keep their own types. _bw_none is there because no struct is empty.
+CREATE OR REPLACE TEMP MACRO _bw_in_order(names) AS
+    from_json('{}', to_json(map_from_entries(list_transform(
+        list_filter(
+            list_append(names, '_bw_none'),
+            lambda _bw_n, _bw_i: _bw_i = list_position(_bw_folded(list_append(names, '_bw_none')), lower(_bw_n))
+                AND _bw_n IS NOT NULL
+        ),
+        lambda _bw_n: (_bw_n, 'NULL')
+    ))));
+
+-- Packs the group_by columns into `key` and the product columns into `item`, and takes the
+-- _bw_ prefix off the rest.
+CREATE OR REPLACE TEMP MACRO _bw_keyed(relation, keys, items) AS TABLE
+SELECT
+    if(true, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys))), _bw_in_order(keys)) AS key,
+    if(true, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, items))), _bw_in_order(items)) AS item,
+    COLUMNS('^_bw_(.*)') AS '\1'
+FROM (SELECT *, true AS _bw_none FROM query_table(relation));
+
+-- A finished table: the keys as columns again, then the figures, sorted by _bw_key and _bw_order.
+CREATE OR REPLACE TEMP MACRO _bw_result(relation) AS TABLE
+SELECT COLUMNS(lambda _bw_c: NOT starts_with(_bw_c, '_bw_'))
+FROM (SELECT unnest(_bw_key), * FROM query_table(relation))
+ORDER BY _bw_key ASC NULLS LAST, _bw_order ASC NULLS LAST;

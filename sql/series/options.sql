@@ -1,0 +1,86 @@
+-- Checks that need only the arguments. A _bw_bad_* macro gives the message, or NULL if all is well.
+
+-- One name or a list of names, as a list.
+CREATE OR REPLACE TEMP MACRO _bw_list(given) AS
+    CASE
+        WHEN given IS NULL THEN []::VARCHAR[]
+        WHEN typeof(given) LIKE '%]' THEN TRY_CAST(given AS VARCHAR[])
+        ELSE [given::VARCHAR]
+    END;
+
+-- DuckDB ignores the case of column names.
+CREATE OR REPLACE TEMP MACRO _bw_folded(names) AS list_transform(names, lambda _bw_f: lower(_bw_f));
+
+CREATE OR REPLACE TEMP MACRO _bw_quoted(given) AS coalesce('''' || given::VARCHAR || '''', 'NULL');
+
+-- A table function's arguments are evaluated while the query is bound, so this raises before any
+-- row is read, and on an empty table too. error(NULL) is NULL.
+CREATE OR REPLACE TEMP MACRO _bw_refuse(problem) AS TABLE
+FROM repeat(true, coalesce(error(problem)::BIGINT, 1));
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_choice(argument, given, choices) AS
+    CASE WHEN given IS NULL OR NOT list_contains(choices, given::VARCHAR) THEN concat(
+        argument, ' is ', _bw_quoted(given), '. Use ''',
+        replace(trim(choices::VARCHAR, '[]'), ', ', ''' or '''), '''.'
+    ) END;
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_count(argument, given, least) AS
+    CASE WHEN NOT coalesce(
+        regexp_full_match(given::VARCHAR, '[0-9]+') AND TRY_CAST(given AS BIGINT) >= least, false
+    ) THEN concat(argument, ' is ', _bw_quoted(given), '. Use a whole number, ', least, ' or more.')
+    END;
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_tolerance(tolerance) AS
+    CASE WHEN NOT coalesce(TRY_CAST(tolerance AS DOUBLE) BETWEEN 0 AND 1e308, false) THEN concat(
+        'tolerance is ', _bw_quoted(tolerance), '. Use a finite number, 0 or more, such as 0.01.'
+    ) END;
+
+-- Whether an optional date is absent or valid.
+CREATE OR REPLACE TEMP MACRO _bw_is_day(given) AS
+    if(
+        regexp_full_match(given::VARCHAR, '[0-9]{4}-[0-9]{2}-[0-9]{2}'),
+        TRY_CAST(given AS DATE) IS NOT NULL,
+        given IS NULL
+    );
+
+CREATE OR REPLACE TEMP MACRO _bw_is_number(given) AS
+    regexp_full_match(given::VARCHAR, '-?[0-9]{1,18}');
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given) AS
+    CASE WHEN NOT (_bw_is_day(given) OR _bw_is_number(given)) THEN concat(
+        argument, ' is ', _bw_quoted(given),
+        '. Use a date such as ''2024-01-31'', or an integer if the dates are period numbers.'
+    ) END;
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partial, span, missing) AS
+    coalesce(
+        CASE WHEN NOT _bw_is_length(every) THEN concat(
+            'every is ', _bw_quoted(every), '. Use a number from 1 to 9999 and a unit ',
+            '(d, w, mo, q or y), such as ''1w'' or ''3mo''.'
+        ) END,
+        CASE WHEN NOT _bw_is_day(origin) THEN concat(
+            'origin is ', _bw_quoted(origin), '. Use a date such as ''2024-01-07''.'
+        ) END,
+        _bw_bad_limit('since', since),
+        _bw_bad_limit('until', until),
+        CASE WHEN TRY_CAST(since AS DATE) > TRY_CAST(until AS DATE)
+            OR TRY_CAST(since AS BIGINT) > TRY_CAST(until AS BIGINT)
+            THEN concat('since (', since, ') is after until (', until, '). Swap them.')
+        END,
+        _bw_bad_choice('partial', partial, ['drop', 'keep']),
+        _bw_bad_choice('span', span, ['series', 'table']),
+        _bw_bad_choice('missing', missing, ['zero', 'skip'])
+    );
+
+-- A macro's own CTE would be read in place of the caller's table of the same name.
+CREATE OR REPLACE TEMP MACRO _bw_source(source) AS TABLE
+FROM query_table(
+    CASE
+        WHEN source IS NULL OR starts_with(lower(ltrim(source, '"')), '_bw_') AND NOT contains(source, '.')
+            THEN error(concat(
+                'The source is ', _bw_quoted(source), '. Name a table, view, CTE or Parquet file; ',
+                'names that start with _bw_ are reserved.'
+            ))
+        ELSE source
+    END
+);

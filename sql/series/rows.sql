@@ -1,0 +1,74 @@
+-- The caller's rows, then their sums by series and period. The caller's key columns are still
+-- loose here, so every other column starts with _bw_. The source is read once: a second reference
+-- would make DuckDB materialise a caller's CTE, raw rows and all.
+
+-- For COLUMNS(lambda ...), which refuses to match nothing. _bw_none is an extra last column of
+-- nulls; where it is matched beside a real column, it is renamed and never read.
+CREATE OR REPLACE TEMP MACRO _bw_picks(candidate, names) AS
+    candidate = '_bw_none' OR list_contains(_bw_folded(names), lower(candidate));
+
+CREATE OR REPLACE TEMP MACRO _bw_like(day, stamp) AS TRY(cast_to_type(day, stamp));
+
+CREATE OR REPLACE TEMP MACRO _bw_in_range(day, period, every, since, until) AS
+    CASE
+        WHEN every IS NULL THEN
+            (since IS NULL OR period >= TRY_CAST(since AS BIGINT))
+            AND (until IS NULL OR period <= TRY_CAST(until AS BIGINT))
+        ELSE
+            (since IS NULL OR day >= TRY_CAST(since AS DATE))
+            AND (until IS NULL OR day <= TRY_CAST(until AS DATE))
+    END;
+
+-- The same range on the column as it is stored, which lets a scan skip files and row groups.
+-- Midnight can come twice in a time zone, so zoned timestamps get a day's margin.
+CREATE OR REPLACE TEMP MACRO _bw_near_range(stamp, since, until) AS
+    (
+        _bw_like(TRY_CAST(since AS DATE) - 1, stamp) IS NULL
+        OR stamp >= _bw_like(TRY_CAST(since AS DATE) - (typeof(stamp) LIKE '%ZONE')::INTEGER, stamp)
+    ) AND (
+        _bw_like(TRY_CAST(until AS DATE) + 1, stamp) IS NULL
+        OR stamp < _bw_like(TRY_CAST(until AS DATE) + 1, stamp)
+    );
+
+-- Columns: the keys; _bw_stamp, the date as given; _bw_day, its calendar day (null for period
+-- numbers); _bw_period; _bw_sold and _bw_ordered, the two flows.
+CREATE OR REPLACE TEMP MACRO _bw_rows(relation, demand, orders, date, keys, every, origin, since, until) AS TABLE
+WITH _bw_picked AS (
+    SELECT
+        COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)),
+        COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [date::VARCHAR])) AS _bw_stamp,
+        TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [demand::VARCHAR])) AS DOUBLE) AS _bw_sold,
+        TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [orders::VARCHAR])) AS DOUBLE) AS _bw_ordered
+    FROM (SELECT *, NULL AS _bw_none FROM query_table(relation))
+),
+
+_bw_dated AS (
+    SELECT
+        COLUMNS(lambda _bw_c: NOT regexp_matches(_bw_c, '^_bw_(none|.*_\d+$)')),
+        CASE WHEN isfinite(TRY_CAST(_bw_stamp AS DATE)) THEN TRY_CAST(_bw_stamp AS DATE) END AS _bw_day
+    FROM _bw_picked
+    WHERE _bw_near_range(_bw_stamp, since, until)
+)
+
+SELECT
+    *,
+    CASE
+        WHEN every IS NULL THEN TRY_CAST(_bw_stamp AS BIGINT)
+        ELSE _bw_period(_bw_day, _bw_calendar(every, origin))
+    END AS _bw_period
+FROM _bw_dated
+WHERE _bw_in_range(_bw_day, TRY_CAST(_bw_stamp AS BIGINT), every, since, until);
+
+CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);
+
+-- One row for each series and period that has rows. A one-day period cannot be covered in part,
+-- so there the two dates fold to constants and cost nothing.
+CREATE OR REPLACE TEMP MACRO _bw_sums(relation, every) AS TABLE
+SELECT
+    * EXCLUDE (_bw_stamp, _bw_day, _bw_sold, _bw_ordered),
+    sum(_bw_value(_bw_sold)) AS _bw_demand_total,
+    sum(_bw_value(_bw_ordered)) AS _bw_orders_total,
+    CASE WHEN every::VARCHAR <> '1d' THEN min(_bw_day) END AS _bw_first_day,
+    CASE WHEN every::VARCHAR <> '1d' THEN max(_bw_day) END AS _bw_last_day
+FROM query_table(relation)
+GROUP BY ALL;

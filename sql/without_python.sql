@@ -1,0 +1,9 @@
+-- STL and eigenvalues need NumPy. In plain SQL the calls that use them are refused, and these
+-- definitions let everything else load. with_python.sql replaces all three.
+
+CREATE OR REPLACE TEMP MACRO _bw_without_python(feature) AS
+    feature || ' needs Python. Call bullwhip_polars.duckdb.register(connection) instead of reading the SQL script.';
+
+CREATE OR REPLACE TEMP MACRO _bw_stl(totals, season) AS error(_bw_without_python('STL'))::DOUBLE[];
+
+CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS error(_bw_without_python('An eigenvalue'))::DOUBLE[];
