@@ -5,6 +5,7 @@ import weakref
 
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
 from tests import reference
@@ -36,11 +37,9 @@ def test_one_row(engine, method):
 @every_method
 def test_a_series_at_a_billion_keeps_its_small_moves(engine, method):
     frame = shop().with_columns(pl.col(pl.Float64) % 2 + 1e9)
-    result = engine.run(method, frame, **options(method))
     expected = getattr(reference, method)(frame, **options(method))
-    assert result.schema == expected.schema
-    for name in expected.select(pl.col(pl.Float64)).columns:
-        assert result[name].to_list() == pytest.approx(expected[name].to_list(), 1e-6, 1e-6), name
+    result = engine.run(method, frame, **options(method))
+    assert_frame_equal(result, expected, rel_tol=1e-6, abs_tol=1e-6)
 
 
 @every_method
