@@ -1,1 +1,45 @@
-"""Bullwhip ratios for Polars."""
+"""Bullwhip ratios by time bucket, product level and season.
+
+Importing the package adds `.bullwhip` to Polars' DataFrame, LazyFrame and Expr.
+"""
+
+from bullwhip_polars import expr, namespace
+from bullwhip_polars.analyses.check import check
+from bullwhip_polars.analyses.echelons import echelons
+from bullwhip_polars.analyses.inventory import orders_from_inventory
+from bullwhip_polars.analyses.matrix import product_bounds, product_covariance
+from bullwhip_polars.analyses.product import product_aggregation, product_contributions, rollup
+from bullwhip_polars.analyses.ratio import ratio
+from bullwhip_polars.analyses.rolling import rolling
+from bullwhip_polars.analyses.season import deseasonalize, seasonality
+from bullwhip_polars.analyses.shaping import totals, with_orders
+from bullwhip_polars.analyses.time import time_aggregation, time_contributions
+from bullwhip_polars.errors import BullwhipError, BullwhipWarning
+from bullwhip_polars.execution.bounded import in_batches
+from bullwhip_polars.simulation import simulate
+
+__all__ = [
+    "BullwhipError",
+    "BullwhipWarning",
+    "check",
+    "deseasonalize",
+    "echelons",
+    "expr",
+    "in_batches",
+    "orders_from_inventory",
+    "product_aggregation",
+    "product_bounds",
+    "product_contributions",
+    "product_covariance",
+    "ratio",
+    "rolling",
+    "rollup",
+    "seasonality",
+    "simulate",
+    "time_aggregation",
+    "time_contributions",
+    "totals",
+    "with_orders",
+]
+
+namespace.register()

@@ -1,0 +1,54 @@
+"""A simulated warehouse of sales and order lines, as zstd Parquet in two layouts.
+
+`by_date` has a file for each week with its rows shuffled; `by_key` has one file sorted by store,
+SKU and date. Scale 1 is about 40 million sales lines, 5 million order lines and 40,000 series.
+"""
+
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+STORES, SKUS, WEEKS = 40, 1000, 104
+FIRST_DAY = date(2024, 1, 1)
+LINES = {"sales": 40_000_000, "orders": 5_000_000}
+PACK = {"sales": 1, "orders": 8}
+
+
+def build(folder: Path, layout: str, scale: float = 1) -> Path:
+    """The folder that holds `sales/` and `orders/`, written on first use."""
+    target = folder / f"{layout}-x{scale:g}"
+    if (target / "complete").exists():
+        return target
+    for table in LINES:
+        (target / table).mkdir(parents=True, exist_ok=True)
+        if layout == "by_date":
+            _write_weeks(target / table, table, scale)
+        else:
+            weeks = pl.scan_parquet(build(folder, "by_date", scale) / table / "*.parquet")
+            weeks.sort("store", "sku", "date").sink_parquet(target / table / "all.parquet")
+    (target / "complete").touch()
+    return target
+
+
+def _write_weeks(folder: Path, table: str, scale: float) -> None:
+    series = round(STORES * SKUS * scale)
+    rates = np.random.default_rng(0).lognormal(sigma=1, size=series)
+    rates *= LINES[table] * scale / WEEKS / rates.sum()
+    skus = pl.Series([f"SKU-{number:07d}" for number in range(series // STORES + 1)])
+    rng = np.random.default_rng(LINES[table])
+    for week in range(WEEKS):
+        season = 1 + 0.3 * np.sin(2 * np.pi * week / 52)
+        line = rng.permutation(np.repeat(np.arange(series), rng.poisson(rates * season)))
+        monday = FIRST_DAY + timedelta(weeks=week)
+        pl.DataFrame(
+            {
+                "date": np.datetime64(monday) + rng.integers(7, size=line.size),
+                "store": (line % STORES).astype(np.int32),
+                "sku": skus.gather(line // STORES),
+                "quantity": rng.integers(1, 6, line.size, dtype=np.int32) * PACK[table],
+            }
+        ).with_columns(category=pl.col("sku").str.tail(1)).write_parquet(
+            folder / f"{monday}.parquet", compression="zstd"
+        )

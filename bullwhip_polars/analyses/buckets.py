@@ -1,0 +1,75 @@
+"""Buckets of periods: so many in a row, or those that start in one stretch of the calendar."""
+
+import re
+from dataclasses import dataclass
+from numbers import Integral
+
+import polars as pl
+
+from bullwhip_polars.arguments import whole_number
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.panel import Panel
+
+
+@dataclass(frozen=True)
+class Bucket:
+    periods: Calendar
+    length: int | Calendar
+
+    @property
+    def label(self) -> str:
+        return str(self.length if isinstance(self.length, int) else self.length.text)
+
+    def of(self, period: pl.Expr) -> pl.Expr:
+        if isinstance(self.length, int):
+            return (period - pl.col("first")) // self.length
+        return self.length.period_of(self.periods.start_of(period)).cast(pl.Int64)
+
+    def first_period(self, bucket: pl.Expr) -> pl.Expr:
+        if isinstance(self.length, int):
+            return pl.col("first") + bucket * self.length
+        return self.periods.first_period_from(self.length.start_of(bucket)).cast(pl.Int64)
+
+    def size(self, bucket: pl.Expr) -> pl.Expr:
+        return self.first_period(bucket + 1) - self.first_period(bucket)
+
+    def date_of(self, bucket: pl.Expr) -> pl.Expr:
+        if isinstance(self.length, int):
+            return self.periods.date_of(self.first_period(bucket))
+        return self.length.date_of(bucket)
+
+    @property
+    def inside(self) -> tuple[pl.Expr, pl.Expr]:
+        """The first and the last bucket that lie wholly in a series' span."""
+        return self.of(pl.col("first") - 1) + 1, self.of(pl.col("last") + 1) - 1
+
+    def whole(self, panel: Panel) -> pl.LazyFrame:
+        """Moments of the whole buckets that have a row; `subset` is the bucket's number."""
+        bucket = pl.col("subset")
+        size = self.size(bucket)
+        whole = (
+            bucket.is_between(*self.inside) if panel.options.zero_fill else pl.col("size") == size
+        )
+        return panel.subsets(self.of(pl.col("period")), size).filter(whole)
+
+
+def parse_bucket(value: object, argument: str, options: Options) -> Bucket:
+    periods = options.calendar
+    if isinstance(value, str) and re.fullmatch("-?[0-9]{1,18}", value):
+        value = int(value)
+    if isinstance(value, Integral | float):
+        return Bucket(periods, whole_number(value, argument, least=1))
+    length = Calendar.parse(value, argument, options.origin)
+    if not periods.dated:
+        raise BullwhipError(
+            f"`{argument}` has {value!r}, but the periods are numbered, not dated. "
+            "Use a count of periods, such as 4."
+        )
+    if length.can_be_shorter_than(periods):
+        raise BullwhipError(
+            f"`{argument}` has {value!r}, which can be shorter than a period of {periods.text!r}. "
+            "Choose a longer bucket, or a shorter `every`."
+        )
+    return Bucket(periods, length)

@@ -1,0 +1,86 @@
+"""An interval for the ratio, by a delete-one-block jackknife of its logarithm.
+
+Whole blocks of time are left out from both flows at once, which allows for autocorrelation and for
+the correlation of orders with demand. Few blocks keep each one long, and make the t quantile a
+closed form that SQL can compute too.
+"""
+
+import math
+from dataclasses import replace
+from numbers import Real
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series.moments import pooled, settled
+from bullwhip_polars.series.options import FLOWS
+from bullwhip_polars.series.panel import Panel
+
+BLOCKS = 5
+FEWEST_PERIODS = 3 * BLOCKS
+
+
+def check_confidence(confidence: object) -> float:
+    if isinstance(confidence, Real) and 0 < float(confidence) < 1:
+        return float(confidence)
+    raise BullwhipError(
+        f"`confidence` is {confidence!r}. Use a level between 0 and 1, such as 0.95."
+    )
+
+
+def interval(result: pl.LazyFrame, panel: Panel, ratio: pl.Expr, level: float) -> pl.LazyFrame:
+    """Add `ratio_low` and `ratio_high` to a result with `series`, `periods` and `ratio`."""
+    log = pl.col("log")
+    replicates = (
+        _without_each_block(panel)
+        .select("series", log=ratio.log())
+        .filter(log.is_finite())
+        .group_by("series")
+        .agg(blocks=pl.len(), centre=log.mean(), spread=log.var(ddof=0))
+    )
+    estimate = pl.col("ratio").log()
+    # Autocorrelation biases the estimate, so the interval also reaches to the corrected one.
+    corrected = BLOCKS * estimate - (BLOCKS - 1) * pl.col("centre")
+    margin = _t_quantile(level) * ((BLOCKS - 1) * pl.col("spread")).sqrt()
+    known = pl.when(
+        pl.col("blocks") == BLOCKS, pl.col("periods") >= FEWEST_PERIODS, estimate.is_finite()
+    )
+    return (
+        result.join(replicates, on="series", how="left")
+        .with_columns(
+            ratio_low=known.then((pl.min_horizontal(estimate, corrected) - margin).exp()),
+            ratio_high=known.then((pl.max_horizontal(estimate, corrected) + margin).exp()),
+        )
+        .drop("blocks", "centre", "spread")
+    )
+
+
+def _without_each_block(panel: Panel) -> pl.LazyFrame:
+    """The moments of each series, once for each block that is `left_out`."""
+    periods = pl.col("periods")
+    if panel.options.zero_fill:
+        index = pl.col("period") - pl.col("first")
+    else:
+        rank = pl.col("period").rank("ordinal").over("series").cast(pl.Int64)
+        panel, index = (
+            replace(panel, cells=panel.cells.with_columns(index=rank - 1)),
+            pl.col("index"),
+        )
+
+    def size(block: pl.Expr) -> pl.Expr:
+        return (-block * periods) // BLOCKS - (-(block + 1) * periods) // BLOCKS
+
+    rest = (
+        panel.subsets(index * BLOCKS // periods, size(pl.col("subset")))
+        .join(pl.LazyFrame({"left_out": range(BLOCKS)}), how="cross")
+        .filter(pl.col("subset") != pl.col("left_out"))
+        .with_columns(periods - size(pl.col("left_out")))
+    )
+    moments = pooled(rest, ["series", "left_out"], FLOWS)
+    return settled(moments.join(panel.scales, on="series"), FLOWS)
+
+
+def _t_quantile(level: float) -> float:
+    """The two-sided quantile of Student's t with four degrees of freedom."""
+    root = math.sqrt(1 - level**2)
+    return 2 * math.sqrt(max(math.cos(math.acos(root) / 3) / root - 1, 0))

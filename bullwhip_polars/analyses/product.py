@@ -1,0 +1,239 @@
+"""How the ratio depends on the product level: Proposition 5.
+
+If products are uncorrelated, the ratio of their sum is the mean of their ratios, weighted by demand
+variance. Whatever separates the two is covariance, and needs no matrix: it is the variance of the
+sum less the summed variances.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Unpack
+
+import polars as pl
+
+from bullwhip_polars.analyses.figures import both, effect, quotient, ratio_of
+from bullwhip_polars.arguments import relative_tolerance
+from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.series.grouping import codes_for, join_on, total_by
+from bullwhip_polars.series.moments import NOISE, floored
+from bullwhip_polars.series.options import FLOWS, Keywords, Names, Options, parse_options
+from bullwhip_polars.series.panel import Panel, moments_over
+from bullwhip_polars.series.shared import each_product_panel
+from bullwhip_polars.series.table import Parts, Table
+
+_RANGE_SLACK = 1e-6
+"""The precision promised for a ratio; a smaller step outside the range is rounding."""
+
+# Each also merges its own partial results.
+_MEMBERS = [
+    pl.col("products", "^.*_summed(_scale)?$").sum(),
+    pl.col("periods", "ratio_max").max(),
+    pl.col("ratio_min").min(),
+]
+
+
+def product_aggregation(
+    frame: FrameT, product: Names, *, tolerance: float = 0.01, **keywords: Unpack[Keywords]
+) -> FrameT:
+    """The ratio of a group's products added together, beside the weighted mean of their own.
+
+    Parameters
+    ----------
+    product
+        The column or columns that tell products apart. All products share their group's span.
+    tolerance
+        The relative gap between the two ratios that `effect` still calls "maintain".
+
+    Returns
+    -------
+    For each group: `products`, `periods`, `ratio_aggregated`, `ratio_weighted`, `ratio_min`,
+    `ratio_max`, `demand_covariance`, `orders_covariance`, `effect` and `outside_range`.
+
+    Examples
+    --------
+    >>> rows = pl.DataFrame(
+    ...     {"sku": [*"aaaabbbb"], "demand": [1, 3, 1, 3, 4, 1, 3, 2], "orders": [1, 4] * 4}
+    ... )
+    >>> product_aggregation(rows, "sku", date=None).select("ratio_aggregated", "ratio_weighted").row(0)
+    (36.0, 2.0)
+    """
+    options = parse_options(schema_of(frame), keywords, product=("product", product))
+    nodes = partial(_nodes, levels=[0], tolerance=relative_tolerance(tolerance))
+    unused = ["level", *options.product]
+    return run(frame, options, lambda table: nodes(table).map(lambda part: part.drop(unused)))
+
+
+def rollup(
+    frame: FrameT, levels: Names, *, tolerance: float = 0.01, **keywords: Unpack[Keywords]
+) -> FrameT:
+    """`product_aggregation` for a whole group and for each node of its hierarchy.
+
+    Parameters
+    ----------
+    levels
+        Columns from the widest to the narrowest, such as `["category", "brand", "sku"]`.
+    tolerance
+        As for `product_aggregation`.
+
+    Returns
+    -------
+    For each node: `level` (0 for the whole group), the level columns (null where rolled up), and
+    the columns of `product_aggregation` over the leaves under it.
+    """
+    options = parse_options(schema_of(frame), keywords, product=("levels", levels))
+    every_level = range(len(options.product) + 1)
+    nodes = partial(_nodes, levels=every_level, tolerance=relative_tolerance(tolerance))
+    return run(frame, options, nodes, ["level", *options.product])
+
+
+def _nodes(table: Table, levels: Sequence[int], tolerance: float) -> Parts:
+    options = table.options
+    node = [*options.group, "level", *options.product]
+    partials = each_product_panel(table, lambda panel, _: _partial_nodes(panel, levels))
+    return partials.regroup(node).map(partial(_merge_nodes, node=node, tolerance=tolerance))
+
+
+def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
+    """What one panel adds to each node: totals by `period`, and a row about its members."""
+    options = panel.options
+    members = panel.labelled(
+        panel.summary.lazy().select(
+            "series",
+            "periods",
+            *(pl.col(f"{flow}_variance").alias(f"{flow}_summed") for flow in FLOWS),
+            *(pl.col(f"{flow}_scale").alias(f"{flow}_summed_scale") for flow in FLOWS),
+            products=pl.lit(1, pl.Int64),
+            ratio_min=ratio_of("variance"),
+            ratio_max=ratio_of("variance"),
+        )
+    )
+    totals = panel.labelled(panel.cells.lazy())
+    pieces = []
+    for level in reversed(levels):
+        keys, tag = (
+            [*options.group, *options.product[:level]],
+            pl.lit(level, pl.Int64).alias("level"),
+        )
+        pieces.append(members.with_columns(tag).group_by("level", *keys).agg(_MEMBERS))
+        # A leaf is its own sum. Every other level is summed from the one below it.
+        if level < len(options.product):
+            totals = total_by(totals.select(*keys, "period", *FLOWS), [*keys, "period"])
+            pieces.append(totals.with_columns(tag))
+    return pl.concat([members.clear(), *pieces], how="diagonal")
+
+
+def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.DataFrame:
+    codes = codes_for(pieces, node)
+    coded, period = codes.encode(pieces.lazy(), "series"), pl.col("period")
+    members = coded.filter(period.is_null()).group_by("series").agg(_MEMBERS)
+    totals = coded.filter(period.is_not_null()).select("series", "period", *FLOWS).collect()
+    moments = moments_over(members, total_by(totals, ["series", "period"]), list(FLOWS))
+
+    figures = {}
+    for flow in FLOWS:
+        summed = pl.col(f"{flow}_summed")
+        of_sum = pl.when(pl.col("products") == 1).then(summed).otherwise(_variance_of_sum(flow))
+        covariance = of_sum - summed
+        figures[f"{flow}_aggregated"] = of_sum
+        figures[f"{flow}_covariance"] = pl.when(covariance.is_not_nan()).then(
+            pl.when(covariance.abs() > NOISE * summed).then(covariance).otherwise(0.0)
+        )
+    unspoiled = pl.when((pl.col("demand_summed") + pl.col("orders_summed")).is_finite())
+    low, high = unspoiled.then("ratio_min"), unspoiled.then("ratio_max")
+    aggregated = ratio_of("aggregated")
+    result = moments.with_columns(**figures).select(
+        "series",
+        "products",
+        "periods",
+        ratio_aggregated=aggregated,
+        ratio_weighted=ratio_of("summed"),
+        ratio_min=low,
+        ratio_max=high,
+        demand_covariance="demand_covariance",
+        orders_covariance="orders_covariance",
+        effect=effect(aggregated, ratio_of("summed"), tolerance),
+        outside_range=~aggregated.is_between(low * (1 - _RANGE_SLACK), high * (1 + _RANGE_SLACK)),
+    )
+    return codes.decode(result, "series").drop("series").collect()
+
+
+def _variance_of_sum(flow: str) -> pl.Expr:
+    """Products that cancel leave noise of their own size, so their scales count too."""
+    scale = pl.col(f"{flow}_scale") + pl.col(f"{flow}_summed_scale")
+    return floored(pl.col(f"{flow}_variance"), scale)
+
+
+def product_contributions(frame: FrameT, product: Names, **keywords: Unpack[Keywords]) -> FrameT:
+    """Each product's share of its group's ratio, which shows what to fix first.
+
+    Parameters
+    ----------
+    product
+        The column or columns that tell products apart. All products share their group's span.
+
+    Returns
+    -------
+    For each product: `demand_variance`, `orders_variance`, `ratio`, `weight`, `contribution` (these
+    sum to `ratio_weighted`) and `aggregated_contribution` (these sum to `ratio_aggregated`).
+    """
+    options = parse_options(schema_of(frame), keywords, product=("product", product))
+
+    def analysis(table: Table) -> Parts:
+        products = each_product_panel(table, _covariance_with_total)
+        return products.regroup(options.group).map(partial(_shares, options=options))
+
+    return run(frame, options, analysis, options.product)
+
+
+def _covariance_with_total(panel: Panel, timeline: pl.DataFrame) -> pl.DataFrame:
+    """Each product's moments, those of its group's total, and the covariance of their orders."""
+    by_period = [*panel.options.group, "period"]
+    orders, mean, swing = pl.col("orders"), pl.col("orders_mean"), pl.col("swing")
+    swings = timeline.lazy().select(*by_period, swing=orders.fill_null(0) - mean)
+    cells = panel.codes.decode(panel.cells.lazy().drop_nulls("orders"), "series")
+    sums = (
+        join_on(cells, swings, by_period)
+        .join(panel.summary.lazy().select("series", mean), on="series")
+        .group_by("series")
+        .agg(cross=((orders - mean) * swing).sum(), swing=swing.sum())
+    )
+    # The total's swings sum to zero, so those of a product's quiet periods are minus the rest.
+    quiet = pl.when(pl.col("orders_missing") > 0).then(mean * swing).otherwise(0.0)
+    products = (
+        panel.summary.lazy()
+        .join(sums, on="series", how="left")
+        .select(
+            "series",
+            "^.*_(variance|scale)$",
+            covariance=(pl.col("cross") + quiet).fill_null(0) / pl.col("periods"),
+        )
+    )
+    group = panel.options.group
+    totals = timeline.lazy().select(*group, pl.col("^.*_(variance|scale)$").name.prefix("total_"))
+    totals = totals.unique(group) if group else totals.head(1)
+    return join_on(panel.labelled(products).lazy(), totals, group).collect()
+
+
+def _shares(products: pl.DataFrame, options: Options) -> pl.DataFrame:
+    def summed(name: str) -> pl.Expr:
+        return pl.sum(name).over(options.group) if options.group else pl.sum(name)
+
+    total_demand, total_orders = (
+        floored(
+            pl.col(f"total_{flow}_variance"),
+            pl.col(f"total_{flow}_scale") + summed(f"{flow}_scale"),
+        )
+        for flow in FLOWS
+    )
+    still = total_orders * pl.col("orders_variance") == 0
+    covariance = pl.when(still).then(0.0).otherwise("covariance")
+    return products.select(
+        *options.keys,
+        *both("variance"),
+        ratio=ratio_of("variance"),
+        weight=quotient(pl.col("demand_variance"), summed("demand_variance")),
+        contribution=quotient(pl.col("orders_variance"), summed("demand_variance")),
+        aggregated_contribution=pl.when(total_orders.is_not_nan()).then(
+            quotient(covariance, total_demand)
+        ),
+    )

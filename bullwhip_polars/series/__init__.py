@@ -1,0 +1,1 @@
+"""From rows to series: the one step that every analysis shares."""

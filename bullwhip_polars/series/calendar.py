@@ -1,0 +1,79 @@
+"""Periods as integers. Days are counted from 1970-01-01, as in a Date column."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+
+EPOCH = date(1970, 1, 1)
+FIRST_MONDAY = date(1970, 1, 5)
+_UNITS = {"d": (1, 0), "w": (7, 0), "mo": (0, 1), "q": (0, 3), "y": (0, 12)}
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Periods of so many days or months. The default is for dates that are period numbers."""
+
+    text: str | None = None
+    days: int = 1
+    months: int = 0
+    origin: int = 0
+    """The day, or the month, on which period 0 starts."""
+
+    @classmethod
+    def parse(cls, text: object, argument: str, origin: date | None = None) -> Self:
+        match = isinstance(text, str) and re.fullmatch(r"([1-9][0-9]{0,3})(d|w|mo|q|y)", text)
+        if not match:
+            raise BullwhipError(
+                f"`{argument}` is {text!r}. Use a count and a unit (d, w, mo, q or y), "
+                "such as '1d', '4w' or '1mo'."
+            )
+        days, months = (int(match[1]) * size for size in _UNITS[match[2]])
+        start = origin or (FIRST_MONDAY if match[2] == "w" else EPOCH)
+        month = (start.year - 1970) * 12 + start.month - 1
+        return cls(match[0], days, months, month if months else day_number(start))
+
+    @property
+    def dated(self) -> bool:
+        return self.text is not None
+
+    @property
+    def longest(self) -> int:
+        """No period has more days than this."""
+        return self.days or 31 * self.months
+
+    def can_be_shorter_than(self, other: "Calendar") -> bool:
+        if self.months and other.months:
+            return self.months < other.months
+        return (self.days or 28 * self.months) < other.longest
+
+    def period_of(self, day: pl.Expr) -> pl.Expr:
+        if self.days:
+            return (day - self.origin) // self.days
+        parts = day.cast(pl.Date).dt
+        return ((parts.year() - 1970) * 12 + parts.month() - 1 - self.origin) // self.months
+
+    def start_of(self, period: pl.Expr) -> pl.Expr:
+        elapsed = period.cast(pl.Int64) * (self.days or self.months) + self.origin
+        if self.days:
+            return elapsed
+        return pl.date(1970 + elapsed // 12, elapsed % 12 + 1, 1).cast(pl.Int64)
+
+    def first_period_from(self, day: pl.Expr) -> pl.Expr:
+        """The first period that starts on or after a day."""
+        return self.period_of(day - 1) + 1
+
+    def date_of(self, period: pl.Expr) -> pl.Expr:
+        """A period as results show it: its first day, or its number."""
+        return self.start_of(period).cast(pl.Date if self.dated else pl.Int64).alias("date")
+
+    def show(self, day: int) -> str:
+        return str(pl.Series([day]).cast(pl.Date).cast(pl.String).item() if self.dated else day)
+
+
+def day_number(day: date) -> int:
+    return (day - EPOCH).days

@@ -1,0 +1,124 @@
+"""Group-bys on several columns, by way of one integer.
+
+Polars groups by one integer about twice as fast as by a pair of columns. The code is lossless, as
+a hash would not be: each column is a digit, whose base is the width of that column's range.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class _Digit:
+    name: str
+    dtype: pl.DataType
+    low: int
+    base: int
+    nullable: bool
+
+    @property
+    def value(self) -> pl.Expr:
+        digit = pl.col(self.name).to_physical().cast(pl.Int64) - self.low
+        return digit.fill_null(self.base - 1) if self.nullable else digit
+
+    def restore(self, digit: pl.Expr) -> pl.Expr:
+        if self.nullable:
+            digit = pl.when(digit < self.base - 1).then(digit)
+        return from_physical(digit + self.low, self.dtype).alias(self.name)
+
+
+@dataclass(frozen=True)
+class _Packed:
+    digits: list[_Digit]
+
+    def encode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
+        code = self.digits[0].value if self.digits else pl.lit(0, pl.Int64)
+        for digit in self.digits[1:]:
+            code = code * digit.base + digit.value
+        return frame.with_columns(code.alias(name)).drop(digit.name for digit in self.digits)
+
+    def decode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
+        code, columns = pl.col(name), []
+        for digit in reversed(self.digits):
+            columns.append(digit.restore(code if digit is self.digits[0] else code % digit.base))
+            code //= digit.base
+        return frame.select(*reversed(columns), pl.all())
+
+
+@dataclass(frozen=True)
+class _Listed:
+    """For columns that are not integers, or too wide: the row number among their combinations."""
+
+    combinations: pl.DataFrame
+
+    def encode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
+        columns = self.combinations.columns
+        return frame.join(self._numbered(name), on=columns, nulls_equal=True).drop(columns)
+
+    def decode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
+        return self._numbered(name).join(frame, on=name)
+
+    def _numbered(self, name: str) -> pl.LazyFrame:
+        return self.combinations.lazy().with_columns(pl.int_range(pl.len()).alias(name))
+
+
+Codes = _Packed | _Listed
+"""`encode` swaps columns for their code; `decode` puts them back, in front of the rest."""
+
+
+def codes_for(frame: pl.DataFrame, columns: Sequence[str]) -> Codes:
+    digits = [digit for name in columns if (digit := _digit(frame[name]))]
+    if len(digits) == len(columns) and math.prod(digit.base for digit in digits) < 2**63:
+        return _Packed(digits)
+    return _Listed(frame.select(columns).unique())
+
+
+def aggregate(frame: pl.DataFrame, by: Sequence[str], aggs: Iterable[pl.Expr]) -> pl.LazyFrame:
+    """`frame.group_by(by).agg(aggs)`, only faster, and `by` may be empty."""
+    codes = codes_for(frame, by)
+    grouped = codes.encode(frame.lazy(), "code").group_by("code").agg(aggs)
+    return codes.decode(grouped, "code").drop("code")
+
+
+def total_by(frame: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+    """Sum each other column. A sum of nulls alone stays null, where Polars would give 0."""
+    values = frame.drop(by).get_columns()
+    # A batch of stacked tables mostly has one flow full and one empty, and needs no counts.
+    empty = [pl.lit(None, value.dtype).alias(value.name) for value in values if not value.count()]
+    sums = [
+        total(value.name) if value.has_nulls() else pl.col(value.name).sum()
+        for value in values
+        if value.count()
+    ]
+    return aggregate(frame, by, sums).with_columns(empty).select(frame.columns).collect()
+
+
+def total(name: str) -> pl.Expr:
+    return pl.when(pl.col(name).count() > 0).then(pl.col(name).sum())
+
+
+def join_on(left: pl.LazyFrame, right: pl.LazyFrame, keys: Sequence[str]) -> pl.LazyFrame:
+    """An inner join in which a null key is a key, and there may be no keys."""
+    return left.join(right, on=keys, nulls_equal=True) if keys else left.join(right, how="cross")
+
+
+def from_physical(value: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    """The inverse of `to_physical`."""
+    value = value.cast(pl.Series(dtype=dtype).to_physical().dtype)
+    if isinstance(dtype, pl.Categorical | pl.Enum) and hasattr(value.cat, "to"):
+        return value.cat.to(dtype)
+    return value.cast(dtype)
+
+
+def _digit(values: pl.Series) -> _Digit | None:
+    physical = values.to_physical()
+    if not physical.dtype.is_integer() or values.dtype.is_decimal():
+        return None
+    low, high = (int(end or 0) for end in (physical.min(), physical.max()))  # type: ignore[arg-type]
+    if low < -(2**63) or high >= 2**63:
+        return None
+    nullable = values.has_nulls()
+    return _Digit(values.name, values.dtype, low, high - low + 1 + nullable, nullable)

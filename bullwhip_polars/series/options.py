@@ -1,0 +1,198 @@
+"""The keywords that every analysis takes, checked against the table's schema."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal, TypedDict
+
+import polars as pl
+
+from bullwhip_polars.arguments import column_name, column_names, one_of
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series.calendar import Calendar, day_number
+
+FLOWS = ("demand", "orders")
+
+Flow = str | pl.Expr
+Names = str | Sequence[str]
+
+
+class PeriodKeywords(TypedDict, total=False):
+    """How rows become periods and series. `docs/series.md` has the rules and the defaults."""
+
+    date: str | None
+    every: str | None
+    group_by: Names | None
+    origin: dt.date | str | None
+    since: dt.date | str | int | None
+    until: dt.date | str | int | None
+    partial: Literal["drop", "keep"]
+    span: Literal["series", "table"]
+    missing: Literal["zero", "skip"]
+
+
+class DemandKeywords(PeriodKeywords, total=False):
+    demand: Flow
+
+
+class Keywords(DemandKeywords, total=False):
+    orders: Flow
+
+
+@dataclass(frozen=True)
+class Options:
+    """A checked call. From here on columns go by internal names, so no user's name can collide."""
+
+    schema: pl.Schema
+    flows: dict[str, Flow]
+    names: dict[str, str]
+    """The user's name for each key: the group's, and then the product's."""
+    group: list[str]
+    date: str | None
+    calendar: Calendar
+    origin: dt.date | None
+    since: int | None
+    until: int | None
+    drop_partial: bool
+    span_table: bool
+    zero_fill: bool
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.names)
+
+    @property
+    def product(self) -> list[str]:
+        return self.keys[len(self.group) :]
+
+
+def parse_options(
+    schema: pl.Schema,
+    keywords: Keywords | DemandKeywords | PeriodKeywords,
+    *,
+    flows: Mapping[str, tuple[str, Flow]] | None = None,
+    product: tuple[str, Names] | None = None,
+) -> Options:
+    """Check a call. Each of `flows`, and `product`, is an argument's name with its value."""
+    given: Mapping[str, object] = keywords
+    sources = flows or {flow: (flow, given.get(flow, flow)) for flow in FLOWS}
+    known = [*(flow for flow in FLOWS if flow in sources), *PeriodKeywords.__annotations__]
+    if unknown := [name for name in given if name not in known]:
+        raise BullwhipError(f"No keyword {unknown[0]!r}. Shared keywords: {', '.join(known)}.")
+
+    checked = {name: _flow(value, argument, schema) for name, (argument, value) in sources.items()}
+    date = keywords.get("date", "date")
+    dated = date is not None and is_dated(date, "date", schema)
+    group = column_names(given.get("group_by"), "group_by", schema)
+    roles = {flow: sources[name][0] for name, flow in checked.items() if isinstance(flow, str)}
+    roles |= {} if date is None else {date: "date"}
+    _refuse_second_role(group, "group_by", roles)
+    products = column_names(product[1], product[0], schema, least=1) if product else []
+    if product:
+        _refuse_second_role(products, product[0], roles | dict.fromkeys(group, "group_by"))
+    names = {f"key_{at}": name for at, name in enumerate([*group, *products])}
+
+    calendar, origin = _calendar(given.get("every"), given.get("origin"), dated)
+    since, until = (_bound(given.get(end), end, dated) for end in ("since", "until"))
+    if since is not None and until is not None and since > until:
+        raise BullwhipError(
+            f"`since` ({calendar.show(since)}) is after `until` ({calendar.show(until)}). Swap them."
+        )
+    return Options(
+        schema=schema,
+        flows=checked,
+        names=names,
+        group=list(names)[: len(group)],
+        date=date,
+        calendar=calendar,
+        origin=origin,
+        since=since,
+        until=until,
+        drop_partial=_choice(given, "partial", "drop", "keep") == "drop",
+        span_table=_choice(given, "span", "series", "table") == "table",
+        zero_fill=_choice(given, "missing", "zero", "skip") == "zero",
+    )
+
+
+def is_dated(name: object, argument: str, schema: pl.Schema) -> bool:
+    """Whether a date column holds real dates, rather than period numbers."""
+    dtype = schema[column_name(name, argument, schema)]
+    if dtype not in (pl.Date, pl.Datetime) and not dtype.is_integer():
+        raise BullwhipError(
+            f"Column {name!r} for `{argument}` is {dtype}. Convert it to Date, Datetime or integer "
+            "period numbers; `bullwhip_polars.scan` does that for text in files."
+        )
+    return not dtype.is_integer()
+
+
+def require_numeric(dtype: pl.DataType, label: str, argument: str) -> None:
+    if not dtype.is_numeric() and dtype != pl.Null:
+        raise BullwhipError(f"{label} for `{argument}` is {dtype}. Convert it to a numeric type.")
+
+
+def _flow(value: object, argument: str, schema: pl.Schema) -> Flow:
+    if not isinstance(value, pl.Expr):
+        name = column_name(value, argument, schema)
+        require_numeric(schema[name], f"Column {name!r}", argument)
+        return name
+    for name in value.meta.root_names():
+        column_name(name, argument, schema)
+    try:
+        (dtype,) = pl.LazyFrame(schema=schema).select(value).collect_schema().dtypes()
+    except (pl.exceptions.PolarsError, ValueError) as error:
+        raise BullwhipError(
+            f"The expression for `{argument}` must give one numeric column: {error}"
+        ) from error
+    require_numeric(dtype, "The expression", argument)
+    return value
+
+
+def _refuse_second_role(keys: list[str], argument: str, roles: Mapping[str, str]) -> None:
+    for key in keys:
+        if key in roles:
+            raise BullwhipError(
+                f"Column {key!r} is given for both `{argument}` and `{roles[key]}`. "
+                f"Remove it from `{argument}`."
+            )
+
+
+def _calendar(every: object, origin: object, dated: bool) -> tuple[Calendar, dt.date | None]:
+    if not dated:
+        for argument, value in (("every", every), ("origin", origin)):
+            if value is not None:
+                raise BullwhipError(
+                    f"`{argument}` is {value!r}, but the periods are numbered, not dated. "
+                    f"Leave `{argument}` out, or name a column of dates with `date`."
+                )
+        return Calendar(), None
+    if every is None:
+        raise BullwhipError("`every` is needed with dates. Give the period's length, such as '1w'.")
+    start = None if origin is None else _date(origin, "origin")
+    return Calendar.parse(every, "every", start), start
+
+
+def _bound(value: object, argument: str, dated: bool) -> int | None:
+    if value is None:
+        return None
+    if dated:
+        return day_number(_date(value, argument))
+    if isinstance(value, Integral | str) and not isinstance(value, bool):
+        with suppress(ValueError):
+            return int(value)
+    raise BullwhipError(f"`{argument}` is {value!r}, but the periods are numbered. Use an integer.")
+
+
+def _date(value: object, argument: str) -> dt.date:
+    if isinstance(value, dt.date):
+        return value.date() if isinstance(value, dt.datetime) else value
+    with suppress(ValueError, TypeError):
+        return dt.date.fromisoformat(value)  # type: ignore[arg-type]
+    raise BullwhipError(f"`{argument}` is {value!r}. Use a date, such as '2025-01-31'.")
+
+
+def _choice(given: Mapping[str, object], argument: str, default: str, other: str) -> object:
+    value = given.get(argument, default)
+    one_of(value, argument, (default, other))
+    return value

@@ -1,0 +1,73 @@
+"""The rows that a call is about, under internal names: the keys, `day` and the flows."""
+
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from bullwhip_polars.series.calendar import EPOCH
+from bullwhip_polars.series.options import Options
+
+STOCK = "stock"
+"""A flow of this name is a level: its rows keep their `stamp`, and are counted in `stock_rows`."""
+
+_TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+def column(schema: pl.Schema, name: str) -> pl.Expr:
+    """A column by position, since `pl.col` reads names such as "*" and "^a$" as patterns."""
+    return pl.nth(schema.names().index(name))
+
+
+def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False) -> pl.LazyFrame:
+    """The rows between `since` and `until`, and with `undated` those that have no date too."""
+    schema = options.schema
+    named = {key: column(schema, name) for key, name in options.names.items()}
+    for name, flow in options.flows.items():
+        named[name] = (column(schema, flow) if isinstance(flow, str) else flow).cast(pl.Float64)
+    if options.date is None:
+        position = pl.int_range(pl.len(), dtype=pl.Int64)
+        keys = [named[key].alias(key) for key in options.keys]
+        named["stamp"] = position.over(keys) if keys else position
+        dtype: pl.DataType = pl.Int64()
+    else:
+        named["stamp"], dtype = column(schema, options.date), schema[options.date]
+
+    stamp = pl.col("stamp")
+    wanted = stamp.is_not_null()
+    if options.since is not None:
+        wanted &= _from_day(stamp, dtype, options.since)
+    if options.until is not None:
+        wanted &= ~_from_day(stamp, dtype, options.until + 1)
+    day = stamp.cast(pl.Int64) if dtype.is_integer() else stamp.dt.date().cast(pl.Int32)
+    # `with_columns` first, so that a literal flow is repeated for each row.
+    return (
+        frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
+        .select(**{name: pl.col(f"_bw_{name}") for name in named})
+        .filter(wanted | stamp.is_null() if undated else wanted)
+        .select(*options.keys, *options.flows, *_stamps(options), day=day)
+    )
+
+
+def _stamps(options: Options) -> list[pl.Expr]:
+    if STOCK not in options.flows:
+        return []
+    counted = pl.when(pl.col(STOCK).is_not_nan())
+    return [
+        counted.then(pl.col("stamp").to_physical().cast(pl.Int64)).alias("stamp"),
+        counted.then(1.0).alias("stock_rows"),
+    ]
+
+
+def _from_day(stamp: pl.Expr, dtype: pl.DataType, day: int) -> pl.Expr:
+    """On or after a day. It compares the stored values, so that a scan can skip row groups."""
+    if dtype.is_integer():
+        return stamp >= day
+    if not isinstance(dtype, pl.Datetime):
+        return stamp >= pl.lit(day, pl.Int32).cast(pl.Date)
+    seconds = day * 86_400
+    if dtype.time_zone and abs(day) < 700_000:
+        midnight = datetime.combine(EPOCH + timedelta(day), time(), ZoneInfo(dtype.time_zone))
+        seconds = int(midnight.timestamp())
+    ticks = max(-(2**63), min(2**63 - 1, seconds * _TICKS[dtype.time_unit]))
+    return stamp >= pl.lit(ticks, pl.Int64).cast(dtype)
