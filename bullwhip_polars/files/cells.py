@@ -1,0 +1,58 @@
+"""What a single cell looks like, before its column has a type."""
+
+import re
+
+import polars as pl
+
+#: Signs for a missing or withheld value, in lower case. The bracketed letters are the US Census's.
+MARKERS = frozenset(
+    [
+        *("na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "<na>", "nan", "nat", "k.a.", "n/d"),
+        *("null", "none", "nil", "\\n", "(null)", "(blank)", "missing"),
+        *("(na)", "(s)", "(d)", "(x)", "(z)"),
+        *("-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "..", "...", "\u2026", ":", "?"),
+    ]
+)
+
+TOTAL = re.compile(
+    r"\W*((grand|overall|sub)[ -]?)?"
+    r"(totals?|sum|summe|gesamt(summe|ergebnis)?|totaal|totale|somme|suma|итого|合计|合計|总计)"
+    r"( (general|général|generale|geral|result|all\b.*|of .*|for .*|\d+|\(.*\)))?\W*",
+    re.IGNORECASE,
+)
+FOOTNOTE = re.compile(
+    r"[*#†]|\(\w{1,2}\) \w|(sources?|notes?|quelle|generated|exported|printed|created|page)\b",
+    re.IGNORECASE,
+)
+
+_MONTH = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_WORDS_IN_VALUES = re.compile(
+    rf"\b({_MONTH}|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|week|wk|kw|period|month|day|utc|usd|eur|gbp|chf|kr)\b"
+    r"|(?<=\d) ?([twqmez]|[ap]m|st|nd|rd|th)(?![a-z])|^[wqpm](?=\d)",
+    re.IGNORECASE,
+)
+
+
+def is_marker(cell: str) -> bool:
+    return cell.lower() in MARKERS
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell could be a number or a date: digits, and no words but theirs."""
+    if not any(map(str.isdigit, cell)):
+        return False
+    return not any(map(str.isalpha, _WORDS_IN_VALUES.sub("", cell)))
+
+
+def trimmed(text: pl.Expr) -> pl.Expr:
+    """Text without the space around it; null if nothing is left."""
+    bare = text.str.strip_chars()
+    return pl.when(bare != "").then(bare)
+
+
+def plain_digits(text: pl.Expr) -> pl.Expr:
+    """Full-width digits and typographic signs as ASCII. NFKC would also read 5² as 52."""
+    usual = {chr(0xFEE0 + code): chr(code) for code in b"0123456789.,-+/:()"}
+    usual |= dict.fromkeys("\u2212\u2013\u2010\u2011", "-") | {"\u2019": "'"}
+    usual |= dict.fromkeys("\u00a0\u202f\u2009", " ")
+    return text.str.replace_many(usual)

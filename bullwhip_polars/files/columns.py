@@ -1,0 +1,130 @@
+"""Give each column its type, decided from all of its cells."""
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import dates, keys, numbers, shortcuts
+from bullwhip_polars.files.cells import is_marker, is_value
+from bullwhip_polars.files.messages import warn
+from bullwhip_polars.files.options import Options
+from bullwhip_polars.files.shortcuts import Role
+from bullwhip_polars.files.survey import Survey
+from bullwhip_polars.files.table import Table, col
+
+_SAMPLE = 1000
+_MISSING_DATE = "Their rows are left out of every analysis."
+_MISSING_NUMBER = "A period with no other value counts as zero, or is left out with missing='skip'."
+
+
+def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
+    """Type the named columns, and the `others` too, or else leave those out."""
+    schema = table.frame.collect_schema()
+    roles: dict[str, Role] = dict.fromkeys(schema if others else (), "unnamed")
+    roles |= dict.fromkeys(options.keys, "key")
+    roles |= dict.fromkeys(options.numbers, "number")
+    roles |= dict.fromkeys(options.dates, "date")
+
+    as_text = {
+        name: role
+        for name, role in roles.items()
+        if schema[name] == pl.String and (role in ("date", "number") or not table.typed)
+    }
+    converted = _from_text(table, as_text, options) if as_text else {}
+    for name in options.dates:
+        if name not in as_text and _may_hide_dates(table, name, options):
+            converted[name] = _date(Survey.of(table, name), options)
+    for name in options.numbers:
+        if schema[name] == pl.Null:
+            converted[name] = col(name).cast(pl.Float64)
+
+    frame = table.frame
+    if converted:
+        frame = frame.with_columns(value.alias(name) for name, value in converted.items())
+    return frame if others else frame.select(col(name) for name in schema if name in roles)
+
+
+def _from_text(table: Table, roles: dict[str, Role], options: Options) -> dict[str, pl.Expr]:
+    sample = table.frame.select(map(col, roles)).head(_SAMPLE).collect()
+    converted = shortcuts.take(table, roles, sample, options)
+    rest = {name: role for name, role in roles.items() if name not in converted}
+    readings = {
+        name: numbers.Readings.of(Survey.of(table, name))
+        for name, role in rest.items()
+        if role == "number" or (role == "unnamed" and _holds_values(sample[name]))
+    }
+    # One file has one decimal mark, so a column that proves it settles those that do not.
+    proven = {readings[name].decimal for name in readings if roles[name] == "number"}
+    proven |= {
+        "." for name in options.numbers if name in roles and numbers.proves_point(sample[name])
+    }
+    if not options.numbers:
+        proven |= {each.decimal for each in readings.values() if _are_numbers(each)}
+        proven |= {"." for name in converted if numbers.proves_point(sample[name])}
+    proven -= {None}
+    shared = proven.pop() if len(proven) == 1 else None
+
+    for name, role in rest.items():
+        if role == "date":
+            converted[name] = _date(Survey.of(table, name), options)
+        elif role == "number":
+            parsed = readings[name].settle(options.decimal, shared)
+            converted[name] = readings[name].survey.mapped(parsed, _MISSING_NUMBER)
+        elif role == "key":
+            converted[name] = keys.parse(Survey.of(table, name))
+        elif name in readings:
+            converted[name] = _unnamed(readings[name], shared, options)
+        else:
+            converted[name] = keys.as_text(col(name))
+    return converted
+
+
+def _date(survey: Survey, options: Options) -> pl.Expr:
+    return survey.mapped(dates.parse(survey, options.date_format), _MISSING_DATE)
+
+
+def _unnamed(readings: numbers.Readings, shared: str | None, options: Options) -> pl.Expr:
+    """Dates or numbers if every cell is one, and no code would be altered. Else text."""
+    survey, texts = readings.survey, readings.survey.texts
+    as_written = keys.as_text(col(survey.column))
+    if texts.is_empty() or texts.str.contains(r"^[-+]?0[0-9]+$|^[0-9]{16,}$").any():
+        return as_written
+    try:
+        if not _are_numbers(readings) or texts.str.contains(shortcuts.COMPACT_DATE).all():
+            return _date(survey, options)
+        if texts.str.contains(r"^[-+]?0[0-9]").any():
+            return as_written
+        parsed = readings.settle(options.decimal, shared)
+        fractions = texts.str.contains(r"^[0-9]+\.[0-9]*[1-9]0*$")
+        if parsed.filter(fractions).n_unique() < texts.filter(fractions).n_unique():
+            survey.refuse(
+                fractions & parsed.is_duplicated(),
+                "is the same number as a cell that is written differently, so it may be a code",
+            )
+        if texts.str.contains(r"^-?[0-9]+$").all():
+            parsed = parsed.cast(pl.Int64)
+        return survey.mapped(parsed, _MISSING_NUMBER)
+    except BullwhipError as error:
+        if not options.named:
+            warn(f"{error} The column stays text.")
+        return as_written
+
+
+def _are_numbers(readings: numbers.Readings) -> bool:
+    parsed = readings.point.is_not_null() | readings.comma.is_not_null()
+    return readings.survey.count(parsed) > readings.survey.count(~parsed)
+
+
+def _holds_values(sample: pl.Series) -> bool:
+    cells = [cell for cell in sample.drop_nulls().str.strip_chars() if cell and not is_marker(cell)]
+    return not cells or 2 * sum(map(is_value, cells)) > len(cells)
+
+
+def _may_hide_dates(table: Table, name: str, options: Options) -> bool:
+    """Whether a typed column holds its dates as something else, such as the integer 20250131."""
+    dtype = table.frame.collect_schema()[name]
+    if not dtype.is_integer():
+        return dtype.is_numeric() or isinstance(dtype, pl.Categorical | pl.Enum | pl.Null)
+    if options.date_format in ("period", None):
+        highest = table.frame.select(col(name).max()).collect(engine="streaming").item()
+        return options.date_format is None and (highest or 0) >= dates.FIRST_SERIAL
+    return True

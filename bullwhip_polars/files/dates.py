@@ -1,0 +1,195 @@
+"""A column of dates: one reading for all its cells, or an error that names the choice to make."""
+
+import datetime as dt
+import re
+
+import polars as pl
+
+from bullwhip_polars.files import spellings
+from bullwhip_polars.files.cells import plain_digits
+from bullwhip_polars.files.messages import note, quoted
+from bullwhip_polars.files.spellings import Period
+from bullwhip_polars.files.survey import TEXT, Survey
+
+_TIMESTAMP = (
+    r"^(?P<day>.*?)(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d(?:[.,]\d+)?))? ?(?P<half>[ap]m)?"
+    r" ?(?:z|utc|gmt)?(?:[-+]\d\d(?::?\d\d)?)?)?$"
+)
+_THREE_NUMBERS = r"^\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)$"
+_EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+# From 1970 to 2099, in days since Excel's epoch.
+FIRST_SERIAL, _LAST_SERIAL = 25_569, 73_050
+_NOT_A_DATE = "is not a date. Correct the cell, or give its pattern, such as date_format='%d%m%Y'"
+
+
+def parse(survey: Survey, date_format: str | None) -> pl.Series:
+    """A Date, a Datetime or a period number for each of a column's distinct cells."""
+    texts = survey.values.select(plain_digits(pl.col(TEXT)).str.to_lowercase()).to_series()
+    if texts.is_empty():
+        return pl.Series(dtype=pl.Date)
+    if date_format and "%" in date_format:
+        return _by_pattern(survey, date_format)
+    if date_format == "excel":
+        return _from_serials(survey, texts)
+    numbers = texts.str.extract(f"^{spellings.NUMBERED.pattern}$").cast(pl.Int64, strict=False)
+    if date_format == "period" or survey.count(numbers.is_null()) < survey.count(numbers >= 0):
+        return _from_numbers(survey, texts, numbers, date_format)
+    if numbers.null_count() == 0:
+        return numbers
+    return _from_text(survey, texts, date_format)
+
+
+def _from_numbers(
+    survey: Survey, texts: pl.Series, numbers: pl.Series, date_format: str | None
+) -> pl.Series:
+    def mostly(low: int, high: int) -> bool:
+        within = numbers.is_between(low, high)
+        return date_format != "period" and survey.count(within) > survey.count(~within)
+
+    if mostly(19_000_101, 99_991_231):
+        return _from_text(survey, texts.str.replace(r"\.0+$", ""), date_format)
+    if mostly(FIRST_SERIAL, _LAST_SERIAL):
+        survey.refuse(
+            numbers.is_between(FIRST_SERIAL, _LAST_SERIAL),
+            "could be a spreadsheet's serial date or a period's number. "
+            "Say which: date_format='excel' or date_format='period'",
+        )
+    if mostly(1_000_000, 10**15):
+        survey.refuse(
+            numbers >= 1_000_000,
+            "is not a known form of date. Give its pattern, such as date_format='%d%m%Y' or "
+            "date_format='%s' (Unix time), or date_format='period' for period numbers",
+        )
+    survey.refuse(numbers.is_null(), "is not a period's number like the others. Correct the cell")
+    if mostly(190_001, 210_053):
+        return _from_year_and_number(survey, numbers)
+    return numbers
+
+
+def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
+    """202501 is a month, unless the column also counts past 12."""
+    weekly = (numbers % 100 > 12).sum() > 1
+    texts = numbers.cast(pl.String).str.replace(r"(\d\d)$", "-w$1" if weekly else "-$1")
+    starts = _from_text(survey, texts, None)
+    note(
+        f"{survey.table.name}: read {numbers[0]} in {quoted(survey.column)} as a year and "
+        f"{'an ISO week' if weekly else 'a month'}. For period numbers, set date_format='period'."
+    )
+    return starts
+
+
+def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series:
+    parts = texts.str.extract_groups(_TIMESTAMP).struct.unnest()
+    days = parts["day"].fill_null("")
+    distinct = days.unique().to_list()
+    order = order or _order(survey, days, distinct)
+    periods = {text: period for text in distinct if (period := spellings.parse(text, order))}
+    survey.refuse(
+        ~days.is_in(list(periods)) & days.str.contains(_THREE_NUMBERS),
+        f"is not a date in the order {order!r}, in which this column is read. "
+        "Correct the cell, or set date_format=",
+    )
+    survey.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
+    _check_units(survey, days, periods)
+    _check_short_years(survey, days)
+
+    starts = days.replace_strict({text: period.start for text, period in periods.items()})
+    hour, minute = pl.col("hour").cast(pl.Int64), pl.col("minute").cast(pl.Int64)
+    second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    half = pl.col("half")
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "pm"))
+    bad = parts.select((hour > 23) | (minute > 59) | (second >= 60)).to_series()
+    survey.refuse(bad, "has an impossible time of day. Correct the cell")
+    # An offset is dropped: a timestamp counts on the calendar day that is written.
+    micros = ((hour * 3600 + minute * 60 + second) * 1e6).round().cast(pl.Int64).fill_null(0)
+    times = parts.select(pl.duration(microseconds=micros)).to_series()
+    return _as_simple_as_possible(starts.cast(pl.Datetime("us")) + times)
+
+
+def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
+    """Day, month or year first: the order under which the most cells are dates."""
+    unordered = [text for text in distinct if spellings.is_unordered(text)]
+    readings = {
+        order: {text: day.start for text in unordered if (day := spellings.parse(text, order))}
+        for order in ("dmy", "mdy", "ymd")
+    }
+    # The year seldom comes first with two digits, so it counts only where it fits best.
+    if _fit(readings["ymd"]) <= max(_fit(readings["dmy"]), _fit(readings["mdy"])):
+        del readings["ymd"]
+    order = max(readings, key=lambda order: len(readings[order]))
+    best = readings[order]
+    rivals = [
+        rival for rival, dates in readings.items() if len(dates) == len(best) and dates != best
+    ]
+    # Nobody who writes 01.02.2025 with points puts the month first.
+    if all("." in text for text in best) and order == "dmy":
+        rivals = [rival for rival in rivals if rival != "mdy"]
+    if rivals:
+        other = readings[rivals[0]]
+        first = {"dmy": "day", "mdy": "month", "ymd": "year"}
+        survey.refuse(
+            days.is_in([text for text in best if best[text] != other.get(text)]),
+            f"could have the {first[order]} or the {first[rivals[0]]} first, and no other cell "
+            f"tells which. Say which: date_format={order!r} or date_format={rivals[0]!r}",
+        )
+    return order
+
+
+def _fit(dates: dict[str, dt.date]) -> tuple[int, int]:
+    """More dates fit better, and then dates that lie closer together."""
+    return len(dates), -(max(dates.values()) - min(dates.values())).days if dates else 0
+
+
+def _check_units(survey: Survey, days: pl.Series, periods: dict[str, Period]) -> None:
+    """A quarter among months is a subtotal, and a month among days is a date cut short."""
+    units = days.replace_strict({text: period.unit for text, period in periods.items()})
+    usual = max(sorted(units.unique()), key=lambda unit: survey.count(units == unit))
+    survey.refuse(units != usual, f"is not a {usual} like the other dates. Correct or remove it")
+
+
+def _check_short_years(survey: Survey, days: pl.Series) -> None:
+    """Jan-25 is a month, but Jan-01 to Jan-31 are days without a year."""
+    named = days.str.extract_groups(r"^([a-z]+)[-/. ]+(\d\d)$").struct.unnest()
+    months, numbers = (column.drop_nulls() for column in named)
+    if (
+        numbers.n_unique() > max(months.n_unique(), 4)
+        and numbers.cast(pl.Int8).is_between(1, 31).all()
+    ):
+        survey.refuse(
+            named.to_series().is_not_null(),
+            "could be a day without a year, or a month. Add the year, or for months give the "
+            "pattern, such as date_format='%b-%y'",
+        )
+
+
+def _from_serials(survey: Survey, texts: pl.Series) -> pl.Series:
+    serials = texts.str.replace(",", ".").cast(pl.Float64, strict=False)
+    survey.refuse(
+        ~serials.is_between(61, 2_958_466, closed="left").fill_null(False),
+        "is not a spreadsheet's serial date. Correct the cell, or set another date_format=",
+    )
+    seconds = (serials * 86_400).round().cast(pl.Int64)
+    return _as_simple_as_possible(
+        pl.select(_EXCEL_EPOCH + pl.duration(seconds=pl.lit(seconds))).to_series()
+    )
+
+
+def _by_pattern(survey: Survey, pattern: str) -> pl.Series:
+    def moment(text: str) -> dt.datetime | None:
+        try:
+            if pattern == "%s":
+                return dt.datetime(1970, 1, 1) + dt.timedelta(seconds=float(text))
+            return dt.datetime.strptime(text, pattern).replace(tzinfo=None)
+        except (ValueError, OverflowError, re.error):
+            return None
+
+    moments = pl.Series(map(moment, survey.texts), dtype=pl.Datetime("us"))
+    survey.refuse(moments.is_null(), f"does not fit date_format={pattern!r}. Correct one of them")
+    return _as_simple_as_possible(moments)
+
+
+def _as_simple_as_possible(moments: pl.Series) -> pl.Series:
+    """Dates, if every time is midnight, as it is in a workbook's date cells."""
+    days = moments.dt.date()
+    return days if (days.cast(moments.dtype) == moments).all() else moments

@@ -1,0 +1,179 @@
+"""CSV and its kin.
+
+Polars reads a regular file lazily. It pads short rows, and loses rows between stray quotes,
+without a word, so every line is first matched against the CSV grammar. Files that fail the
+match go to the standard library's parser, which is slower and says where the trouble is.
+"""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import decoding, layout
+from bullwhip_polars.files.layout import Row
+from bullwhip_polars.files.messages import counted, quoted, too_large
+from bullwhip_polars.files.options import Options, fold
+from bullwhip_polars.files.table import ROW, Table
+
+# In order of preference: a comma also turns up in titles and numbers.
+_SEPARATORS = "\t;|,"
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
+_BATCH = 50_000
+
+
+def read(text: decoding.Text, options: Options) -> Table:
+    start = text.start().decode(errors="ignore")
+    declared = _DECLARATION.match(start)
+    if declared:
+        start = "\n" + start[declared.end() :]
+    separator = options.separator or (declared[1] if declared else _separator(start, options))
+    header = layout.find_header(_first_rows(start, separator, options), text.name, options)
+    cells = _scan_regular(text, separator, header)
+    if cells is None:
+        cells = _parse_irregular(text, separator, header)
+    return layout.table(cells, header, decimal_point=separator == ",")
+
+
+def _first_rows(start: str, separator: str, options: Options) -> list[Row]:
+    reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
+    rows, number = [], 1
+    try:
+        for cells in islice(reader, layout.HEAD + (options.header_row or 0)):
+            rows.append(Row.of(number, cells))
+            number = reader.line_num + 1
+    except csv.Error:
+        pass  # The full read reports it, with its row.
+    return [row for row in rows if row.filled]
+
+
+def _separator(start: str, options: Options) -> str:
+    """The one that brings out the names asked for, and splits the most rows evenly."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [row for row in _first_rows(start, separator, options) if len(row.cells) > 1]
+        named = (len(options.headings & {*map(fold, row.filled)}) for row in rows)
+        widths = Counter(len(row.cells) for row in rows)
+        return max(named, default=0), max(widths.values(), default=0)
+
+    best = max(_SEPARATORS, key=merit)
+    return best if any(merit(best)) else ","
+
+
+def _scan_regular(
+    text: decoding.Text, separator: str, header: layout.Header
+) -> pl.LazyFrame | None:
+    """A lazy scan, if each line from the header to the last row of data is one whole row."""
+    mark = f"\\x{ord(separator):02x}"
+    field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
+    whole = f'^{field}(?:{mark}{field}){{{header.width - 1}}}(?:{mark}(?:""| *))*$'
+    line, row = pl.col("line"), pl.col(ROW)
+    blank = line.str.contains(rf'^(?:[\s{mark}]|"")*$')
+    lines = (
+        pl.scan_lines(text.source, glob=False)
+        .with_row_index(ROW, 1)
+        .with_columns(line.str.strip_prefix("\ufeff"))
+        .filter(row >= header.row.number)
+    )
+    try:
+        odd, ending = pl.collect_all(
+            [
+                lines.filter(blank | ~line.str.contains(whole)).select(
+                    ROW, blank=blank, quotes=line.str.contains('"', literal=True)
+                ),
+                lines.filter(~blank).tail(layout.TAIL),
+            ],
+            engine="streaming",
+        )
+    except pl.exceptions.ComputeError:
+        return None  # So many columns that the pattern does not compile.
+    if odd.select((pl.col("quotes") & ~pl.col("blank")).any()).item():
+        return None
+
+    tail = [
+        Row.of(number, next(csv.reader([content], delimiter=separator)))
+        for number, content in ending.iter_rows()
+    ]
+    footer = layout.find_footer(tail, header)
+    last = footer[0].number - 1 if footer else tail[-1].number
+    odd = odd.filter(row <= last)
+    if not odd["blank"].all():
+        return None
+    layout.report_footer(footer, header)
+
+    names = layout.cell_names(len(header.row.cells))
+    cells = pl.scan_csv(
+        text.source,
+        glob=False,
+        has_header=False,
+        separator=separator,
+        skip_lines=header.row.number - 1,
+        schema=dict.fromkeys(names, pl.String),
+        truncate_ragged_lines=True,
+    )
+    cells = cells.with_row_index(ROW, header.row.number).filter(
+        row.is_between(header.row.number + 1, last)
+    )
+    return cells.filter(~row.is_in(odd[ROW].implode())) if len(odd) else cells
+
+
+def _parse_irregular(text: decoding.Text, separator: str, header: layout.Header) -> pl.LazyFrame:
+    schema = {ROW: pl.UInt32, **dict.fromkeys(layout.cell_names(header.width), pl.String)}
+
+    def frame(rows: list[Row]) -> pl.DataFrame:
+        for row in rows:
+            _check_width(row, header)
+        values = [(row.number, *row.cells[: header.width]) for row in rows]
+        return pl.DataFrame(values, schema, orient="row")
+
+    frames, pending = [], []
+    for row in _rows(text, separator, header):
+        pending.append(row)
+        if len(pending) == _BATCH + layout.TAIL:
+            frames.append(frame(pending[:_BATCH]))
+            del pending[:_BATCH]
+            if text.size > decoding.MOST_BYTES:
+                why = "it has stray quotes, uneven rows or line breaks inside cells"
+                raise too_large(text.name, why, decoding.MOST_BYTES)
+    footer = layout.find_footer(pending[-layout.TAIL :], header)
+    frames.append(frame(pending[: len(pending) - len(footer)]))
+    layout.report_footer(footer, header)
+    return pl.concat(frames).lazy()
+
+
+def _rows(text: decoding.Text, separator: str, header: layout.Header) -> Iterator[Row]:
+    """The rows below the header that hold anything."""
+    padding = re.compile(f'" +(?={re.escape(separator)}|$)')
+    number = header.row.number
+    with io.TextIOWrapper(text.open(), "utf-8-sig") as stream:
+        lines = (padding.sub('"', line) for line in islice(stream, number - 1, None))
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                row = Row.of(number, cells)
+                if number > header.row.number and any(row.cells):
+                    yield row
+                number = header.row.number + reader.line_num
+        except csv.Error:
+            raise BullwhipError(
+                f"{text.name}, row {number}: a quote opens a cell and does not close it. The file "
+                'may be cut short; if not, write a quote inside a quoted cell as "".'
+            ) from None
+
+
+def _check_width(row: Row, header: layout.Header) -> None:
+    if len(row.cells) < header.width:
+        fix = "The file may be cut short, or a separator is missing."
+    elif any(row.cells[header.width :]):
+        fix = "Put quotes around cells that hold the separator, or name the extra column."
+    else:
+        return
+    raise BullwhipError(
+        f"{header.file}, row {row.number}: {quoted(' | '.join(row.cells))} has "
+        f"{counted(len(row.cells), 'cell')}, and the header has {header.width}. {fix}"
+    )

@@ -1,0 +1,62 @@
+"""Keys: integers where that loses nothing, and otherwise text as written."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from bullwhip_polars.files.cells import trimmed
+from bullwhip_polars.files.messages import counted, listed, quoted, warn
+from bullwhip_polars.files.survey import RAW, Survey
+from bullwhip_polars.files.table import col
+
+SUBTOTAL = r"(?i)(?:^|\s)(?:sub-?)?totals?:?$"
+
+
+def parse(survey: Survey) -> pl.Expr:
+    """A marker is a key like any other here: NA is also North America."""
+    table, column = survey.table, survey.column
+    cells = pl.concat([survey.values, survey.markers]).select(as_text(pl.col(RAW))).to_series()
+    if len(totals := cells.filter(cells.str.contains(SUBTOTAL)).sort()):
+        warn(
+            f"{table.name}: {quoted(column)} holds {listed(totals)}. If such rows add up "
+            "others, remove them, or any sum over this column counts them twice."
+        )
+    if survey.empty:
+        warn(
+            f"{table.name}: {quoted(column)} is empty in {counted(survey.empty, 'row')}, which "
+            "count under one null key. If these were merged cells, fill them in."
+        )
+    text = as_text(col(column))
+    are_integers = len(cells) and pl.select(is_integer(pl.lit(cells)).all()).item()
+    return text.cast(pl.Int64) if are_integers else text
+
+
+def as_text(cell: pl.Expr) -> pl.Expr:
+    """Trimmed, with accents composed, and without the ="..." that keeps zeros in a spreadsheet."""
+    return trimmed(cell).str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
+
+
+def is_integer(text: pl.Expr) -> pl.Expr:
+    """Whether an integer would give the same text back, as it would not for 007, +7 or 7.0."""
+    return text.cast(pl.Int64, strict=False).cast(pl.String).eq_missing(text)
+
+
+def match(
+    first: pl.LazyFrame, second: pl.LazyFrame, keys: Iterable[str]
+) -> tuple[pl.LazyFrame, pl.LazyFrame]:
+    """Give two files' keys one type: 12 must match '12' where the other file also has 'A7'."""
+    ours, theirs = first.collect_schema(), second.collect_schema()
+
+    def is_text(dtype: pl.DataType) -> bool:
+        return isinstance(dtype, pl.String | pl.Categorical | pl.Enum)
+
+    def spelled(key: str, dtype: pl.DataType) -> pl.Expr:
+        text = col(key).cast(pl.String)
+        # Integers with gaps come out of pandas as floats.
+        return text.str.strip_suffix(".0") if dtype.is_float() else text
+
+    for key in keys:
+        if is_text(ours[key]) != is_text(theirs[key]):
+            first = first.with_columns(spelled(key, ours[key]))
+            second = second.with_columns(spelled(key, theirs[key]))
+    return first, second

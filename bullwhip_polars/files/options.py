@@ -1,0 +1,85 @@
+"""What a caller asks of a file."""
+
+import codecs
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from unicodedata import normalize
+
+from bullwhip_polars.errors import BullwhipError
+
+DATE_FORMATS = ("dmy", "mdy", "ymd", "excel", "period")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keywords of `scan`, checked."""
+
+    dates: Sequence[str] = ()
+    numbers: Sequence[str] = ()
+    keys: Sequence[str] = ()
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_row: int | None = None
+    decimal: str | None = None
+    date_format: str | None = None
+    wide: str | None = None
+    split_by: str | None = None
+    quantity: str = "quantity"
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise BullwhipError(f"decimal must be '.' or ','; got {self.decimal!r}.")
+        separator = self.separator
+        if separator is not None and not (
+            len(separator) == 1 and separator.isascii() and separator not in '"\r\n\0'
+        ):
+            raise BullwhipError(f"separator must be one character, such as ';'; got {separator!r}.")
+        row = self.header_row
+        if row is not None and not (isinstance(row, int) and row >= 1):
+            raise BullwhipError(f"header_row must be a row number, 1 or more; got {row!r}.")
+        if self.date_format not in (None, *DATE_FORMATS) and "%" not in str(self.date_format):
+            raise BullwhipError(
+                f"date_format must be one of {', '.join(DATE_FORMATS)}, or a pattern such as "
+                f"'%d%m%Y'; got {self.date_format!r}."
+            )
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                "".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise BullwhipError(
+                    f"encoding must name a text encoding, such as 'cp1252'; got {self.encoding!r}."
+                ) from None
+        roles = [*{*self.dates}, *{*self.numbers}, *{*self.keys}]
+        for name in roles:
+            if roles.count(name) > 1:
+                raise BullwhipError(
+                    f"Column {name!r} is named in two roles. A column is a date, a quantity or a "
+                    "key, and only one of them."
+                )
+
+    @property
+    def named(self) -> list[str]:
+        """The columns that the caller will use."""
+        return list(dict.fromkeys([*self.dates, *self.keys, *self.numbers]))
+
+    @property
+    def headings(self) -> set[str]:
+        """Folded names by which the header row can be recognised."""
+        split = [self.split_by, self.quantity] if self.split_by else []
+        return {fold(name) for name in [*self.named, *split]}
+
+
+def fold(name: str) -> str:
+    """A name without the differences that people do not see or mean: case and spacing."""
+    return " ".join(normalize("NFC", name).split()).casefold()
+
+
+def find(name: str, among: Iterable[str]) -> str | None:
+    """The exact name if it is there, else the only one that differs in case or spacing."""
+    names = list(among)
+    if name in names:
+        return name
+    alike = [other for other in names if fold(other) == fold(name)]
+    return alike[0] if len(alike) == 1 else None

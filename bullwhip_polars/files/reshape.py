@@ -1,0 +1,149 @@
+"""Wide sheets, and tables with a column that says which flow each row is."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import spellings
+from bullwhip_polars.files.cells import TOTAL, is_marker, is_value, trimmed
+from bullwhip_polars.files.messages import counted, listed, note, quoted
+from bullwhip_polars.files.options import Options, find, fold
+from bullwhip_polars.files.table import HEADING, PLACE, Table, col
+
+_MOST_FLOWS = 100
+
+
+def unpivot(table: Table, options: Options) -> Table:
+    """A row for each filled cell, whose heading goes to the column `wide`."""
+    name = str(options.wide)
+    quantity = _quantity(options)
+    columns = table.columns
+    if repeated := sorted(table.repeated):
+        raise BullwhipError(
+            f"{table.name} has more than one column named {listed(repeated)}. Rename all but one."
+        )
+    for made in (name, quantity):
+        if find(made, columns):
+            raise BullwhipError(
+                f"wide={name!r} makes a column {made!r}, which {table.name} already has. "
+                "If it has a row for each period and product, leave out wide=."
+            )
+    named = {find(other, columns) for other in [*options.named, options.split_by or name]}
+    free = [column for column in columns if column not in named]
+    totals = [column for column in free if TOTAL.fullmatch(column)]
+    free = [column for column in free if column not in totals]
+    by_period = name in options.dates
+    spread = [*filter(_is_period, free)] if by_period else _of_numbers(table, free)
+    if not spread:
+        kind = "is headed by a date or a period's number" if by_period else "holds numbers"
+        raise BullwhipError(
+            f"wide={name!r} was given, but no column of {table.name} {kind}. "
+            f"Columns: {listed(columns, 12)}."
+        )
+    for column in free[free.index(spread[0]) : free.index(spread[-1])]:
+        if column not in spread:
+            kind = "is not headed by a period" if by_period else "does not hold numbers"
+            raise BullwhipError(
+                f"{table.name}: column {quoted(column)} {kind}, unlike those on both sides of it. "
+                "Correct it or remove it."
+            )
+
+    rest = [column for column in columns if column not in {*spread, *totals}]
+    unused = [column for column in rest if column not in named]
+    note(
+        f"{table.name}: read {counted(len(spread), 'column')}, {quoted(spread[0])} to "
+        f"{quoted(spread[-1])}, as {quoted(name)}."
+        + (f" Left out {listed(totals)} as a total." if totals else "")
+        + (f" Not counted: {listed(unused)}." if unused else "")
+    )
+    cells = pl.selectors.by_name(spread)
+    located = (
+        table.located.with_columns(cells.cast(pl.String))
+        .unpivot(
+            cells, index=pl.selectors.by_name(rest) | PLACE, variable_name=name, value_name=quantity
+        )
+        .filter(trimmed(col(quantity)).is_not_null())
+        .with_columns(col(name).alias(HEADING + quantity), col(name).alias(HEADING + name))
+    )
+    return replace(table, located=located, bare=None, typed=False)
+
+
+def _quantity(options: Options) -> str:
+    """The name for a wide sheet's cells."""
+    if options.split_by or not options.numbers:
+        return options.quantity
+    if len(options.numbers) > 1:
+        raise BullwhipError(
+            f"A wide sheet holds one quantity, and {listed(options.numbers)} were asked for. Give "
+            "sales and orders as two files, or name the column that tells them apart in split_by=."
+        )
+    return options.numbers[0]
+
+
+def _is_period(heading: str) -> bool:
+    text = heading.lower().removesuffix(" 00:00:00")
+    readings = (spellings.parse(text, order) for order in ("dmy", "mdy", "ymd"))
+    return bool(spellings.NUMBERED.fullmatch(text)) or any(readings)
+
+
+def _of_numbers(table: Table, columns: list[str]) -> list[str]:
+    sample = table.frame.head(1000).collect()
+
+    def holds_numbers(column: pl.Series) -> bool:
+        if column.dtype != pl.String:
+            return column.dtype.is_numeric() or column.dtype == pl.Null
+        cells = [cell.strip() for cell in column.drop_nulls().head(50)]
+        kinds = [
+            is_value(cell) and not spellings.parse(cell.lower().removesuffix(" 00:00:00"), "ymd")
+            for cell in cells
+            if cell and not is_marker(cell)
+        ]
+        return 2 * sum(kinds) >= len(kinds)
+
+    return [name for name in columns if holds_numbers(sample[name])]
+
+
+def split(table: Table, options: Options) -> tuple[Table, list[str]]:
+    """A column for each flow that the column `split_by` names, and those columns' names."""
+    column = table.resolve(str(options.split_by), "split_by")
+    quantity = table.resolve(options.quantity, "quantity")
+    label = col(column).cast(pl.String)
+    rows: dict[str | None, int] = dict(
+        table.frame.group_by(label).len("_bw_rows").collect(engine="streaming").iter_rows()
+    )
+    spelled: dict[str, list[str]] = {}
+    for text in sorted(text for text in rows if text and text.strip()):
+        spelled.setdefault(fold(text), []).append(text)
+    labels = [texts[0].strip() for texts in spelled.values()]
+
+    flows = list(options.numbers) or labels
+    if len(flows) > _MOST_FLOWS:
+        raise BullwhipError(
+            f"split_by={column!r} has {len(flows):,} values, and the limit is {_MOST_FLOWS}. "
+            "Name the column that tells sales from orders."
+        )
+    for flow in flows:
+        if fold(flow) not in spelled:
+            raise BullwhipError(
+                f"{table.name}: no row has {flow!r} in column {quoted(column)}, which holds "
+                f"{listed(labels, 12)}. Name the flows as they are written there."
+            )
+    wanted = [text for flow in flows for text in spelled[fold(flow)]]
+    if others := {text or "": count for text, count in rows.items() if text not in wanted}:
+        note(
+            f"{table.name}: left out {counted(sum(others.values()), 'row')} whose "
+            f"{quoted(column)} is {listed(sorted(others))}."
+        )
+
+    names = table.located.collect_schema()
+    heading = col(HEADING + quantity) if HEADING + quantity in names else pl.lit(quantity)
+    located = table.located.filter(label.is_in(wanted)).with_columns(
+        *(
+            pl.when(label.is_in(spelled[fold(flow)])).then(col(quantity)).alias(flow)
+            for flow in flows
+        ),
+        *(heading.alias(HEADING + flow) for flow in flows),
+    )
+    spent = pl.selectors.by_name({column, quantity} - {*flows})
+    return replace(table, located=located.drop(spent), bare=None), flows

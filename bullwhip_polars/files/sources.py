@@ -1,0 +1,109 @@
+"""Tell each file's format from its first bytes, read it, and stack the files."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import columnar, decoding, delimited, records, workbook
+from bullwhip_polars.files.messages import listed, unreadable
+from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.paths import partitions
+from bullwhip_polars.files.table import Table
+
+_SIGNATURES = {
+    b"PAR1": "Parquet",
+    b"ARROW1": "Arrow",
+    b"PK\x03\x04": "Excel",
+    b"\xd0\xcf\x11\xe0": "Excel",
+}
+_BINARY_SUFFIXES = {
+    **dict.fromkeys([".parquet", ".parq", ".pq"], "Parquet"),
+    **dict.fromkeys([".arrow", ".ipc", ".feather"], "Arrow"),
+    ".xlsx": "Excel",
+}
+_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\]\s*$')
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
+
+
+def open_tables(files: list[Path], name: str, options: Options) -> list[Table]:
+    """One table for all Parquet or Arrow files, and one for each other file."""
+    formats = {file: _format(file) for file in files}
+    if options.sheet is not None and "Excel" not in formats.values():
+        raise BullwhipError(f"sheet={options.sheet!r} was given, but {name} is not a workbook.")
+    tables = []
+    for kind in dict.fromkeys(formats.values()):
+        alike = [file for file in files if formats[file] == kind]
+        if kind in columnar.SCANNERS:
+            tables.append(columnar.read(alike, kind, name))
+        else:
+            read = workbook.read if kind == "Excel" else _read_text
+            tables += [_with_partitions(read(file, options), file) for file in alike]
+    return tables
+
+
+def is_workbook(file: Path) -> bool:
+    return _format(file) == "Excel"
+
+
+def _format(file: Path) -> str:
+    if not file.is_file():
+        return "text"  # A pipe can be read only once.
+    with file.open("rb") as stream:
+        start = stream.read(8)
+    if not start:
+        raise BullwhipError(f"{file} is empty. Export it again.")
+    for signature, kind in _SIGNATURES.items():
+        if start.startswith(signature):
+            return kind
+    if promised := _BINARY_SUFFIXES.get(file.suffix.lower()):
+        raise unreadable(file, promised, ValueError("it does not start like one"))
+    return "text"
+
+
+def _read_text(file: Path, options: Options) -> Table:
+    text = decoding.as_utf8(file, options.encoding)
+    start = text.start()
+    if _JSON.match(start):
+        return records.read(text)
+    if _MARKUP.match(start):
+        raise BullwhipError(
+            f"{file} holds HTML or XML, not a table. Open it in a spreadsheet and save it as "
+            "xlsx or CSV."
+        )
+    return delimited.read(text, options)
+
+
+def _with_partitions(table: Table, file: Path) -> Table:
+    added = [
+        pl.lit(value, pl.String).alias(name)
+        for name, value in partitions(file).items()
+        if find(name, table.columns) is None
+    ]
+    return replace(table, located=table.located.with_columns(added)) if added else table
+
+
+def stack(tables: list[Table], name: str) -> Table:
+    """Files with the same columns as one table, so that formats are decided across all of them."""
+    first, *others = tables
+    if not others:
+        return first
+    columns = first.columns
+    aligned = [first]
+    for table in others:
+        table = table.renamed({own: find(own, columns) or own for own in table.columns})
+        if differing := sorted({*table.columns} ^ {*columns}):
+            raise BullwhipError(
+                f"{first.name} and {table.name} have different columns: only one has "
+                f"{listed(differing)}. Give files with the same columns."
+            )
+        aligned.append(table)
+    return Table(
+        name,
+        pl.concat([table.located for table in aligned], how="diagonal_relaxed"),
+        typed=all(table.typed for table in tables),
+        decimal_point=all(table.decimal_point for table in tables),
+        repeated=frozenset().union(*(table.repeated for table in tables)),
+    )

@@ -1,0 +1,93 @@
+"""One date's text: the ways to write a day, a week, a month or a quarter."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+_ENGLISH = "january february march april may june july august september october november december"
+_GERMAN = "januar februar märz april mai juni juli august september oktober november dezember"
+_MONTHS = {
+    spelling: number
+    for names in (_ENGLISH, _GERMAN)
+    for number, name in enumerate(names.split(), 1)
+    for spelling in (name, name[:3])
+} | {"sept": 9, "mrz": 3}
+
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_GAP = r"[-/., ]*"
+_YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"'?(?P<year>\d{4}|\d\d)"
+_MONTH, _NAME = r"(?P<month>\d\d?)", r"(?P<month>[a-zä]{3,9})"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_WEEK, _QUARTER = r"(?:w|wk|kw|cw|week) ?(?P<week>\d\d?)", r"(?:q|qtr) ?(?P<quarter>[1-4])"
+_FORMS = [
+    (unit, re.compile(pattern))
+    for unit, pattern in [
+        ("day", rf"{_YEAR}[-/. 年] ?{_MONTH}[-/. 月] ?{_DAY}[.日]?"),
+        ("day", rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)"),
+        ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}"),
+        ("day", rf"{_DAY}{_GAP}{_NAME}{_GAP}{_SHORT_YEAR}"),
+        ("day", rf"{_NAME}{_GAP}{_DAY}[-/., ]+{_SHORT_YEAR}"),
+        ("day", rf"{_YEAR}-?{_WEEK}-(?P<weekday>[1-7])"),
+        ("week", rf"{_YEAR}{_GAP}{_WEEK}"),
+        ("week", rf"{_WEEK}[-/., ]+{_YEAR}"),
+        ("month", rf"{_YEAR}(?:[-/.年]|[- ]?m){_MONTH}月?"),
+        ("month", rf"{_MONTH}[-/.]{_YEAR}"),
+        ("month", rf"{_NAME}{_GAP}{_SHORT_YEAR}"),
+        ("month", rf"{_YEAR}{_GAP}{_NAME}"),
+        ("quarter", rf"{_YEAR}{_GAP}{_QUARTER}"),
+        ("quarter", rf"{_QUARTER}{_GAP}{_SHORT_YEAR}"),
+        ("quarter", rf"(?P<quarter>[1-4])q{_GAP}{_SHORT_YEAR}"),
+    ]
+]
+# Three numbers whose order the text alone may not give.
+_UNORDERED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+#: A period's number, bare or labelled.
+NUMBERED = re.compile(r"(?:(?:week|wk|kw|w|period|p|month|m|day|d|t)[ _.]?)?(-?\d{1,15})(?:\.0+)?")
+
+
+class Period(NamedTuple):
+    start: dt.date
+    unit: str
+
+
+def parse(text: str, order: str = "dmy") -> Period | None:
+    """The period that lower-case text names; `order` is for dates such as 01/02/03."""
+    text = _WEEKDAY.sub("", text)
+    if numbers := _UNORDERED.fullmatch(text):
+        parts = dict(zip(order, numbers.group(1, 3, 4), strict=True))
+        if len(parts["y"]) == 1:
+            return None
+        return _attempt("day", lambda: _start(year=parts["y"], month=parts["m"], day=parts["d"]))
+    for unit, form in _FORMS:
+        if match := form.fullmatch(text):
+            return _attempt(unit, lambda: _start(**match.groupdict()))
+    return None
+
+
+def is_unordered(text: str) -> bool:
+    return bool(_UNORDERED.fullmatch(_WEEKDAY.sub("", text)))
+
+
+def _attempt(unit: str, start: Callable[[], dt.date]) -> Period | None:
+    try:
+        return Period(start(), unit)
+    except ValueError:
+        return None
+
+
+def _start(
+    year: str,
+    month: str = "1",
+    day: str = "1",
+    quarter: str = "",
+    week: str = "",
+    weekday: str = "1",
+) -> dt.date:
+    # Two-digit years run from 1969 to 2068, as in POSIX.
+    number = int(year) if len(year) == 4 else (int(year) - 69) % 100 + 1969
+    if week:
+        return dt.date.fromisocalendar(number, int(week), int(weekday))
+    if quarter:
+        return dt.date(number, 3 * int(quarter) - 2, 1)
+    return dt.date(number, _MONTHS.get(month) or int(month), int(day))

@@ -1,0 +1,84 @@
+"""A table on its way from a file, in which each row still knows where it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError, no_such_column
+from bullwhip_polars.files.messages import quoted
+from bullwhip_polars.files.options import find
+
+FILE, ROW = "_bw_file", "_bw_row"
+#: Before the name of an unpivoted column: the heading under which each of its cells stood.
+HEADING = "_bw_heading_"
+PLACE = pl.selectors.matches(f"^({FILE}$|{ROW}$|{HEADING})")
+
+
+class MissingColumnError(BullwhipError):
+    """Keeps its parts, so that the command line can name its own flag in the message."""
+
+    def __init__(self, file: str, name: str, argument: str, columns: list[str]) -> None:
+        super().__init__(file, name, argument, columns)
+        self.file, self.name, self.argument, self.columns = file, name, argument, columns
+
+    def __str__(self) -> str:
+        return f"{self.file}: {no_such_column(self.name, self.argument, self.columns)}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows, and what is known about how their cells were written."""
+
+    name: str
+    #: The data with FILE and ROW, and HEADING once it is unpivoted.
+    located: pl.LazyFrame
+    #: The same without them. A row index would stop filters from reaching a Parquet scan.
+    bare: pl.LazyFrame | None = None
+    #: Whether the format has column types, so that text is meant as text.
+    typed: bool = False
+    #: Whether 1.234 can be trusted to be a fraction, as it can between commas.
+    decimal_point: bool = True
+    #: Headings that appear more than once. Later copies carry a suffix.
+    repeated: frozenset[str] = frozenset()
+
+    @property
+    def frame(self) -> pl.LazyFrame:
+        return self.located.drop(PLACE) if self.bare is None else self.bare
+
+    @property
+    def columns(self) -> list[str]:
+        return self.frame.collect_schema().names()
+
+    def resolve(self, name: str, argument: str) -> str:
+        """The file's own spelling of a column's name."""
+        columns = self.columns
+        found = find(name, columns)
+        if found is None:
+            raise MissingColumnError(self.name, name, argument, columns)
+        if found in self.repeated:
+            raise BullwhipError(
+                f"{self.name} has more than one column named {quoted(found)}. Rename all but one."
+            )
+        return found
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        changes = {old: new for old, new in names.items() if old != new}
+        if not changes:
+            return self
+        bare = None if self.bare is None else self.bare.rename(changes)
+        return replace(self, located=self.located.rename(changes), bare=bare)
+
+    def first(self, column: str, condition: pl.Expr) -> tuple[str, str]:
+        """The place (file, row and column) and text of the first cell that meets a condition."""
+        rows = self.located.filter(condition).head(1).collect(engine="streaming")
+        row = rows.row(0, named=True)
+        heading = quoted(row.get(f"{HEADING}{column}") or column)
+        return f"{row[FILE]}, row {row[ROW]}, column {heading}", str(row[column])
+
+
+def col(name: str) -> pl.Expr:
+    """The column of exactly this name; `pl.col` reads `*` and `^...$` as patterns."""
+    if name == "*" or (name.startswith("^") and name.endswith("$")):
+        return pl.col(f"^{pl.escape_regex(name)}$")
+    return pl.col(name)
