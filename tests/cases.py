@@ -43,10 +43,14 @@ class Case:
 
 def random_cases(method, *, infinities=False):
     """Decorate a test that takes a `case` for the method."""
-    # Hypothesis's own draws favour the simplest values, which a few dozen examples cannot afford.
-    cases = st.randoms(use_true_random=True).map(lambda random: draw(random, method, infinities))
+
+    @st.composite
+    def cases(take):
+        # Hypothesis's own draws favour the simplest values, which a short run cannot afford.
+        return draw(take(st.randoms(use_true_random=True)), method, infinities)
+
     quick = settings(max_examples=EXAMPLES, phases=[Phase.generate])
-    return lambda test: quick(given(case=cases)(test))
+    return lambda test: quick(given(case=cases())(test))
 
 
 def draw(random, method, infinities=False):

@@ -106,7 +106,7 @@ class Sql(Engine):
         return table
 
     def query(self, text):
-        return self.connection.execute(text).pl()
+        return self.connection.sql(text).pl()
 
 
 def literal(value):
