@@ -13,7 +13,9 @@ from bullwhip_polars.files.table import Table, col
 
 _SAMPLE = 1000
 _MISSING_DATE = "Their rows are left out of every analysis."
-_MISSING_NUMBER = "A period with no other value counts as zero, or is left out with missing='skip'."
+_MISSING_NUMBER = (
+    "A period with no other value counts as zero, or is left out with `missing='skip'`."
+)
 
 
 def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:

@@ -20,7 +20,7 @@ _THREE_NUMBERS = r"^\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)$"
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 # From 1970 to 2099, in days since Excel's epoch.
 FIRST_SERIAL, _LAST_SERIAL = 25_569, 73_050
-_NOT_A_DATE = "is not a date. Correct the cell, or give its pattern, such as date_format='%d%m%Y'"
+_NOT_A_DATE = "is not a date. Correct the cell, or give its pattern, such as `date_format='%d%m%Y'`"
 
 
 def parse(survey: Survey, date_format: str | None) -> pl.Series:
@@ -53,13 +53,13 @@ def _from_numbers(
         survey.refuse(
             numbers.is_between(FIRST_SERIAL, _LAST_SERIAL),
             "could be a spreadsheet's serial date or a period's number. "
-            "Say which: date_format='excel' or date_format='period'",
+            "Say which: `date_format='excel'` or `date_format='period'`",
         )
     if mostly(1_000_000, 10**15):
         survey.refuse(
             numbers >= 1_000_000,
-            "is not a known form of date. Give its pattern, such as date_format='%d%m%Y' or "
-            "date_format='%s' (Unix time), or date_format='period' for period numbers",
+            "is not a known form of date. Give its pattern, such as `date_format='%d%m%Y'` or "
+            "`date_format='%s'` (Unix time), or `date_format='period'` for period numbers",
         )
     survey.refuse(numbers.is_null(), "is not a period's number like the others. Correct the cell")
     if mostly(190_001, 210_053):
@@ -74,7 +74,7 @@ def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
     starts = _from_text(survey, texts, None)
     note(
         f"{survey.table.name}: read {numbers[0]} in {quoted(survey.column)} as a year and "
-        f"{'an ISO week' if weekly else 'a month'}. For period numbers, set date_format='period'."
+        f"{'an ISO week' if weekly else 'a month'}. For period numbers, set `date_format='period'`."
     )
     return starts
 
@@ -88,7 +88,7 @@ def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series
     survey.refuse(
         ~days.is_in(list(periods)) & days.str.contains(_THREE_NUMBERS),
         f"is not a date in the order {order!r}, in which this column is read. "
-        "Correct the cell, or set date_format=",
+        "Correct the cell, or set `date_format`",
     )
     survey.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
     _check_units(survey, days, periods)
@@ -131,7 +131,7 @@ def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
         survey.refuse(
             days.is_in([text for text in best if best[text] != other.get(text)]),
             f"could have the {first[order]} or the {first[rivals[0]]} first, and no other cell "
-            f"tells which. Say which: date_format={order!r} or date_format={rivals[0]!r}",
+            f"tells which. Say which: `date_format={order!r}` or `date_format={rivals[0]!r}`",
         )
     return order
 
@@ -159,7 +159,7 @@ def _check_short_years(survey: Survey, days: pl.Series) -> None:
         survey.refuse(
             named.to_series().is_not_null(),
             "could be a day without a year, or a month. Add the year, or for months give the "
-            "pattern, such as date_format='%b-%y'",
+            "pattern, such as `date_format='%b-%y'`",
         )
 
 
@@ -167,7 +167,7 @@ def _from_serials(survey: Survey, texts: pl.Series) -> pl.Series:
     serials = texts.str.replace(",", ".").cast(pl.Float64, strict=False)
     survey.refuse(
         ~serials.is_between(61, 2_958_466, closed="left").fill_null(False),
-        "is not a spreadsheet's serial date. Correct the cell, or set another date_format=",
+        "is not a spreadsheet's serial date. Correct the cell, or set another `date_format`",
     )
     seconds = (serials * 86_400).round().cast(pl.Int64)
     return _as_simple_as_possible(

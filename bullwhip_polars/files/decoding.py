@@ -117,7 +117,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
     if encoding:
         raise BullwhipError(
             f"{name}, row {line}, is not {encoding} text. The file is cut short or corrupt, or "
-            "it needs another encoding=."
+            "it needs another `encoding`."
         )
     text = data.decode("utf-8", "surrogateescape")
     if len(_CONTROL.findall(text, 0, 4096)) > 8:
@@ -125,9 +125,9 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
     if not _is_western(text):
         raise BullwhipError(
             f"{name}, row {line}, is neither UTF-8 nor Windows-1252. "
-            f"Name its code page, such as encoding={_likely_encoding(data)!r}."
+            f"Name its code page, such as `encoding={_likely_encoding(data)!r}`."
         )
-    note(f"{name}: read as Windows-1252 from row {line}. If names look wrong, set encoding=.")
+    note(f"{name}: read as Windows-1252 from row {line}. If names look wrong, set `encoding`.")
     return text.translate(_WINDOWS_1252)
 
 

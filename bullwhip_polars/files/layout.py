@@ -89,7 +89,7 @@ def find_header(rows: list[Row], file: str, options: Options) -> Header:
     elif asked := [row for row in rows if row.number == options.header_row]:
         header = asked[0]
     else:
-        raise BullwhipError(f"{file} has nothing in the row at header_row={options.header_row}.")
+        raise BullwhipError(f"{file} has nothing in the row at `header_row={options.header_row}`.")
 
     below = rows[rows.index(header) + 1 :]
     # Notes are few, and they must not outvote the rows of a short table.

@@ -53,7 +53,7 @@ class Readings:
             self.survey.refuse(
                 differ & (fraction if decimal else ~fraction),
                 "could hold a decimal mark or a thousands separator. "
-                "Say how decimals are written: decimal='.' or decimal=','",
+                "Say how decimals are written: `decimal='.'` or `decimal=','`",
             )
         numbers = self.comma if decimal == "," else self.point
         other = self.point if decimal == "," else self.comma
@@ -64,7 +64,7 @@ class Readings:
         self.survey.refuse(
             numbers.is_null(),
             f"does not fit the decimal mark {decimal!r}, with which this column is read. "
-            "Write all numbers one way, or set decimal=",
+            "Write all numbers one way, or set `decimal`",
         )
         currencies = self.survey.texts.str.extract(f"({_CURRENCY})")
         if len(used := currencies.drop_nulls().unique(maintain_order=True)) > 1:

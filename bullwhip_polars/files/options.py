@@ -29,18 +29,20 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise BullwhipError(f"decimal must be '.' or ','; got {self.decimal!r}.")
+            raise BullwhipError(f"`decimal` must be '.' or ','; got {self.decimal!r}.")
         separator = self.separator
         if separator is not None and not (
             len(separator) == 1 and separator.isascii() and separator not in '"\r\n\0'
         ):
-            raise BullwhipError(f"separator must be one character, such as ';'; got {separator!r}.")
+            raise BullwhipError(
+                f"`separator` must be one character, such as ';'; got {separator!r}."
+            )
         row = self.header_row
         if row is not None and not (isinstance(row, int) and row >= 1):
-            raise BullwhipError(f"header_row must be a row number, 1 or more; got {row!r}.")
+            raise BullwhipError(f"`header_row` must be a row number, 1 or more; got {row!r}.")
         if self.date_format not in (None, *DATE_FORMATS) and "%" not in str(self.date_format):
             raise BullwhipError(
-                f"date_format must be one of {', '.join(DATE_FORMATS)}, or a pattern such as "
+                f"`date_format` must be one of {', '.join(DATE_FORMATS)}, or a pattern such as "
                 f"'%d%m%Y'; got {self.date_format!r}."
             )
         if self.encoding is not None:
@@ -49,7 +51,7 @@ class Options:
                 "".encode(self.encoding)
             except (LookupError, ValueError):
                 raise BullwhipError(
-                    f"encoding must name a text encoding, such as 'cp1252'; got {self.encoding!r}."
+                    f"`encoding` must be a code page such as 'cp1252'; got {self.encoding!r}."
                 ) from None
         roles = [*{*self.dates}, *{*self.numbers}, *{*self.keys}]
         for name in roles:

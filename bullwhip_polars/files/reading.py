@@ -129,5 +129,7 @@ def _names(names: str | Sequence[str], argument: str) -> list[str]:
     if isinstance(names, str):
         return [names]
     if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise BullwhipError(f"{argument} must be a column's name or a list of them; got {names!r}.")
+        raise BullwhipError(
+            f"`{argument}` must be a column's name or a list of them; got {names!r}."
+        )
     return list(names)

@@ -26,8 +26,8 @@ def unpivot(table: Table, options: Options) -> Table:
     for made in (name, quantity):
         if find(made, columns):
             raise BullwhipError(
-                f"wide={name!r} makes a column {made!r}, which {table.name} already has. "
-                "If it has a row for each period and product, leave out wide=."
+                f"`wide={name!r}` makes a column {made!r}, which {table.name} already has. "
+                "If it has a row for each period and product, leave out `wide`."
             )
     named = {find(other, columns) for other in [*options.named, options.split_by or name]}
     free = [column for column in columns if column not in named]
@@ -38,7 +38,7 @@ def unpivot(table: Table, options: Options) -> Table:
     if not spread:
         kind = "is headed by a date or a period's number" if by_period else "holds numbers"
         raise BullwhipError(
-            f"wide={name!r} was given, but no column of {table.name} {kind}. "
+            f"`wide={name!r}` was given, but no column of {table.name} {kind}. "
             f"Columns: {listed(columns, 12)}."
         )
     for column in free[free.index(spread[0]) : free.index(spread[-1])]:
@@ -76,7 +76,7 @@ def _quantity(options: Options) -> str:
     if len(options.numbers) > 1:
         raise BullwhipError(
             f"A wide sheet holds one quantity, and {listed(options.numbers)} were asked for. Give "
-            "sales and orders as two files, or name the column that tells them apart in split_by=."
+            "sales and orders as two files, or name the column that tells them apart in `split_by`."
         )
     return options.numbers[0]
 
@@ -120,7 +120,7 @@ def split(table: Table, options: Options) -> tuple[Table, list[str]]:
     flows = list(options.numbers) or labels
     if len(flows) > _MOST_FLOWS:
         raise BullwhipError(
-            f"split_by={column!r} has {len(flows):,} values, and the limit is {_MOST_FLOWS}. "
+            f"`split_by={column!r}` has {len(flows):,} values, and the limit is {_MOST_FLOWS}. "
             "Name the column that tells sales from orders."
         )
     for flow in flows:

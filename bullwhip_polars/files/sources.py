@@ -32,7 +32,7 @@ def open_tables(files: list[Path], name: str, options: Options) -> list[Table]:
     """One table for all Parquet or Arrow files, and one for each other file."""
     formats = {file: _format(file) for file in files}
     if options.sheet is not None and "Excel" not in formats.values():
-        raise BullwhipError(f"sheet={options.sheet!r} was given, but {name} is not a workbook.")
+        raise BullwhipError(f"`sheet={options.sheet!r}` was given, but {name} is not a workbook.")
     tables = []
     for kind in dict.fromkeys(formats.values()):
         alike = [file for file in files if formats[file] == kind]

@@ -97,7 +97,7 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
     if len(fitting) > 1:
         raise BullwhipError(
             f"{file} has several sheets with data: {listed(fitting, 30)}. "
-            f"Choose one, such as sheet={fitting[0]!r}."
+            f"Choose one, such as `sheet={fitting[0]!r}`."
         )
     if len(cells) > 1:
         note(f"{file}: read sheet {quoted(fitting[0])}, the only one with the columns asked for.")

@@ -106,7 +106,7 @@ def test_one_windows_byte_among_utf8_does_not_split_a_key(clean, clean_text, rol
 )
 def test_other_code_pages_are_asked_for(name, encoding, save):
     path = save(f"sku,n\nmilk,1\n{name},2\n".encode(encoding))
-    with pytest.raises(BullwhipError, match=r"row 3, is neither .* encoding="):
+    with pytest.raises(BullwhipError, match=r"row 3, is neither .*encoding="):
         scan(path)
     assert scan(path, encoding=encoding).collect()["sku"].to_list() == ["milk", name]
 

@@ -28,7 +28,7 @@ def test_spellings(cells, expected, column):
 
 @pytest.mark.parametrize(("cell", "separator"), [("1,234", ","), ("1,234", ";"), ("1.234", ";")])
 def test_ambiguous_numbers_stop_until_the_mark_is_given(cell, separator, column):
-    with pytest.raises(BullwhipError, match=rf"row 3, column 'x': '{cell}' .* decimal="):
+    with pytest.raises(BullwhipError, match=rf"row 3, column 'x': '{cell}' .*decimal="):
         column(["12", cell], "numbers", separator)
     assert column([cell], "numbers", separator, decimal=cell[1]) == [1.234]
     assert column([cell], "numbers", separator, decimal={".": ",", ",": "."}[cell[1]]) == [1234]

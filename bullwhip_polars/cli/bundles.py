@@ -1,0 +1,38 @@
+"""Lets a subcommand take a dataclass of flags as one parameter, which Typer alone does not."""
+
+import inspect
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import is_dataclass
+from functools import wraps
+from typing import Any
+
+
+def unbundled(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
+    """The command with a parameter for each field of its dataclasses, but for those `without`."""
+
+    @wraps(command)
+    def run(**values: Any) -> None:
+        _call(command, values)
+
+    parameters = [each for each in _parameters(command) if each.name not in without]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def _parameters(function: Any) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(function).parameters.values():
+        if is_dataclass(parameter.annotation):
+            yield from _parameters(parameter.annotation)
+        else:
+            yield parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+
+
+def _call(function: Any, values: dict[str, Any]) -> Any:
+    arguments = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if is_dataclass(parameter.annotation):
+            arguments[name] = _call(parameter.annotation, values)
+        elif name in values:
+            arguments[name] = values[name]
+    return function(**arguments)

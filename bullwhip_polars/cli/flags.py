@@ -1,0 +1,128 @@
+"""Every flag that more than one subcommand takes, declared once."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+
+def flag(text: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def _column(text: str) -> Any:
+    return flag(text, "COLUMN", "Columns")
+
+
+def _series(text: str, metavar: str | None = None) -> Any:
+    return flag(text, metavar, "From rows to series")
+
+
+def _reading(text: str, metavar: str) -> Any:
+    return flag(text, metavar, "Reading files")
+
+
+@dataclass(frozen=True)
+class Files:
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="Parquet, Arrow, CSV, JSON or Excel: a file, a folder, a glob in quotes, or -.",
+        ),
+    ]
+    orders_file: Annotated[
+        str | None,
+        typer.Argument(metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."),
+    ] = None
+
+    date: Annotated[str, _column("Dates, or period numbers.")] = "date"
+    demand: Annotated[str | None, _column("What customers took. By default: demand.")] = None
+    orders: Annotated[str | None, _column("What was ordered. By default: orders.")] = None
+    quantity: Annotated[
+        str | None, _column("The amounts, with two files or --split-by. By default: quantity.")
+    ] = None
+    orders_quantity: Annotated[str | None, _column("The second file's, if it differs.")] = None
+    orders_date: Annotated[str | None, _column("The second file's, if it differs.")] = None
+
+    sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.", "NAME")] = None
+    decimal: Annotated[str | None, _reading("The decimal mark: . or ,", "MARK")] = None
+    date_format: Annotated[
+        str | None, _reading("dmy, mdy, ymd, excel, period, or a pattern: %d%m%Y.", "FORMAT")
+    ] = None
+    encoding: Annotated[str | None, _reading("A code page, such as cp1251.", "NAME")] = None
+    separator: Annotated[str | None, _reading("One character, or 'tab'.", "MARK")] = None
+    header_row: Annotated[int | None, _reading("The header's row, from 1.", "N")] = None
+    wide: Annotated[
+        str | None,
+        _reading("The headings are values of this column: date, or a key such as sku.", "COLUMN"),
+    ] = None
+    split_by: Annotated[
+        str | None,
+        _reading("Tells each row's flow. --demand and --orders then name its values.", "COLUMN"),
+    ] = None
+    orders_sheet: Annotated[str | None, _reading("For the second file alone.", "NAME")] = None
+    orders_decimal: Annotated[str | None, _reading("For the second file alone.", "MARK")] = None
+    orders_date_format: Annotated[str | None, _reading("For the second file alone.", "FORMAT")] = (
+        None
+    )
+
+
+#: The fields of `Files` that mean nothing with one file.
+SECOND_FILE = (
+    "orders_quantity",
+    "orders_date",
+    "orders_sheet",
+    "orders_decimal",
+    "orders_date_format",
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    every: Annotated[
+        str | None, _series("A period: 1d, 1w, 4w, 1mo, 1q, 1y. By default, the data's.", "LENGTH")
+    ] = None
+    group_by: Annotated[
+        list[str] | None, _series("A series for each value. Repeat for more keys.", "COLUMN")
+    ] = None
+    origin: Annotated[str | None, _series("A day on which a period starts.", "DATE")] = None
+    since: Annotated[str | None, _series("The first day to keep, as 2025-01-31.", "DATE")] = None
+    until: Annotated[str | None, _series("The last day to keep.", "DATE")] = None
+    partial: Annotated[
+        Literal["drop", "keep"], _series("A first or last period that is covered only in part.")
+    ] = "drop"
+    span: Annotated[
+        Literal["series", "table"], _series("Whose first and last period a series runs between.")
+    ] = "series"
+    missing: Annotated[Literal["zero", "skip"], _series("A period without a value.")] = "zero"
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[
+        Literal["table", "csv", "json"] | None,
+        flag("How to print. By default a table; csv and json keep every digit.", None, "Output"),
+    ] = None
+    output: Annotated[
+        Path | None, flag("Write a .parquet, .csv, .json or .xlsx file instead.", "PATH", "Output")
+    ] = None
+
+
+NoCheck = Annotated[bool, flag("Skip the data check.", None, "Output", "--no-check")]
+
+Measure = Annotated[
+    Literal["variance", "cv", "dispersion"],
+    flag("Compare variances, coefficients of variation, or variances over means."),
+]
+Transform = Annotated[
+    Literal["diff", "log_diff"] | None, flag("Use changes between periods, to remove a trend.")
+]
+Tolerance = Annotated[float, flag("The relative change that still counts as 'maintain'.", "SHARE")]
+Method = Annotated[Literal["means", "stl"], flag("Seasonal means, or STL.")]
+
+PRODUCT = flag("What tells products apart. Repeat for more columns.", "COLUMN")
+LEVELS = flag("A level of the hierarchy. Repeat, from the top down.", "COLUMN")
+SEASON = flag("Periods in one cycle: 12, 52, 7.", "N")
+BUCKETS = flag("A count of periods (4) or a calendar length (1mo). Repeat for more.", "LENGTH")

@@ -1,0 +1,86 @@
+"""Notes, warnings, errors and progress, all on standard error."""
+
+import re
+import shlex
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+from bullwhip_polars.files.messages import Note
+
+#: Seconds of work before a progress bar appears.
+PATIENCE = 0.5
+
+_KEYWORD = re.compile(r"`([a-z_]+)(?:=(?:'([^'`]*)'|([^`]*)))?`")
+_NOT_FLAGS = ("orders_variance", "product_contributions")
+# Controls, line breaks, lone surrogates, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_console = Console(stderr=True, highlight=False)
+
+
+def printable(text: str) -> str:
+    """Text with anything that a terminal would act on spelled out."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def with_flags(message: str) -> str:
+    """The package marks its keywords with backticks: `group_by` is --group-by here."""
+
+    def flag(found: re.Match[str]) -> str:
+        name, value = found[1], found[2] or found[3]
+        if name in _NOT_FLAGS:
+            return name.replace("product_", "bullwhip product-")
+        return f"--{name.replace('_', '-')}" + (f" {shlex.quote(value)}" if value else "")
+
+    return _KEYWORD.sub(flag, message)
+
+
+def note(message: str) -> None:
+    _say("note", "cyan", message)
+
+
+def warning(message: str) -> None:
+    _say("warning", "yellow", message)
+
+
+def error(message: str) -> None:
+    _say("error", "red", message)
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """A stand-in for `warnings.showwarning`."""
+    (note if isinstance(message, Note) else warning)(str(message))
+
+
+def _say(label: str, colour: str, message: str) -> None:
+    text = Text.assemble((f"{label}: ", f"bold {colour}"), printable(with_flags(message)))
+    # In a log, a message is one line.
+    _console.print(text, soft_wrap=not sys.stderr.isatty())
+
+
+@contextmanager
+def progress(task: str) -> Iterator[Callable[[float], None]]:
+    """Yield a callback for the share done. On a terminal, slow work gets a bar."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    columns = TextColumn(task), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    bar = Progress(
+        *columns, console=_console, transient=True, redirect_stdout=False, redirect_stderr=False
+    )
+    line = bar.add_task(task, total=None)
+    timer = threading.Timer(PATIENCE, bar.start)
+    timer.start()
+    try:
+        yield lambda done: bar.update(line, total=1, completed=done)
+    finally:
+        timer.cancel()
+        timer.join()
+        if bar.live.is_started:
+            bar.stop()

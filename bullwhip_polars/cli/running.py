@@ -1,0 +1,59 @@
+"""The entry point: run a subcommand, and turn what goes wrong into one message and exit code 2."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+import polars as pl
+import typer
+
+from bullwhip_polars.cli import messages
+from bullwhip_polars.cli.commands import app
+from bullwhip_polars.errors import BullwhipError, BullwhipWarning
+
+# Click's UsageError. Typer has its own copy of Click in some releases, and exports neither.
+_UsageError = typer.BadParameter.__mro__[1]
+_WRONG_CALL = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and give its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", BullwhipWarning)
+        warnings.showwarning = messages.show_warning
+        try:
+            code = app(list(arguments) or ["--help"], prog_name="bullwhip", standalone_mode=False)
+        except (Exception, pl.exceptions.PanicException) as error:
+            if (message := _explanation(error)) is None:
+                raise
+            messages.error(message)
+            return _WRONG_CALL
+    return int(code or 0)
+
+
+def _explanation(error: BaseException) -> str | None:
+    """None for what can only be a fault in this program, which keeps its traceback."""
+    if isinstance(error, _UsageError):
+        return _usage(error)
+    if isinstance(error, BullwhipError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Narrow the range with `since` and `until`, or use fewer keys."
+    if isinstance(error, pl.exceptions.PolarsError | pl.exceptions.PanicException):
+        reason = next(iter(str(error).splitlines()), "").rstrip(".")
+        return f"The data could not be processed ({reason}). A file may be cut short or corrupt."
+    return None
+
+
+def _usage(error: BaseException) -> str:
+    message = getattr(error, "format_message", error.__str__)().rstrip()
+    message += "" if message.endswith((".", "?", "?)")) else "."
+    if "extra argument" in message:
+        message += " Put a glob in quotes, and repeat a flag for each item of a list."
+    command = getattr(getattr(error, "ctx", None), "command_path", "bullwhip")
+    return f"{message} See '{command} --help'."

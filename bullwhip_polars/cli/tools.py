@@ -1,0 +1,62 @@
+"""The subcommands that are not one analysis: `with-orders`, `report` and `sql`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import bullwhip_polars as bw
+from bullwhip_polars.cli import flags, inputs, messages, results
+from bullwhip_polars.cli.flags import Files, Output, Series, flag
+from bullwhip_polars.cli.job import prepare
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import atomic
+
+
+def with_orders(
+    files: Files,
+    output: Output,
+    keys: Annotated[list[str] | None, flag("A column to keep. Repeat for more.", "COLUMN")] = None,
+) -> None:
+    """Stack a sales file and an orders file."""
+    if files.orders_file is None:
+        raise BullwhipError("with-orders needs two files: the sales, then the orders.")
+    results.check_destination(output, inputs.on_disk(files))
+    stacked = inputs.two_tables(files, {"keys": keys or []}, ("orders", files.orders)).frame
+    if output.output and output.output.suffix.lower() == ".parquet":
+        # The result is as long as the input, so it is not held in memory.
+        with messages.progress("Writing"), atomic.replacing(output.output) as temporary:
+            stacked.sink_parquet(temporary)
+        messages.note(f"Wrote {output.output}.")
+    else:
+        with messages.progress("Reading"):
+            result = stacked.collect()
+        results.show(result, output, keys or [])
+
+
+def report(
+    files: Files,
+    series: Series,
+    output: Annotated[Path, flag("The HTML file to write.", "PATH")] = Path("report.html"),
+    product: Annotated[list[str] | None, flags.PRODUCT] = None,
+    levels: Annotated[list[str] | None, flags.LEVELS] = None,
+    season: Annotated[int | None, flags.SEASON] = None,
+    buckets: Annotated[list[str] | None, flags.BUCKETS] = None,
+    title: Annotated[str | None, flag("The page's heading.", "TEXT")] = None,
+) -> None:
+    """Write findings and charts as one HTML page."""
+    atomic.check_target(output, inputs.on_disk(files))
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise BullwhipError(
+            f"A report is an HTML page. End `output` in .html, not {output.name!r}."
+        )
+    own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
+    frame, keywords = prepare(files, series, own)
+    with messages.progress("Writing the report"):
+        bw.report(frame, output, title=title, **keywords)
+    messages.note(f"Wrote {output}.")
+
+
+def sql() -> None:
+    """Print the macros as one SQL script."""
+    from bullwhip_polars.duckdb import script
+
+    results.echo(script().removesuffix("\n"))
