@@ -6,7 +6,7 @@ from numbers import Integral, Real
 
 from bullwhip_polars.errors import BullwhipError, no_such_column
 
-LARGEST_COUNT = 1_000_000_000
+LARGEST_COUNT = 2**31 - 1
 
 
 def one_of(value: object, argument: str, choices: Sequence[str | None]) -> None:

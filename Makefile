@@ -1,0 +1,47 @@
+# Each target sets up what it needs in a virtual environment of its own.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BENCH_DATA ?= build/warehouse
+# The oldest supported engines, read from pyproject.toml.
+FLOORS := $(shell sed -nE 's/^ *"(polars|duckdb)>=([0-9.]+),.*/\1==\2/p' pyproject.toml)
+CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files tests/test_expr.py
+
+.PHONY: demo test test-spark test-floors lint bench bench-scale
+.PRECIOUS: $(VENV)/.has-%
+
+demo: $(VENV)/.has-report
+	$(BIN)/bullwhip demo --output bullwhip-demo
+	$(BIN)/bullwhip report bullwhip-demo/sales.parquet bullwhip-demo/orders.parquet \
+		--levels category --levels sku --title "A simulated retailer" \
+		--output bullwhip-demo/report.html
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --ignore tests/spark
+
+test-spark: $(VENV)/.has-dev
+	$(BIN)/pytest tests/spark
+
+test-floors: .venv-floor/.ready
+	.venv-floor/bin/pytest -n auto $(CORE_TESTS)
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks.speed $(BENCH_DATA)
+
+bench-scale: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks.scale $(BENCH_DATA)
+
+$(VENV)/.has-%: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+.venv-floor/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-floor
+	.venv-floor/bin/pip install --quiet --editable ".[test]" $(FLOORS) "duckdb-cli<1.5"
+	touch $@

@@ -1,0 +1,48 @@
+"""Running contenders in turn, and printing what they took."""
+
+import json
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+from polars.testing import assert_frame_equal
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
+
+
+def contender(name: str, folder: Path, days: int, answer: Path) -> Cost:
+    command = [sys.executable, "-m", "benchmarks.contenders", name, folder, str(days), answer]
+    measured = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return Cost(measured["seconds"], measured["megabytes"])
+
+
+def medians(runs: Mapping[str, Callable[[], Cost]], repeats: int) -> dict[str, Cost]:
+    """Interleaved, so that a slow spell of the machine falls on all alike."""
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(repeats)]
+    return {
+        name: Cost(*map(statistics.median, zip(*(costs[name] for costs in rounds), strict=True)))
+        for name in runs
+    }
+
+
+def require_equal(answers: Iterable[Path], columns: Sequence[str] | None = None) -> None:
+    frames = [pl.read_parquet(answer, columns=columns and list(columns)) for answer in answers]
+    first, *others = (frame.sort(pl.exclude(pl.Float64)).fill_nan(None) for frame in frames)
+    for other in others:
+        assert_frame_equal(first, other, rel_tol=1e-7, abs_tol=1e-6, check_dtypes=False)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
