@@ -46,6 +46,10 @@ _FILES = (
     "analyses/rolling",
     "analyses/echelons",
     "analyses/inventory",
+    "analyses/findings",
+    "analyses/check_rows",
+    "analyses/check_series",
+    "analyses/check",
 )
 
 

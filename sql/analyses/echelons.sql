@@ -12,16 +12,13 @@ _bw_unpivoted AS (
         *,
         unnest(list_value(UNPACK(alias(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))))))) AS _bw_flow,
         unnest(list_value(UNPACK(TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))) AS DOUBLE)))) AS _bw_quantity
-    FROM (SELECT *, NULL AS _bw_none FROM _bw_input)
+    FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM _bw_input)
 ),
 
 _bw_long AS (SELECT * EXCLUDE (_bw_none) FROM _bw_unpivoted WHERE _bw_flow <> '_bw_none'),
 
-_bw_valid_rows AS (
-    FROM _bw_rows(
-        '_bw_long', '_bw_quantity', '_bw_quantity', date, _bw_list(group_by) || ['_bw_flow'],
-        every, origin, since, until
-    )
+_bw_picked AS (
+    FROM _bw_pick('_bw_long', '_bw_quantity', '_bw_quantity', date, _bw_list(group_by) || ['_bw_flow'])
     WHERE (FROM _bw_valid(
         '_bw_input',
         _bw_named('flows', _bw_list(flows), 'number') || _bw_named('group_by', _bw_list(group_by), 'key'),
@@ -33,7 +30,9 @@ _bw_valid_rows AS (
     ))
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_valid_rows', every)),
+_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+
+_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), ['_bw_flow'])),
 

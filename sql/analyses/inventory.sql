@@ -7,8 +7,8 @@ CREATE OR REPLACE TEMP MACRO bullwhip_orders_from_inventory(
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
-_bw_valid_rows AS (
-    FROM _bw_rows('_bw_input', demand, inventory, date, _bw_list(group_by), every, origin, since, until)
+_bw_picked AS (
+    FROM _bw_pick('_bw_input', demand, inventory, date, _bw_list(group_by))
     WHERE (FROM _bw_valid(
         '_bw_input',
         _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('inventory', [inventory::VARCHAR], 'number')
@@ -17,13 +17,15 @@ _bw_valid_rows AS (
     ))
 ),
 
+_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+
 _bw_readings AS (
     SELECT
         key, item, period, day, stamp,
         sum(_bw_value(sold)) AS sales,
         max(_bw_value(ordered)) AS stock,
         count(_bw_value(ordered)) AS readings
-    FROM _bw_keyed('_bw_valid_rows', _bw_list(group_by), []::VARCHAR[])
+    FROM _bw_keyed('_bw_rows', _bw_list(group_by), []::VARCHAR[])
     GROUP BY ALL
 ),
 

@@ -4,7 +4,7 @@ SELECT
     COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)),
     COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [date::VARCHAR])) AS _bw_stamp,
     TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [quantity::VARCHAR])) AS DOUBLE) AS _bw_quantity
-FROM (SELECT *, NULL AS _bw_none FROM query_table(relation));
+FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation));
 
 CREATE OR REPLACE TEMP MACRO _bw_side_columns(relation, quantity, date, keys, prefix) AS TABLE
 FROM _bw_columns(

@@ -24,10 +24,9 @@ CREATE OR REPLACE TEMP MACRO _bw_calendar(text, origin) AS {
     )
 };
 
--- `//` rounds toward zero. No date is 2^32 days from another, so the offset makes it round down.
+-- `//` would round toward zero before 1970. Doubles are exact at these sizes, and divide faster.
 CREATE OR REPLACE TEMP MACRO _bw_period(day, calendar) AS
-    (_bw_elapsed(day, calendar['monthly']) + (calendar['units'] * 4294967296 - calendar['shift']))
-    // calendar['units'] - 4294967296;
+    floor((_bw_elapsed(day, calendar['monthly'])::DOUBLE - calendar['shift']) / calendar['units'])::BIGINT;
 
 CREATE OR REPLACE TEMP MACRO _bw_first_day(period, calendar) AS
     CASE

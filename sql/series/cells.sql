@@ -20,8 +20,7 @@ _bw_ends AS (
 )
 
 SELECT
-    first_period,
-    last_period,
+    first_day, last_day, first_period, last_period,
     CASE WHEN finer THEN first_day > _bw_first_day(first_period, calendar) ELSE false END AS first_partial,
     CASE WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, calendar) ELSE false END AS last_partial
 FROM _bw_ends;
@@ -79,11 +78,8 @@ CREATE OR REPLACE TEMP MACRO _bw_cells(
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
-_bw_valid_rows AS (
-    FROM _bw_rows(
-        '_bw_input', demand, orders, date, _bw_list(group_by) || items,
-        every, origin, since, until
-    )
+_bw_picked AS (
+    FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by) || items)
     WHERE (FROM _bw_valid(
         '_bw_input',
         _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('orders', [orders::VARCHAR], 'number')
@@ -92,7 +88,9 @@ _bw_valid_rows AS (
     ))
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_valid_rows', every)),
+_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+
+_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), items)),
 

@@ -14,6 +14,10 @@ CREATE OR REPLACE TEMP MACRO _bw_kind(type) AS
         ELSE type
     END;
 
+CREATE OR REPLACE TEMP MACRO _bw_bad_names(names) AS
+    'Column ''' || list_filter(names, lambda _bw_name: starts_with(lower(_bw_name), '_bw_'))[1]
+    || ''' starts with _bw_, which is reserved. Rename it.';
+
 -- Each named column with its type, and what is wrong with it, if anything.
 CREATE OR REPLACE TEMP MACRO _bw_columns(relation, named, outputs) AS TABLE
 WITH _bw_described AS (FROM query_table(relation)),
@@ -27,12 +31,13 @@ _bw_found AS (
     SELECT
         place, argument, name, needs, names,
         types[list_position(folded, lower(name))] AS type,
-        list_filter(names, lambda _bw_name: starts_with(lower(_bw_name), '_bw_'))[1] AS reserved,
+        _bw_bad_names(names) AS reserved,
         list_max(list_transform(
             names, lambda _bw_name: {score: jaro_winkler_similarity(lower(_bw_name), lower(name)), name: _bw_name}
         )) AS nearest,
         lag(argument) OVER (PARTITION BY lower(name) ORDER BY place) AS earlier
     FROM
+        _bw_refuse(_bw_bad_names(list_transform(named, lambda _bw_entry: _bw_entry['name']))),
         _bw_schema,
         (SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true) FROM (SELECT named AS wanted))
 )
@@ -41,9 +46,7 @@ SELECT
     place, argument, name, needs, type,
     _bw_kind(type) AS kind,
     CASE
-        WHEN reserved IS NOT NULL THEN concat(
-            'Column ', _bw_quoted(reserved), ' starts with _bw_, which is reserved. Rename it.'
-        )
+        WHEN reserved IS NOT NULL THEN reserved
         WHEN type IS NULL THEN concat(
             'No column ', _bw_quoted(name), ' for ', argument, '.',
             CASE WHEN nearest.score > 0.8 THEN ' Did you mean ''' || nearest.name || '''?' END,
@@ -86,12 +89,6 @@ WITH _bw_problems AS (
         WHEN kind = 'integer' AND (every IS NOT NULL OR origin IS NOT NULL) THEN concat(
             if(every IS NULL, 'origin', 'every'), ' needs real dates, but column ', _bw_quoted(name),
             ' holds integer period numbers. Leave it out, or cast the column to DATE.'
-        )
-        WHEN _bw_is_number(since) <> (kind = 'integer') OR _bw_is_number(until) <> (kind = 'integer')
-        THEN concat(
-            if(_bw_is_number(since) <> (kind = 'integer'), concat('since is ', since), concat('until is ', until)),
-            ', but column ', _bw_quoted(name), ' is ', type, '. Use ',
-            if(kind = 'integer', 'an integer period number.', 'a date such as ''2024-01-31''.')
         )
     END) AS message
     FROM

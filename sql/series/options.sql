@@ -43,14 +43,16 @@ CREATE OR REPLACE TEMP MACRO _bw_is_day(given) AS
         given IS NULL
     );
 
-CREATE OR REPLACE TEMP MACRO _bw_is_number(given) AS
-    regexp_full_match(given::VARCHAR, '-?[0-9]{1,18}');
-
-CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given) AS
-    CASE WHEN NOT (_bw_is_day(given) OR _bw_is_number(given)) THEN concat(
-        argument, ' is ', _bw_quoted(given),
-        '. Use a date such as ''2024-01-31'', or an integer if the dates are period numbers.'
-    ) END;
+CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given, every) AS
+    CASE
+        WHEN every IS NOT NULL AND NOT _bw_is_day(given) THEN concat(
+            argument, ' is ', _bw_quoted(given), '. With every, use a date such as ''2024-01-31''.'
+        )
+        WHEN every IS NULL AND NOT regexp_full_match(given::VARCHAR, '-?[0-9]{1,18}') THEN concat(
+            argument, ' is ', _bw_quoted(given), '. If the date column holds period numbers, use an ',
+            'integer. If it holds dates, every is required, such as every := ''1w''.'
+        )
+    END;
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partial, span, missing) AS
     coalesce(
@@ -61,8 +63,8 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
         CASE WHEN NOT _bw_is_day(origin) THEN concat(
             'origin is ', _bw_quoted(origin), '. Use a date such as ''2024-01-07''.'
         ) END,
-        _bw_bad_limit('since', since),
-        _bw_bad_limit('until', until),
+        _bw_bad_limit('since', since, every),
+        _bw_bad_limit('until', until, every),
         CASE WHEN TRY_CAST(since AS DATE) > TRY_CAST(until AS DATE)
             OR TRY_CAST(since AS BIGINT) > TRY_CAST(until AS BIGINT)
             THEN concat('since (', since, ') is after until (', until, '). Swap them.')

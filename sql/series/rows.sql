@@ -30,34 +30,37 @@ CREATE OR REPLACE TEMP MACRO _bw_near_range(stamp, since, until) AS
         OR stamp < _bw_like(TRY_CAST(until AS DATE) + 1, stamp)
     );
 
--- Columns: the keys; _bw_stamp, the date as given; _bw_day, its calendar day (null for period
--- numbers); _bw_period; _bw_sold and _bw_ordered, the two flows.
-CREATE OR REPLACE TEMP MACRO _bw_rows(relation, demand, orders, date, keys, every, origin, since, until) AS TABLE
-WITH _bw_picked AS (
+-- The keys; _bw_stamp, the date as given; _bw_day, its calendar day (null for period numbers);
+-- and the two flows, _bw_sold and _bw_ordered.
+CREATE OR REPLACE TEMP MACRO _bw_pick(relation, demand, orders, date, keys) AS TABLE
+SELECT
+    COLUMNS(lambda _bw_c: NOT regexp_matches(_bw_c, '^_bw_(none|.*_\d+$)')),
+    TRY_CAST(_bw_stamp AS DATE) AS _bw_day
+FROM (
     SELECT
         COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)),
         COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [date::VARCHAR])) AS _bw_stamp,
         TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [demand::VARCHAR])) AS DOUBLE) AS _bw_sold,
         TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [orders::VARCHAR])) AS DOUBLE) AS _bw_ordered
-    FROM (SELECT *, NULL AS _bw_none FROM query_table(relation))
-),
+    FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation))
+);
 
-_bw_dated AS (
-    SELECT
-        COLUMNS(lambda _bw_c: NOT regexp_matches(_bw_c, '^_bw_(none|.*_\d+$)')),
-        CASE WHEN isfinite(TRY_CAST(_bw_stamp AS DATE)) THEN TRY_CAST(_bw_stamp AS DATE) END AS _bw_day
-    FROM _bw_picked
-    WHERE _bw_near_range(_bw_stamp, since, until)
-)
+-- An infinite date counts as a null one.
+CREATE OR REPLACE TEMP MACRO _bw_is_dated(stamp, day, every) AS
+    CASE WHEN every IS NULL THEN stamp IS NOT NULL ELSE isfinite(day) END;
 
+-- The picked rows that have a date inside the range, with its _bw_period.
+CREATE OR REPLACE TEMP MACRO _bw_rows(picked, every, origin, since, until) AS TABLE
 SELECT
     *,
     CASE
         WHEN every IS NULL THEN TRY_CAST(_bw_stamp AS BIGINT)
         ELSE _bw_period(_bw_day, _bw_calendar(every, origin))
     END AS _bw_period
-FROM _bw_dated
-WHERE _bw_in_range(_bw_day, TRY_CAST(_bw_stamp AS BIGINT), every, since, until);
+FROM query_table(picked)
+WHERE _bw_is_dated(_bw_stamp, _bw_day, every)
+    AND _bw_near_range(_bw_stamp, since, until)
+    AND _bw_in_range(_bw_day, TRY_CAST(_bw_stamp AS BIGINT), every, since, until);
 
 CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);
 
