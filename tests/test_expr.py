@@ -31,9 +31,13 @@ def cases():
     return catalogue(**{name: case[:2] for name, case in RATIOS.items()})
 
 
+def near(value):
+    """Null and zero are exact."""
+    return value and pytest.approx(value, rel=1e-6)
+
+
 def assert_ratios(rows):
-    expected = {name: case[2] for name, case in RATIOS.items()}
-    assert dict(rows) == pytest.approx(expected, rel=1e-6, abs=0)
+    assert dict(rows) == {name: near(case[2]) for name, case in RATIOS.items()}
 
 
 def test_ratio_in_select(collect, cases):
@@ -118,4 +122,4 @@ def test_awkward_values(values, buckets, expected):
         within=bw.expr.within_variance("demand", "bucket"),
         between=bw.expr.between_variance("demand", "bucket"),
     )
-    assert result.row(0) == pytest.approx(expected, rel=1e-6, abs=0)
+    assert result.row(0) == tuple(map(near, expected))

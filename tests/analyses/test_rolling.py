@@ -1,5 +1,6 @@
 import pytest
 
+from tests import reference
 from tests.cases import random_cases
 from tests.tables import INF, assert_agrees, assert_same, noise, numbered
 
@@ -47,4 +48,7 @@ def test_small_moves_after_a_spike_are_exact(engine, spike):
 def test_a_jump_to_a_high_level(engine):
     flows = noise(40) % 2
     flows[:, 20:] += 1e9
-    assert_agrees(engine, "rolling", numbered(*flows), 6, rtol=1e-6)
+    frame = numbered(*flows)
+    # `difference` is two such figures less each other, so it has no relative accuracy of its own.
+    result, expected = (run.rolling(frame, 6).drop("difference") for run in (engine, reference))
+    assert_same(result, expected, rtol=1e-6)
