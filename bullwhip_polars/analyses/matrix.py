@@ -108,7 +108,7 @@ def product_bounds(frame: FrameT, product: Names, **keywords: Unpack[Keywords]) 
 
 def _bounds(panel: Panel) -> pl.DataFrame:
     figures = ("eigen_min", "eigen_max", "variance", "scale")
-    schema = dict.fromkeys(("series", "products", "periods"), pl.Int64)
+    counts = [(name, pl.Int64) for name in ("series", "products", "periods")]
     rows = []
     for series, matrices in _groups(panel):
         row: list[float] = [int(series[0]), *matrices["demand"].shape]
@@ -118,8 +118,8 @@ def _bounds(panel: Panel) -> pl.DataFrame:
                 scale = (total @ total + np.vdot(matrix, matrix)) / total.size
                 row += [*extreme_eigenvalues(matrix), float(total.var()), float(scale)]
         rows.append(row)
-    names = {f"{flow}_{figure}": pl.Float64 for flow in FLOWS for figure in figures}
-    groups = pl.LazyFrame(rows, schema=schema | names, orient="row").with_columns(
+    floats = [(f"{flow}_{figure}", pl.Float64) for flow in FLOWS for figure in figures]
+    groups = pl.LazyFrame(rows, schema=[*counts, *floats], orient="row").with_columns(
         floored(pl.col(f"{flow}_variance"), pl.col(f"{flow}_scale")).alias(f"{flow}_variance")
         for flow in FLOWS
     )

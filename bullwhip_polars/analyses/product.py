@@ -54,7 +54,8 @@ def product_aggregation(
     >>> rows = pl.DataFrame(
     ...     {"sku": [*"aaaabbbb"], "demand": [1, 3, 1, 3, 4, 1, 3, 2], "orders": [1, 4] * 4}
     ... )
-    >>> product_aggregation(rows, "sku", date=None).select("ratio_aggregated", "ratio_weighted").row(0)
+    >>> result = product_aggregation(rows, "sku", date=None)
+    >>> result.select("ratio_aggregated", "ratio_weighted").row(0)
     (36.0, 2.0)
     """
     options = parse_options(schema_of(frame), keywords, product=("product", product))

@@ -61,7 +61,9 @@ def rolling(
 
 def _windows(flow: pl.Series, size: int) -> list[pl.Series]:
     """The moments of the `size` rows that end at each row."""
-    mean, variance = _moments(flow.fill_null(0), size)
+    values = flow.fill_null(0)
+    offset, variance = _moments(values, size)
+    mean = values + offset
     missing = flow.is_null().cast(pl.Int64).cum_sum()
     figures = {
         "missing": missing - missing.shift(size, fill_value=0),
@@ -73,16 +75,18 @@ def _windows(flow: pl.Series, size: int) -> list[pl.Series]:
 
 
 def _moments(values: pl.Series, size: int) -> tuple[pl.Series, pl.Series]:
-    """Windows are merged from their halves.
+    """Each window's mean, as an offset from its last value, and its variance.
 
-    A running sum would subtract the value that leaves, and keep its rounding error for good.
+    Windows are merged from their halves. A running sum would subtract the value that leaves, and
+    keep its rounding error for good.
     """
     if size == 1:
-        return values, pl.zeros(len(values), eager=True)
+        zeros = pl.zeros(len(values), eager=True)
+        return zeros, zeros
     late = size // 2 if size % 2 == 0 else 1
-    early_mean, early_variance = early = _moments(values, size - late)
-    late_mean, late_variance = early if 2 * late == size else _moments(values, late)
-    early_mean, early_variance = early_mean.shift(late), early_variance.shift(late)
-    share, gap = late / size, late_mean - early_mean
-    within = (1 - share) * early_variance + share * late_variance
-    return early_mean + share * gap, within + share * (1 - share) * gap**2
+    early_offset, early_variance = early = _moments(values, size - late)
+    late_offset, late_variance = early if 2 * late == size else _moments(values, late)
+    gap = (values.shift(late) - values) + early_offset.shift(late) - late_offset
+    share = 1 - late / size
+    within = share * early_variance.shift(late) + (1 - share) * late_variance
+    return late_offset + share * gap, within + share * (1 - share) * gap**2

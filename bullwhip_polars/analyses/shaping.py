@@ -1,7 +1,7 @@
 """Getting tables into shape: two tables into one, and rows into period totals."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Unpack, cast
 
 import polars as pl
 
@@ -55,30 +55,34 @@ def with_orders(
     >>> with_orders(sales, orders).rows()
     [(1, 4.0, None), (2, 6.0, None), (1, None, 10.0)]
     """
-    schemas = schema_of(frame), schema_of(other, "other")
-    sources = stacked_columns(schemas, quantity, date, keys, orders_quantity, orders_date)
-    names = [*sources[0][:-2], "date"]
-    types = [
-        _common_type(
-            name,
-            *(schema[source[at]] for schema, source in zip(schemas, sources, strict=True)),
-            at == len(names) - 1,
-        )
-        for at, name in enumerate(names)
-    ]
-    tables = []
-    for table, schema, source, flow in zip((frame, other), schemas, sources, FLOWS, strict=True):
-        columns = [
-            _converted(column(schema, name), schema[name], dtype).alias(f"_{at}")
-            for at, (name, dtype) in enumerate(zip(source, types, strict=False))
-        ]
-        flows = dict.fromkeys(FLOWS, pl.lit(None)) | {flow: column(schema, source[-1])}
-        flows = {name: value.cast(pl.Float64) for name, value in flows.items()}
-        tables.append(
-            table.lazy().select(columns + [value.alias(name) for name, value in flows.items()])
-        )
-    stacked = pl.concat(tables).rename({f"_{at}": name for at, name in enumerate(names)})
-    return stacked.collect() if isinstance(frame, pl.DataFrame) else stacked
+    left, right = schema_of(frame), schema_of(other, "other")
+    sold, ordered = stacked_columns(
+        (left, right), quantity, date, keys, orders_quantity, orders_date
+    )
+    types = [_common_type(key, "keys", left[key], right[key]) for key in sold[:-2]]
+    types.append(_common_type(date, "date", left[sold[-2]], right[ordered[-2]]))
+    halves = (
+        _half(frame.lazy(), sold, types, "demand"),
+        _half(other.lazy(), ordered, types, "orders"),
+    )
+    names = {f"_{at}": name for at, name in enumerate([*sold[:-2], "date"])}
+    stacked = pl.concat(halves).rename(names)
+    return cast(FrameT, stacked.collect() if isinstance(frame, pl.DataFrame) else stacked)
+
+
+def _half(
+    table: pl.LazyFrame, names: list[str], types: list[pl.DataType], flow: str
+) -> pl.LazyFrame:
+    """One table's rows. Keys and date are named by position until the halves are stacked."""
+    schema = table.collect_schema()
+    *labels, quantity = names
+    columns = {
+        f"_{at}": _converted(column(schema, name), schema[name], dtype)
+        for at, (name, dtype) in enumerate(zip(labels, types, strict=True))
+    }
+    columns |= dict.fromkeys(FLOWS, pl.lit(None, pl.Float64))
+    columns[flow] = column(schema, quantity).cast(pl.Float64)
+    return table.select(**columns)
 
 
 def stacked_columns(
@@ -111,7 +115,7 @@ def stacked_columns(
     return sources
 
 
-def _common_type(name: str, left: pl.DataType, right: pl.DataType, is_date: bool) -> pl.DataType:
+def _common_type(name: str, argument: str, left: pl.DataType, right: pl.DataType) -> pl.DataType:
     pair = left, right
     if left == right or pl.Null in pair:
         return right if left == pl.Null else left
@@ -123,7 +127,7 @@ def _common_type(name: str, left: pl.DataType, right: pl.DataType, is_date: bool
         empty = [pl.DataFrame(schema={"value": dtype}) for dtype in pair]
         return pl.concat(empty, how="vertical_relaxed").dtypes[0]
     raise BullwhipError(
-        f"Column {name!r} for `{'date' if is_date else 'keys'}` is {left} in the sales table and "
+        f"Column {name!r} for `{argument}` is {left} in the sales table and "
         f"{right} in the orders table. Convert one to the other's type."
     )
 
@@ -156,6 +160,6 @@ def _totals(panel: Panel) -> pl.LazyFrame:
 
 
 def per_period(panel: Panel, rows: pl.LazyFrame) -> pl.LazyFrame:
-    """Rows of flows as a result. Infinities that cancel stay infinite, as NaN would read as zero."""
+    """Periods as a result. Infinities that cancel stay infinite, as NaN would read as zero."""
     date = panel.options.calendar.date_of(pl.col("period"))
     return rows.select("series", date, pl.col(FLOWS).fill_nan(INFINITY))

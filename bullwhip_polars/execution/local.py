@@ -7,7 +7,7 @@ time. How the work is cut depends on the data, so for a LazyFrame all of it is d
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import polars as pl
 
@@ -20,7 +20,7 @@ from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import select_rows
 from bullwhip_polars.series.table import Parts, Table
 
-FrameT = TypeVar("FrameT", pl.DataFrame, pl.LazyFrame)
+FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
 
 _READING_SHARE = 0.7
 """Roughly how much of the time goes on reading, for a progress bar that moves evenly."""
@@ -45,11 +45,10 @@ def run(
 ) -> FrameT:
     """Run an analysis, and sort its result by the group's keys, if it is `keyed`, and `then_by`."""
     query = Query(options, analysis, [*(options.group if keyed else ()), *then_by])
-    if isinstance(frame, pl.DataFrame):
-        return LocalEngine(frame).run(query)
     if isinstance(frame, pl.LazyFrame):
-        return _deferred(frame, query)
-    return frame.run(query)
+        return cast(FrameT, _deferred(frame, query))
+    engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
+    return cast(FrameT, engine.run(query))
 
 
 def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:

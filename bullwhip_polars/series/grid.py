@@ -50,7 +50,7 @@ def counting(frame: pl.LazyFrame, name: str, first: pl.Expr, last: pl.Expr) -> p
 
 
 def grid(panel: Panel) -> pl.DataFrame:
-    """`series`, `period` and the flows for each kept period, sorted; null where there is no value."""
+    """`series`, `period` and the flows of each kept period, sorted, and null for no value."""
     if not panel.options.zero_fill:
         return panel.cells.select("series", "period", *panel.flows).sort("series", "period")
     refuse_large_grid(panel)

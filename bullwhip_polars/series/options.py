@@ -77,6 +77,7 @@ def parse_options(
 ) -> Options:
     """Check a call. Each of `flows`, and `product`, is an argument's name with its value."""
     given: Mapping[str, object] = keywords
+    sources: Mapping[str, tuple[str, object]]
     sources = flows or {flow: (flow, given.get(flow, flow)) for flow in FLOWS}
     known = [*(flow for flow in FLOWS if flow in sources), *PeriodKeywords.__annotations__]
     if unknown := [name for name in given if name not in known]:
@@ -98,7 +99,7 @@ def parse_options(
     since, until = (_bound(given.get(end), end, dated) for end in ("since", "until"))
     if since is not None and until is not None and since > until:
         raise BullwhipError(
-            f"`since` ({calendar.show(since)}) is after `until` ({calendar.show(until)}). Swap them."
+            f"`since` is {calendar.show(since)}, after `until`, {calendar.show(until)}. Swap them."
         )
     return Options(
         schema=schema,
