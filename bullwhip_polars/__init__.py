@@ -3,7 +3,7 @@
 Importing the package adds `.bullwhip` to Polars' DataFrame, LazyFrame and Expr.
 """
 
-from bullwhip_polars import expr, namespace
+from bullwhip_polars import expr, namespace, plot
 from bullwhip_polars.analyses.check import check
 from bullwhip_polars.analyses.echelons import echelons
 from bullwhip_polars.analyses.inventory import orders_from_inventory
@@ -16,6 +16,8 @@ from bullwhip_polars.analyses.shaping import totals, with_orders
 from bullwhip_polars.analyses.time import time_aggregation, time_contributions
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 from bullwhip_polars.execution.bounded import in_batches
+from bullwhip_polars.files import scan
+from bullwhip_polars.reporting import report
 from bullwhip_polars.simulation import simulate
 
 __all__ = [
@@ -27,13 +29,16 @@ __all__ = [
     "expr",
     "in_batches",
     "orders_from_inventory",
+    "plot",
     "product_aggregation",
     "product_bounds",
     "product_contributions",
     "product_covariance",
     "ratio",
+    "report",
     "rolling",
     "rollup",
+    "scan",
     "seasonality",
     "simulate",
     "time_aggregation",
