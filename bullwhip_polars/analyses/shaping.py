@@ -59,8 +59,8 @@ def with_orders(
     sold, ordered = stacked_columns(
         (left, right), quantity, date, keys, orders_quantity, orders_date
     )
-    types = [_common_type(key, "keys", left[key], right[key]) for key in sold[:-2]]
-    types.append(_common_type(date, "date", left[sold[-2]], right[ordered[-2]]))
+    types = [common_type(key, "keys", left[key], right[key]) for key in sold[:-2]]
+    types.append(common_type(date, "date", left[sold[-2]], right[ordered[-2]]))
     halves = (
         _half(frame.lazy(), sold, types, "demand"),
         _half(other.lazy(), ordered, types, "orders"),
@@ -115,7 +115,7 @@ def stacked_columns(
     return sources
 
 
-def _common_type(name: str, argument: str, left: pl.DataType, right: pl.DataType) -> pl.DataType:
+def common_type(name: str, argument: str, left: pl.DataType, right: pl.DataType) -> pl.DataType:
     pair = left, right
     if left == right or pl.Null in pair:
         return right if left == pl.Null else left
