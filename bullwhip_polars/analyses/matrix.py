@@ -54,8 +54,12 @@ def _refuse_many_pairs(table: Table) -> None:
         products = inside.select(options.keys).unique()
         return aggregate(products, options.group, [pl.len().cast(pl.Int64)]).collect()
 
-    sizes = aggregate(table.cells.map(count).collect(), options.group, [pl.sum("len")]).collect()
-    if (pairs := sum(size**2 for size in sizes["len"])) > MOST_PAIRS:
+    def square(counts: pl.DataFrame) -> pl.DataFrame:
+        sizes = aggregate(counts, options.group, [pl.sum("len").cast(pl.Float64)])
+        return sizes.select(pairs=(pl.col("len") ** 2).sum()).collect()
+
+    squares = table.cells.map(count).regroup(options.group).map(square).collect()
+    if (pairs := int(squares["pairs"].sum())) > MOST_PAIRS:
         raise BullwhipError(
             f"`product` gives {pairs:,} pairs, and the limit is {MOST_PAIRS:,}. Split the products "
             "with `group_by`, or use `product_contributions`, which needs no matrix."
