@@ -6,7 +6,7 @@ from benchmarks.coverage import SCENARIOS, autoregressive, coverage, long_table
 from tests.tables import assert_agrees, noise, numbered, only
 
 
-@pytest.mark.parametrize("periods", [52, 104])
+@pytest.mark.parametrize("periods", [52, 156])
 @pytest.mark.parametrize("scenario", SCENARIOS)
 def test_coverage(engine, scenario, periods, request):
     if (scenario, periods) == ("AR(1), rho 0.9", 52):
