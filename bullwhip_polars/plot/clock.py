@@ -91,13 +91,13 @@ def triangles(result: Result) -> Drawing:
     ).with_columns(total=(pl.col("within") ** 2 + pl.col("between") ** 2).sqrt())
 
     flow = style.colours("flow", style.FLOW_COLOURS)
-    axis = {"scale": alt.Scale(nice=False), "axis": alt.Axis(tickCount=4, grid=False)}
+    scale, axis = alt.Scale(nice=False), alt.Axis(tickCount=4, grid=False)
     shapes = (
         alt.Chart()
         .mark_line(interpolate="linear-closed", fillOpacity=0.18, strokeJoin="round")
         .encode(
-            x=alt.X("x:Q", title="Deviation within buckets", **axis),  # type: ignore[arg-type]
-            y=alt.Y("y:Q", title="Deviation between buckets", **axis),  # type: ignore[arg-type]
+            x=alt.X("x:Q", title="Deviation within buckets", scale=scale, axis=axis),
+            y=alt.Y("y:Q", title="Deviation between buckets", scale=scale, axis=axis),
             stroke=alt.Stroke("flow:N", scale=flow["scale"], legend=flow["legend"]),
             fill=alt.Fill("flow:N", scale=flow["scale"], legend=flow["legend"]),
             order="corner:Q",
@@ -113,4 +113,5 @@ def triangles(result: Result) -> Drawing:
     if sides.height <= 1:
         return chart
     each = alt.Facet("panel:N", title=None, sort=style.in_order("step"))
-    return chart.facet(each, columns=3).resolve_scale(x="independent", y="independent")
+    facets: Drawing = chart.facet(each, columns=3).resolve_scale(x="independent", y="independent")
+    return facets

@@ -49,7 +49,8 @@ def product_contributions(
         alt.Chart()
         .mark_bar(color=style.ORANGE, height=_ROW_HEIGHT - 9)
         .encode(
-            x=alt.X(f"{by}:Q", title=_CONTRIBUTIONS[by]).axis(tickCount=6),
+            # Vega's stacking fails on a label such as "constructor", and there is nothing to stack.
+            x=alt.X(f"{by}:Q", title=_CONTRIBUTIONS[by], stack=None).axis(tickCount=6),
             y=alt.Y("series:N", title=None, sort=style.in_order("rank")),
             tooltip=[
                 alt.Tooltip("series:N", title="product"),

@@ -53,7 +53,7 @@ def checked(
         raise BullwhipError(f"The table has no column {absent[0]!r} to draw. {advice}")
     for name in columns:
         dtype = schema[name]
-        if not (dtype.is_numeric() or name in _TEXT or (name, dtype) == ("date", pl.Date)):
+        if not (dtype.is_numeric() or name in _TEXT or (name == "date" and dtype == pl.Date)):
             raise BullwhipError(f"Column {name!r} is {dtype}, which cannot be drawn. {advice}")
     before = schema.names()[: schema.names().index(columns[0])]
     keys = {f"key_{at}": name for at, name in enumerate(n for n in before if n not in columns)}

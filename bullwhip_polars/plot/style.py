@@ -44,8 +44,8 @@ def ratio_axis(*ratios: pl.Series) -> dict[str, Any]:
         return {"scale": scale, "axis": alt.Axis(tickCount=6), "title": "Bullwhip ratio"}
     low, high = low / 1.25, high * 1.25
     powers = range(floor(log10(low)), ceil(log10(high)))
-    steps = (1, 2, 5) if len(powers) < 5 else (1,)
-    ticks = [step * 10.0**power for power in powers for step in steps]
+    steps, stride = (1, 2, 5) if len(powers) < 5 else (1,), 1 + len(powers) // 8
+    ticks = [step * 10.0**power for power in powers if power % stride == 0 for step in steps]
     return {
         "scale": alt.Scale(type="log", domain=[low, high], nice=False),
         "axis": alt.Axis(values=[tick for tick in ticks if low <= tick <= high], format=RATIO),
@@ -65,7 +65,7 @@ def in_order(field: str) -> alt.EncodingSortField:
 
 
 def layered(table: pl.DataFrame, *layers: alt.Chart, height: int = 260) -> LayerChart:
-    chart = alt.LayerChart(data(table), layer=list(layers), width=640, height=height)
+    chart = alt.LayerChart(data=data(table), layer=list(layers), width=640, height=height)
     return chart.properties(title="No rows to draw") if table.is_empty() else chart
 
 
@@ -73,6 +73,7 @@ def panels(rows: Rows, *layers: alt.Chart) -> Drawing:
     """One chart, or with keys a small one for each series."""
     if rows.keys is None or rows.table.is_empty():
         return layered(rows.table, *layers)
-    chart = alt.LayerChart(data(rows.table), layer=list(layers), width=340, height=170)
+    chart = alt.LayerChart(data=data(rows.table), layer=list(layers), width=340, height=170)
     each = alt.Facet("series:N", title=rows.keys, sort=in_order("place"))
-    return chart.facet(each, columns=2).resolve_scale(y="independent")
+    facets: FacetChart = chart.facet(each, columns=2).resolve_scale(y="independent")
+    return facets

@@ -28,7 +28,7 @@ def totals(result: Result) -> Drawing:
         .mark_line(strokeWidth=1.3, strokeJoin="round", opacity=0.9, point=_is_short(table))
         .encode(
             x=time,
-            y=alt.Y("quantity:Q", title="Quantity", axis=alt.Axis(tickCount=5)),
+            y=alt.Y("quantity:Q", title="Quantity").axis(tickCount=5).scale(zero=False),
             color=style.colours("flow", style.FLOW_COLOURS),
         )
     )

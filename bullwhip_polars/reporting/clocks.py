@@ -17,6 +17,8 @@ from bullwhip_polars.series.options import FLOWS
 CONFIDENCE = 0.95
 TOLERANCE = 0.01
 """A ratio this close to 1 is neither above nor below it."""
+SLIGHT = 0.1
+"""A smaller change in the log of a ratio is not worth a planner's attention."""
 
 
 def side_of(value: float | None) -> int:

@@ -1,5 +1,6 @@
 """Sections as one HTML page, with its styles, its scripts and its charts' data inside."""
 
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from functools import cache
@@ -14,6 +15,7 @@ import vl_convert
 from bullwhip_polars.plot.style import INK
 from bullwhip_polars.reporting.blocks import Figure, Section
 
+_KEYWORD = re.compile(r"`([a-z_]+)`")
 _MUTED = "#5b6877"
 _TEXT = {"labelColor": _MUTED, "labelFontSize": 12, "titleColor": _MUTED, "titleFontSize": 12}
 _THEME = {
@@ -40,6 +42,7 @@ def render(title: str, scope: str, sections: Sequence[Section]) -> str:
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["specification"] = _specification
+    environment.filters["split_keywords"] = _KEYWORD.split
     environment.tests["figure"] = lambda block: isinstance(block, Figure)
     script = f"{_libraries()}\n{_asset('charts.js')}"
     return environment.from_string(_asset("page.html")).render(
@@ -70,7 +73,7 @@ def _libraries() -> str:
     """Vega, Vega-Lite and Vega-Embed. A browser hashes a script with its line ends made alike."""
     version = ".".join(alt.SCHEMA_VERSION.removeprefix("v").split(".")[:2])
     known = version in vl_convert.get_vegalite_versions()
-    bundle = vl_convert.javascript_bundle(vl_version=version if known else None)
+    bundle = vl_convert.javascript_bundle(vl_version=version if known else None)  # type: ignore[call-arg]
     return bundle.replace("\r\n", "\n")
 
 

@@ -15,12 +15,12 @@ from bullwhip_polars.analyses.time import time_aggregation
 from bullwhip_polars.arguments import as_list, column_names, whole_number
 from bullwhip_polars.execution.local import schema_of
 from bullwhip_polars.reporting import choices
-from bullwhip_polars.reporting.clocks import CONFIDENCE, Clock, Estimate, clocks_of
+from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Clock, Estimate, clocks_of
 from bullwhip_polars.reporting.source import Source
 from bullwhip_polars.reporting.words import Span
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
-from bullwhip_polars.series.options import Keywords, Names, parse_options
+from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 
 _TREND_SHARE = 0.5
 
@@ -87,8 +87,8 @@ class Study:
     """The row of `ratio`, or nothing if no period is kept."""
     clocks: list[Clock]
     season: int | None
-    trend: float | None
-    """The share of demand's variance that a straight line explains, if that is most of it."""
+    trend: tuple[str, float] | None
+    """A flow whose variance a straight line mostly explains, and the share that it explains."""
     findings: Findings
     """Those of `check`, for the finest series."""
     total_findings: Findings
@@ -105,12 +105,12 @@ class Study:
 
     @property
     def telling(self) -> Clock | None:
-        """The first bucket that reverses the verdict, or else the one that moves the ratio most."""
+        """The first bucket to reverse the verdict, or the one that moves the ratio most, or any."""
         usable = [clock for clock in self.clocks if clock.estimate.ratio is not None]
         usable = [clock for clock in usable if clock.enough] or usable
         base = self.estimate
         reversing = (clock for clock in usable if clock.estimate.reverses(base))
-        furthest = max(usable, key=lambda clock: clock.estimate.distance(base), default=None)
+        furthest = max(usable, key=lambda c: max(c.estimate.distance(base), SLIGHT), default=None)
         return next(reversing, furthest)
 
 
@@ -159,8 +159,11 @@ def _narrowed(keywords: Keywords, stray: dict[str, object]) -> Keywords | None:
     }
 
 
-def _trend(periods: pl.DataFrame) -> float | None:
+def _trend(periods: pl.DataFrame) -> tuple[str, float] | None:
     if periods.height < choices.FEWEST_BUCKETS:
         return None
-    share: float = periods.select(pl.corr(pl.col("date").cast(pl.Float64), "demand") ** 2).item()
-    return share if _TREND_SHARE < share < float("inf") else None
+    for flow in FLOWS:
+        share = periods.select(pl.corr(pl.col("date").cast(pl.Float64), flow) ** 2).item()
+        if _TREND_SHARE < share < float("inf"):
+            return flow, share
+    return None

@@ -46,7 +46,7 @@ class Span(NamedTuple):
     def label(self) -> str:
         return counted(self.size, self.unit)
 
-    def count(self, how_many: int) -> str:
+    def times(self, how_many: int) -> str:
         if self.size == 1:
             return counted(how_many, self.unit)
         return f"{counted(how_many, 'block')} of {self.label}"
@@ -56,7 +56,7 @@ def number(value: float | None) -> str:
     """About three digits, and never a small figure rounded to 0."""
     if value is None:
         return NO_FIGURE
-    size = abs(value)
+    size = float(f"{abs(value):.3g}")
     if size >= 1e12 or 0 < size < 1e-4:
         return f"{value:.1e}"
     if 0 < size < 0.1:
@@ -77,6 +77,10 @@ def counted(how_many: int, noun: str) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def quoted(name: str) -> str:
+    return f"“{name}”"
 
 
 def columns(names: Sequence[str]) -> str:

@@ -7,13 +7,11 @@ from bullwhip_polars.plot.rows import labels
 from bullwhip_polars.reporting import intervals
 from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
 from bullwhip_polars.reporting.choices import FEWEST_BUCKETS
-from bullwhip_polars.reporting.clocks import Clock
+from bullwhip_polars.reporting.clocks import SLIGHT, Clock
 from bullwhip_polars.reporting.study import Study
 from bullwhip_polars.reporting.words import NO_FIGURE, listed, number, percent
 
 _TITLE = "How the ratio changes with the clock"
-_SLIGHT = 0.1
-"""A smaller change in the log of the ratio is not worth a planner's attention."""
 
 
 def section(study: Study) -> Section | None:
@@ -24,7 +22,7 @@ def section(study: Study) -> Section | None:
     sentences = [
         f"The ratio is {number(study.estimate.ratio)} by {study.period.one} and {clock.estimate} "
         f"by {clock.span.one}.",
-        *_driver(clock),
+        *_driver(study, clock),
     ]
     finding = Finding(
         _lead(study, clock),
@@ -42,15 +40,16 @@ def _nothing_to_compare(study: Study) -> Finding:
     else:
         reason = (
             f"A fair comparison needs {FEWEST_BUCKETS} whole buckets, and the data's "
-            f"{study.period.count(study.periods)} do not fill that many."
+            f"{study.period.times(study.periods)} do not fill that many."
         )
     return Finding("Longer periods cannot be compared.", [reason], NO_FIGURE, "longer periods")
 
 
 def _lead(study: Study, clock: Clock) -> str:
     base, longer, by = study.estimate, clock.estimate, f"By {clock.span.one}"
-    if longer.distance(base) < _SLIGHT:
-        return "The length of the period hardly changes the ratio."
+    if longer.distance(base) < SLIGHT:
+        because = ", as the trend dominates it" if study.trend else ""
+        return f"The length of the period hardly changes the ratio{because}."
     if longer.reverses(base):
         more = "more" if longer.side > 0 else "less"
         if longer.clear:
@@ -62,14 +61,14 @@ def _lead(study: Study, clock: Clock) -> str:
     return f"{by} the ratio is {higher}."
 
 
-def _driver(clock: Clock) -> list[str]:
+def _driver(study: Study, clock: Clock) -> list[str]:
     row, span = clock.row, clock.span
     if not (row["demand_variance"] and row["orders_variance"]):
         return []
     demand, orders = (row[f"{f}_within"] / row[f"{f}_variance"] for f in ("demand", "orders"))
     sentences = [
         f"Adding up a {span.one} hides the swings within it, which are {percent(demand)} of "
-        f"demand's variance and {percent(orders)} of orders'."
+        f"the variance of demand and {percent(orders)} of that of orders."
     ]
     within, between = (row[f"orders_{p}"] - row[f"demand_{p}"] for p in ("within", "between"))
     if row["ratio_within"] is not None and row["ratio_between"] is not None:
@@ -77,19 +76,19 @@ def _driver(clock: Clock) -> list[str]:
             f"The ratio is {number(row['ratio_within'])} within {span.many} and "
             f"{number(row['ratio_between'])} between them."
         )
-    if abs(within + between) > _SLIGHT * row["demand_variance"]:
+    if abs(within + between) > SLIGHT * row["demand_variance"]:
         # Of two parts with opposite signs, the larger has the sign of their sum.
         part = "within" if abs(within) > abs(between) else "between"
         outcome = "extra swing in orders" if within + between > 0 else "smoothing"
-        sentences.append(f"Overall, the {outcome} arises mainly {part} {span.many}.")
+        sentences.append(
+            f"The {outcome} seen by {study.period.one} arises mainly {part} {span.many}."
+        )
     return sentences
 
 
 def _cautions(study: Study) -> list[str]:
-    few = [clock.span.count(clock.row["buckets"]) for clock in study.clocks if not clock.enough]
-    if not few:
-        return []
-    return [f"The data holds only {listed(few)}: too few for a ratio that can be relied on."]
+    few = [clock.span.times(clock.row["buckets"]) for clock in study.clocks if not clock.enough]
+    return [f"Too few whole buckets for a reliable ratio: {listed(few)}."] if few else []
 
 
 def _figures(study: Study, telling: Clock) -> list[Figure]:
@@ -107,13 +106,13 @@ def _figures(study: Study, telling: Clock) -> list[Figure]:
         ),
         Figure(
             "Swings within and between buckets",
-            "The ratio of single periods blends the two. Bucket totals keep only the swings "
-            "between buckets.",
+            f"A bucket is a run of {study.period.many}. Its total hides the swings within it, "
+            "and keeps those between buckets.",
             plot.time_aggregation(parts).properties(height=240),
             half=True,
         ),
         Figure(
-            f"Where each flow swings, for {many}",
+            "The same split as triangles",
             f"Width is the swing within a {one}, height the swing between {many}, and the long "
             "side is the whole.",
             plot.triangles(parts.slice(study.clocks.index(telling), 1)),
@@ -138,4 +137,6 @@ def _grid(study: Study) -> Grid:
         for clock in study.clocks
     ]
     header = ["Length", "How many", "Ratio", "95% interval", "Ratio within", "Ratio between"]
-    return Grid("The figures", "Only whole buckets count. An interval needs 15.", header, rows)
+    return Grid(
+        "The figures", "Only whole buckets count, and an interval needs at least 15.", header, rows
+    )

@@ -11,7 +11,7 @@ from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
 from bullwhip_polars.reporting.choices import FEWEST_BUCKETS
 from bullwhip_polars.reporting.clocks import CONFIDENCE, Estimate
 from bullwhip_polars.reporting.study import Study
-from bullwhip_polars.reporting.words import NO_FIGURE, columns, counted, number
+from bullwhip_polars.reporting.words import NO_FIGURE, columns, counted, listed, number, quoted
 
 _MOST_SHOWN = 20
 
@@ -78,21 +78,25 @@ def _finding(study: Study, every: list[Estimate], shown: dict[str, Estimate]) ->
     above, below = (sum(e.clear and e.side == side for e in every) for side in (1, -1))
     none = sum(estimate.ratio is None for estimate in every)
     unclear = len(every) - above - below - none
-    tally = {"clearly above 1": above, "clearly below 1": below, "not clear": unclear}
-    parts = [f"{verdict} in {count:,}" for verdict, count in tally.items() if count]
-    sentences = [f"The ratio by {study.period.one} is {', '.join(parts)}."] if parts else []
+    tally = {"clearly above 1": above, "clearly below 1": below, "not clearly either": unclear}
+    parts = [f"{verdict} in {counted(count, 'group')}" for verdict, count in tally.items() if count]
+    sentences = [f"The ratio by {study.period.one} is {listed(parts)}."] if parts else []
     if none:
         sentences.append(f"There is no ratio for {counted(none, 'group')}.")
+    keys = columns(study.request.groups)
     name, highest = next(iter(shown.items()))
     if highest.ratio is not None and len(every) > 1:
-        sentences.append(f"Top of the list is {name}, at {highest}.")
+        sentences.append(f"Top of the list is {keys} {quoted(name)}, at {highest}.")
+    if above and len(every) > _MOST_SHOWN:
+        sentences.append("Among so many groups, some will look clear by chance.")
     sentences.append(
-        f"Here each {columns(study.request.groups)} is measured on its own; the rest of the "
-        "report adds them together."
+        f"Here each {keys} is measured on its own; the rest of the report adds them together."
     )
     lead = (
         f"Orders clearly swing more than demand in {above:,} of {counted(len(every), 'group')}."
         if above
         else "In no group do orders clearly swing more than demand."
     )
-    return Finding(lead, sentences, f"{above:,}", f"of {counted(len(every), 'group')} above 1")
+    return Finding(
+        lead, sentences, f"{above:,}", f"of {counted(len(every), 'group')} clearly above 1"
+    )

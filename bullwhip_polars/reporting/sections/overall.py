@@ -73,9 +73,9 @@ def _doubt(study: Study) -> list[str]:
     if estimate.low is not None and estimate.high is not None:
         if estimate.clear or not estimate.low < 1 < estimate.high:
             return []
-        return ["The interval includes 1, so the data shows neither amplifying nor smoothing."]
+        return ["The interval includes 1, so orders could be amplifying demand or smoothing it."]
     if study.periods < _FEWEST_FOR_INTERVAL:
-        return [f"With only {study.period.count(study.periods)}, no interval can be given."]
+        return [f"With only {study.period.times(study.periods)}, no interval can be given."]
     if estimate.ratio == 0:
         return []
     return ["No interval can be given, as one flow varies in just one stretch of the history."]
@@ -86,9 +86,10 @@ def _trend(study: Study) -> list[str]:
         return []
     changes = study.source.ask(ratio, transform="diff", confidence=CONFIDENCE)
     estimate, one = Estimate.of(changes.row(0, named=True)), study.period.one
+    flow, share = study.trend
     caution = (
-        f"A long-run trend makes up {percent(study.trend)} of demand's variance, so this ratio "
-        "mostly compares growth or decline, not short swings."
+        f"A long-run trend makes up {percent(share)} of the variance of {flow}, so the ratios here "
+        "mostly reflect growth or decline, not short swings."
     )
     if estimate.ratio is None:
         return [caution]
@@ -104,9 +105,9 @@ def _figures(study: Study) -> list[Figure]:
     figures = [
         Figure(
             f"Totals by {span.one}",
-            f"The last {_MOST_POINTS:,} of {span.count(totals.height)}."
+            f"The last {_MOST_POINTS:,} of {span.times(totals.height)}."
             if totals.height > _MOST_POINTS
-            else f"{span.count(totals.height)}.",
+            else "",
             plot.totals(totals.tail(_MOST_POINTS)).properties(height=200),
         )
         for span, totals in views
@@ -115,8 +116,8 @@ def _figures(study: Study) -> list[Figure]:
     if size and study.estimate.ratio is not None:
         windows = study.source.ask(rolling, size, step=1 + study.periods // _MOST_POINTS)
         caption = (
-            f"Each point is the ratio by {study.period.one} over the {study.period.count(size)} "
-            "up to it. A lasting step suggests that something changed; some wandering is normal."
+            f"Each point is the ratio by {study.period.one} over the {study.period.times(size)} "
+            "up to it. Some wandering is normal; a lasting step is a change."
         )
         chart = plot.rolling(windows).properties(height=160)
         figures.append(Figure("The ratio over time", caption, chart))

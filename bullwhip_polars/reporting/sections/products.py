@@ -10,7 +10,7 @@ from bullwhip_polars.plot.rows import labels
 from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
 from bullwhip_polars.reporting.clocks import TOLERANCE, side_of
 from bullwhip_polars.reporting.study import Study
-from bullwhip_polars.reporting.words import NO_FIGURE, columns, counted, listed, number, percent
+from bullwhip_polars.reporting.words import NO_FIGURE, columns, listed, number, percent, quoted
 
 _TITLE = "Which products drive it"
 _MOST_SHOWN = 10
@@ -30,12 +30,13 @@ def section(study: Study) -> Section | None:
     weighted = float(products["contribution"].sum())
     shares = products["aggregated_contribution"]
     total = None if shares.has_nulls() else max(0.0, float(shares.sum()))
-    # With no ratio for the total, products can still be ranked by their own swings.
-    by: Any = "aggregated_contribution" if total else "contribution"
+    # Where the total hides a bullwhip, the products to name are those behind the hidden one.
+    own = not total or _hides(weighted, total)
+    by: Any = "contribution" if own else "aggregated_contribution"
+    whole, which = (weighted, "single products") if own else (total, "the total")
     ranked = products.sort(pl.col(by).abs(), descending=True, maintain_order=True)
     top = ranked.head(_MOST_SHOWN)
     names = labels(row[: len(keys)] for row in top.rows())
-    whole = total or weighted
     parts = [value / whole if whole else None for value in top[by]]
 
     above = int((products["ratio"] > 1 + TOLERANCE).sum())
@@ -44,29 +45,37 @@ def section(study: Study) -> Section | None:
         f"{above:,} of {products.height:,}, and averages {number(weighted)} when weighted by how "
         "much their demand varies.",
         *_pooling(weighted, total),
-        *_drivers(names, parts, products.height, "the total's" if total else "the products'"),
+        *_drivers(names, parts, which),
     ]
     cautions = []
     if study.source.keywords.get("missing") == "skip":
         cautions.append("Products are compared only over periods in which all have both flows.")
     finding = Finding(_lead(weighted, total), sentences, number(weighted), _LABEL, cautions)
 
-    which = "the total" if total else "single products"
     caption = (
         f"Over all products, the bars add up to the ratio of {which}, {number(whole)}. A long bar "
         "comes from size as well as from a high ratio."
         + (" A negative one offsets the others." if (top[by] < 0).any() else "")
     )
     chart = plot.product_contributions(products, top=_MOST_SHOWN, by=by)
-    header = [columns(keys), "Own ratio", "Share of the ratio", "Share of demand variance"]
-    rows = [
-        [name, number(own), percent(part), percent(weight)]
-        for name, own, part, weight in zip(names, top["ratio"], parts, top["weight"], strict=True)
+    header = [
+        columns(keys),
+        "Swing in demand",
+        "Swing in orders",
+        "Own ratio",
+        "Share of the ratio",
     ]
-    note = "A product whose demand never varies has no ratio of its own, but its orders count."
+    figures = top.select(pl.col("demand_variance", "orders_variance").sqrt(), "ratio").rows()
+    rows = [
+        [name, *map(number, row), percent(part)]
+        for name, row, part in zip(names, figures, parts, strict=True)
+    ]
+    note = "A swing is one standard deviation."
+    if top["ratio"].has_nulls():
+        note += " A product whose demand never varies has no ratio, but its orders count."
     blocks: list[Figure | Grid] = [
         Figure("The largest contributions", caption, chart),
-        Grid("The figures", note if top["ratio"].has_nulls() else "", header, rows),
+        Grid("The figures", note, header, rows),
     ]
     return Section("products", _TITLE, finding, blocks)
 
@@ -83,12 +92,17 @@ def _obstacle(study: Study, products: pl.DataFrame) -> str | None:
     return None
 
 
+def _hides(weighted: float, total: float) -> bool:
+    return weighted > _SLIGHT * total and side_of(weighted) > 0
+
+
 def _lead(weighted: float, total: float | None) -> str:
     if total is None:
         return "Single products have a ratio, though their total has none."
+    if _hides(weighted, total):
+        stronger = "stronger " if side_of(total) > 0 else ""
+        return f"The total hides a {stronger}bullwhip in single products."
     if weighted > _SLIGHT * total:
-        if side_of(weighted) > 0:
-            return "The total hides a stronger bullwhip in single products."
         return "The ratio is higher for single products than for their total."
     if total > _SLIGHT * weighted:
         return "The ratio is lower for single products than for their total."
@@ -107,16 +121,16 @@ def _pooling(weighted: float, total: float | None) -> list[str]:
     return [f"For their total it is {number(total)}, because {reason}."]
 
 
-def _drivers(names: list[str], parts: list[float | None], products: int, whose: str) -> list[str]:
+def _drivers(names: list[str], parts: list[float | None], which: str) -> list[str]:
     """The fewest products that make up half of the ratio, or else the first few."""
-    named, share = [], 0.0
+    named: list[str] = []
+    share = 0.0
     for name, part in zip(names, parts, strict=True):
         if part and part > 0 and share < 0.5 and len(named) < _MOST_NAMED:
-            named.append(name)
+            named.append(quoted(name))
             share += part
     if not named:
         return []
-    subject = f"{listed(named)} ({counted(len(named), 'product')} of {products:,})"
     verb = "accounts" if len(named) == 1 else "account"
     offset = ", which the others partly offset" if share > 1 + TOLERANCE else ""
-    return [f"{subject} {verb} for {percent(share)} of {whose} ratio{offset}."]
+    return [f"{listed(named)} {verb} for {percent(share)} of the ratio of {which}{offset}."]

@@ -66,19 +66,18 @@ def cautions(study: Study) -> list[str]:
 
 
 def section(study: Study) -> Section:
-    rows = []
+    rows = {}
     if strays := study.strays:
-        message = (
+        rows["placeholder_dates"] = (
             f"Rows dated far from the rest: {strays['count']}. They are left out, as the empty "
             "periods between would count as zeros. To keep them, set both `since` and `until`."
         )
-        rows.append((_NAMES["placeholder_dates"], message))
     for code, template in MESSAGES.items():
         if fields := study.findings.get(code):
             examples = shortened(str(fields.get("examples", "")), _LONGEST_EXAMPLES)
-            rows.append((_NAMES[code], template.format(**fields | {"examples": examples})))
+            rows[code] = template.format(**fields | {"examples": examples})
         elif fields := study.total_findings.get(code):
-            rows.append((_NAMES[code], f"In the total. {template.format(**fields)}"))
+            rows[code] = f"In the total. {template.format(**fields)}"
     if not rows:
         sentence = (
             "It looks for gaps, stray dates, mismatched units, outliers and the like."
@@ -91,7 +90,7 @@ def section(study: Study) -> Section:
     things = counted(len(rows), "thing")
     finding = Finding(
         f"The data check found {things} to look at.",
-        [f"It found {listed([name for name, _ in rows])}."],
+        [f"It found {listed([_summary(study, code) for code in rows])}."],
         str(len(rows)),
         f"{things.partition(' ')[2]} to check",
     )
@@ -100,7 +99,13 @@ def section(study: Study) -> Section:
         "",
         f"A series is one {columns(keys)}." if keys else "",
         ["Finding", "What it does, and what to do"],
-        [(name.capitalize(), message) for name, message in rows],
+        [(_NAMES[code].capitalize(), message) for code, message in rows.items()],
         prose=True,
     )
     return Section("quality", "Data check", finding, [grid])
+
+
+def _summary(study: Study, code: str) -> str:
+    """A finding's name, and for one about single series, how many it concerns."""
+    fields = study.findings.get(code, {})
+    return _NAMES[code] + (f" (in {fields['count']:,} series)" if fields.get("examples") else "")

@@ -1,21 +1,45 @@
 """What does seasonality hide?"""
 
 from math import sqrt
-from typing import Any
+from typing import NamedTuple, Self
 
 import polars as pl
 
 from bullwhip_polars import plot
-from bullwhip_polars.analyses.season import seasonality
+from bullwhip_polars.analyses.ratio import ratio
+from bullwhip_polars.analyses.season import deseasonalize, seasonality
 from bullwhip_polars.reporting import choices
 from bullwhip_polars.reporting.blocks import Figure, Finding, Section
-from bullwhip_polars.reporting.clocks import Estimate
+from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Estimate
 from bullwhip_polars.reporting.study import Study
 from bullwhip_polars.reporting.words import NO_FIGURE, number, percent
+from bullwhip_polars.series.options import FLOWS
 
 _TITLE = "What seasonality hides"
 _FEW_CYCLES = 5
-_SLIGHT = 0.1
+
+
+class _View(NamedTuple):
+    """A series with and without its pattern."""
+
+    result: pl.DataFrame
+    periods: int
+    shares: list[float | None]
+    raw: Estimate
+    adjusted: Estimate
+
+    @classmethod
+    def of(cls, series: pl.DataFrame, season: int) -> Self:
+        result = seasonality(series, season, missing="skip")
+        row = next(result.iter_rows(named=True), {})
+        adjusted = Estimate(row.get("ratio_adjusted"))
+        # Over few cycles, what the pattern leaves is too alike from cycle to cycle for an interval.
+        if adjusted.ratio and series.height >= _FEW_CYCLES * season:
+            rest = deseasonalize(series, season, missing="skip")
+            found = ratio(rest, confidence=CONFIDENCE, missing="skip")
+            adjusted = Estimate.of(found.row(0, named=True))
+        shares = [row.get(f"{flow}_seasonal_share") for flow in FLOWS]
+        return cls(result, series.height, shares, Estimate(row.get("ratio")), adjusted)
 
 
 def section(study: Study) -> Section | None:
@@ -25,39 +49,35 @@ def section(study: Study) -> Section | None:
     label = f"without the {pattern}"
     if study.periods < 2 * season:
         reason = (
-            f"That takes two full cycles, or {study.period.count(2 * season)}, and the data has "
+            f"That takes two full cycles, or {study.period.times(2 * season)}, and the data has "
             f"{study.periods:,}."
         )
         finding = Finding(f"A {pattern} cannot be measured.", [reason], NO_FIGURE, label)
         return Section("season", _TITLE, finding)
 
-    views = {f"Totals by {study.period.one}": study.source.ask(seasonality, season)}
-    row = next(iter(views.values())).row(0, named=True)
-    sentences, changes = _sentences(row, pattern), None
-    if study.trend is not None:
-        detrended = study.source.ask(seasonality, season, transform="diff")
-        if detrended["ratio_adjusted"][0] is not None:
-            views["Changes, without the trend"] = detrended
-            changes = detrended.row(0, named=True)
-            sentences.append(
-                f"The trend dominates those figures. On changes from one {study.period.one} to "
-                f"the next, the pattern is {percent(changes['demand_seasonal_share'])} of demand's "
-                f"variance, and taking it out moves the ratio from {number(changes['ratio'])} to "
-                f"{number(changes['ratio_adjusted'])}."
-            )
-            label += " and the trend"
-    shown = changes or row
+    levels = _View.of(_numbered(study), season)
+    views, sentences = {f"Totals by {study.period.one}": levels}, _sentences(levels, pattern)
+    shown = levels
+    changes = _View.of(_changes(study), season) if study.trend else None
+    if changes and changes.adjusted.ratio is not None:
+        views["Changes, without the trend"] = shown = changes
+        label += " and the trend"
+        sentences = [
+            f"The trend is taken out first, by comparing changes from one {study.period.one} to "
+            "the next.",
+            *_sentences(changes, pattern),
+        ]
     finding = Finding(
         _lead(shown, season, pattern),
         sentences,
-        number(shown["ratio_adjusted"]),
+        number(shown.adjusted.ratio),
         label,
         _cautions(study.periods, season),
     )
-    table = pl.concat(view.select(pl.lit(name), pl.all()) for name, view in views.items())
+    table = pl.concat(view.result.select(pl.lit(name), pl.all()) for name, view in views.items())
     caption = (
-        "A pattern that orders merely pass on adds the same swing to both flows, and pulls the "
-        "ratio toward 1. The adjusted ratio shows how orders answer the swings that are left."
+        "A regular pattern can be planned for, yet it counts in the raw ratio like any other "
+        "swing. The adjusted ratio takes each flow's own pattern out, and compares what is left."
     )
     figure = Figure(f"With and without the {pattern}", caption, plot.seasonality(table))
     return Section("season", _TITLE, finding, [figure])
@@ -69,33 +89,38 @@ def _pattern(study: Study, season: int) -> str:
     return f"{season * study.period.size}-{study.period.unit} pattern"
 
 
-def _sentences(row: dict[str, Any], pattern: str) -> list[str]:
-    demand, orders = (percent(row[f"{flow}_seasonal_share"]) for flow in ("demand", "orders"))
-    shares = f"The {pattern} makes up {demand} of demand's variance"
-    shares += "." if row["orders_seasonal_share"] is None else f" and {orders} of orders'."
-    if row["ratio_adjusted"] is None:
+def _numbered(study: Study) -> pl.DataFrame:
+    return study.totals.with_columns(date=study.calendar.period_of(pl.col("date").cast(pl.Int64)))
+
+
+def _changes(study: Study) -> pl.DataFrame:
+    """As `transform="diff"` gives them, which `deseasonalize` does not take."""
+    return _numbered(study).with_columns(pl.col(FLOWS).diff()).filter(pl.col("date").diff() == 1)
+
+
+def _sentences(view: _View, pattern: str) -> list[str]:
+    demand, orders = view.shares
+    shares = f"The {pattern} makes up {percent(demand)} of the variance of demand"
+    shares += "." if orders is None else f" and {percent(orders)} of that of orders."
+    if view.adjusted.ratio is None:
         return [shares, "Without it, demand does not vary, so there is no adjusted ratio."]
-    return [
-        shares,
-        f"Without it, the ratio is {number(row['ratio_adjusted'])}, against "
-        f"{number(row['ratio'])} with it.",
-    ]
+    return [shares, f"The ratio is {view.raw} with it and {view.adjusted} without."]
 
 
-def _lead(row: dict[str, Any], season: int, pattern: str) -> str:
-    raw, adjusted = Estimate(row["ratio"]), Estimate(row["ratio_adjusted"])
+def _lead(view: _View, season: int, pattern: str) -> str:
+    raw, adjusted = view.raw, view.adjusted
     if adjusted.ratio is None:
         return f"Demand is nothing but its {pattern}."
-    shares = (row[f"{flow}_seasonal_share"] or 0 for flow in ("demand", "orders"))
-    if max(shares) <= _chance_ceiling(row["periods"], season):
+    if max(share or 0 for share in view.shares) <= _chance_ceiling(view.periods, season):
         return f"No {pattern} stands out from chance."
-    if adjusted.distance(raw) < _SLIGHT:
+    if adjusted.distance(raw) < SLIGHT:
         return f"The {pattern} hardly changes the ratio."
-    if adjusted.ratio > row["ratio"]:
-        if adjusted.side > 0:
-            return f"The {pattern} hides {'part of the' if raw.side > 0 else 'a'} bullwhip."
-        return f"The {pattern} makes orders look smoother than they otherwise are."
-    return f"The {pattern} makes orders look rougher than they otherwise are."
+    if adjusted.ratio < (raw.ratio or 0):
+        return f"The {pattern} pushes the ratio up."
+    if adjusted.side <= 0:
+        return f"The {pattern} pulls the ratio down."
+    hides = "hides" if adjusted.clear else "may hide"
+    return f"The {pattern} {hides} {'part of the' if raw.side > 0 else 'a'} bullwhip."
 
 
 def _chance_ceiling(periods: int, season: int) -> float:
