@@ -1,0 +1,77 @@
+"""Running a query on a Spark DataFrame."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec
+
+import polars as pl
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as sf
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.query import Engine, Query
+from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.table import Table
+from bullwhip_polars.spark.extent import kept_periods, read_extent
+from bullwhip_polars.spark.parts import SparkParts
+from bullwhip_polars.spark.rows import period_totals, select_rows
+from bullwhip_polars.spark.schema import spark_schema
+from bullwhip_polars.spark.source import Source, refuse_expressions
+from bullwhip_polars.spark.steps import to_arrow
+
+P = ParamSpec("P")
+
+
+def on_spark(
+    analysis: Callable[Concatenate[Any, P], Any], *, reports_extent: bool = False
+) -> Callable[Concatenate[DataFrame, P], DataFrame]:
+    """An analysis that takes and gives a Spark DataFrame."""
+
+    @wraps(analysis)
+    def method(frame: DataFrame, *args: P.args, **keywords: P.kwargs) -> DataFrame:
+        engine = SparkEngine(Source.of(frame, "frame"), reports_extent)
+        refuse_expressions(*args, *keywords.values())
+        if keywords.get("date", "date") is None:
+            raise BullwhipError(
+                "`date` is None, but Spark's rows have no order. Name a column of dates or period "
+                "numbers."
+            )
+        result: DataFrame = analysis(engine, *args, **keywords)
+        return result
+
+    return method
+
+
+@dataclass(frozen=True)
+class SparkEngine(Engine):
+    source: Source
+    reports_extent: bool = False
+    """Whether the analysis reads more of the extent than which periods are kept."""
+
+    def collect_schema(self) -> pl.Schema:
+        return self.source.schema
+
+    def run(self, query: Query) -> DataFrame:
+        options = query.options
+        rows = select_rows(self.source, options)
+        # A trial on no rows finds a clash of names before any job is started.
+        LocalEngine(options.schema.to_frame()).run(query)
+        result = query.analysis(self._reduce(rows, options))
+        if isinstance(result, SparkParts):
+            table = result.frame
+        else:
+            assert isinstance(result, pl.DataFrame)
+            table = rows.sparkSession.createDataFrame(to_arrow(result), spark_schema(result.schema))
+        names = query.output_names(table.columns)
+        if query.order:
+            # A sort reads its input twice, first for a sample. A shuffle keeps the steps to once.
+            table = table.repartition(*query.order).orderBy(*map(sf.asc_nulls_last, query.order))
+        return table.select(*names).toDF(*names.values())
+
+    def _reduce(self, rows: DataFrame, options: Options) -> Table:
+        extent = (read_extent if self.reports_extent else kept_periods)(rows, options)
+        cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
+        as_given = select_rows(self.source, options, undated=True).select("day", *options.flows)
+        return Table(options, extent, cells, SparkParts(as_given))

@@ -1,0 +1,61 @@
+"""Rows to period totals in Spark's own operators: the twin of `series.rows`."""
+
+import polars as pl
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as sf
+
+from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.rows import STOCK
+from bullwhip_polars.spark.schema import spark_type
+from bullwhip_polars.spark.source import Source
+
+
+def select_rows(source: Source, options: Options, *, undated: bool = False) -> DataFrame:
+    """The keys, the flows, `stamp` and `day` of the rows between `since` and `until`.
+
+    With `undated`, also of those that have no date.
+    """
+    date = str(options.date)
+    stamp, dtype = source.column(date), source.schema[date]
+    wanted = stamp.isNotNull()
+    if options.since is not None:
+        wanted &= _from_day(stamp, dtype, options.since)
+    if options.until is not None:
+        wanted &= ~_from_day(stamp, dtype, options.until + 1)
+    day = stamp if dtype.is_integer() else sf.unix_date(stamp.cast("date"))
+    flows = {flow: source.column(str(name)) for flow, name in options.flows.items()}
+    return source.frame.where(wanted | stamp.isNull() if undated else wanted).select(
+        *(source.key(name).alias(key) for key, name in options.names.items()),
+        *(value.cast("double").alias(flow) for flow, value in flows.items()),
+        stamp.alias("stamp"),
+        day.cast("long").alias("day"),
+    )
+
+
+def period_totals(rows: DataFrame, options: Options) -> DataFrame:
+    """The cells of a `Table`. Spark's sum of nulls alone is null, as a cell's must be."""
+    values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.flows}
+    cell = [*map(sf.col, options.keys), _period_of(sf.col("day"), options.calendar).alias("period")]
+    if STOCK in values:
+        counted = values[STOCK].isNotNull()
+        cell.append(sf.when(counted, sf.col("stamp")).alias("stamp"))
+        values["stock_rows"] = sf.when(counted, 1.0)
+    return rows.groupBy(*cell).agg(*(sf.sum(value).alias(name) for name, value in values.items()))
+
+
+def _period_of(day: Column, calendar: Calendar) -> Column:
+    if calendar.days == 1:
+        return day - calendar.origin
+    if calendar.days:
+        return sf.floor((day - calendar.origin) / calendar.days)
+    date = sf.date_from_unix_date(day.cast("int"))
+    month = (sf.year(date) - 1970) * 12 + sf.month(date) - 1
+    return sf.floor((month - calendar.origin) / calendar.months)
+
+
+def _from_day(stamp: Column, dtype: pl.DataType, day: int) -> Column:
+    """On or after a day. It compares the stored values, so that a scan can skip row groups."""
+    if not dtype.is_integer():
+        return stamp >= sf.date_from_unix_date(sf.lit(day)).cast(spark_type(dtype))
+    return stamp >= day if -(2**63) <= day < 2**63 else sf.lit(day < 0)

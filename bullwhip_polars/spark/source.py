@@ -1,0 +1,61 @@
+"""A user's Spark DataFrame, and safe ways to name its columns."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import polars as pl
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as sf
+from pyspark.sql.types import StringType
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.spark.schema import polars_schema
+
+
+@dataclass(frozen=True)
+class Source:
+    frame: DataFrame
+    """Its columns are named by position: Spark parses dots and backticks, and ignores case."""
+    names: list[str]
+    schema: pl.Schema
+
+    @classmethod
+    def of(cls, frame: object, argument: str) -> Self:
+        if not isinstance(frame, DataFrame):
+            kind = f"{type(frame).__module__.partition('.')[0]}.{type(frame).__name__}"
+            raise BullwhipError(
+                f"`{argument}` is a {kind}. Use a PySpark DataFrame; `spark.createDataFrame` makes "
+                "one, and Polars frames go to `bullwhip_polars` itself."
+            )
+        if frame.isStreaming:
+            raise BullwhipError(
+                f"`{argument}` is a stream, and a ratio needs all rows. Read it with `spark.read`."
+            )
+        schema = frame.schema
+        by_position = frame.toDF(*(f"_{at}" for at in range(len(schema))))
+        return cls(by_position, schema.names, polars_schema(schema))
+
+    def column(self, name: str) -> Column:
+        if self.names.count(name) > 1:
+            raise BullwhipError(f"Two columns are named {name!r}. Drop or rename one of them.")
+        return sf.col(f"_{self.names.index(name)}")
+
+    def key(self, name: str) -> Column:
+        if self.schema[name] in (pl.Object, pl.Null):
+            found = self.frame.schema[self.names.index(name)].dataType.simpleString()
+            raise BullwhipError(
+                f"The key {name!r} is {found}. Convert it to text, a number or a date."
+            )
+        # Under a collation Spark would merge keys that Polars tells apart, and split their series.
+        column = self.column(name)
+        return column.cast(StringType()) if self.schema[name] == pl.String else column
+
+
+def refuse_expressions(*arguments: object) -> None:
+    for value in arguments:
+        if isinstance(value, Column | pl.Expr):
+            kind = "a Spark Column" if isinstance(value, Column) else "a Polars expression"
+            raise BullwhipError(
+                f"An argument is {kind}, but on Spark columns are given by name. Add the column "
+                "with `withColumn` first, and pass its name."
+            )
