@@ -9,7 +9,7 @@ from statsmodels.tsa.seasonal import STL
 import bullwhip_polars as bw
 from bullwhip_polars.numerics.stl import seasonal_parts
 
-SAMPLE = 300
+SAMPLE = 100
 RUNS = 3
 
 # The number of series, their shortest and longest length, and the season.
@@ -73,7 +73,7 @@ def main():
     for name, shape in SHAPES.items():
         loop, *ours, error = measure(*shape)
         cells = " | ".join(f"{seconds:.3g} s ({loop / seconds:.1f}x)" for seconds in ours)
-        print(f"| {name} | {shape[-1]} | {loop:.3g} s | {cells} | {error:.0e} |")
+        print(f"| {name} | {shape[-1]} | {loop:.3g} s | {cells} | {error:.0e} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -5,9 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics.blas import weigh
 
-_BLOCK_ROWS = 48
-_BLOCK_CELLS = 2**16
+_BLOCK_ROWS = 32
+_BLOCK_CELLS = 2**15
 
 
 def loess(values: Floats, window: int, *, beyond: int = 0) -> Floats:
@@ -39,11 +40,11 @@ def loess(values: Floats, window: int, *, beyond: int = 0) -> Floats:
         left = min(max(start - half, 0), length - size)
         right = min(max(stop - 1 - half, 0), length - size) + size
         weights = _weights(start - left, stop - left, right - left, window, length)
-        np.matmul(weights, values[left:right], out=fitted[start + beyond : stop + beyond])
+        weigh(weights, values[left:right], out=fitted[start + beyond : stop + beyond])
     return fitted
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _weights(start: int, stop: int, width: int, window: int, length: int) -> Floats:
     """The weights that `width` neighbours have in the fits at points `start` to `stop`.
 

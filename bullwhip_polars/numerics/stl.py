@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics.blas import weigh
 from bullwhip_polars.numerics.loess import loess
 
 _PASSES = 5
@@ -21,7 +22,7 @@ _CYCLE_WINDOW = 7
 
 _BATCH_CELLS = 2**17
 _LONGEST_OPERATOR = 2048
-_OPERATOR_BLOCK = 64
+_OPERATOR_BLOCK = 32
 # A weight this small moves a result by less than the rounding of the larger ones does.
 _NEGLIGIBLE_WEIGHT = 1e-16
 
@@ -94,12 +95,12 @@ def _banded(operator: Floats) -> _Filter:
         outputs = slice(first, first + _OPERATOR_BLOCK)
         used = np.flatnonzero(np.abs(operator[:, outputs]).max(axis=1) > _NEGLIGIBLE_WEIGHT)
         inputs = slice(used[0], used[-1] + 1)
-        blocks.append((inputs, outputs, operator[inputs, outputs].copy()))
+        blocks.append((inputs, outputs, operator[inputs, outputs].T))
 
     def multiply(series: Floats) -> Floats:
         parts = np.empty_like(series)
         for inputs, outputs, weights in blocks:
-            np.matmul(series[:, inputs], weights, out=parts[:, outputs])
+            weigh(weights, series.T[inputs], out=parts.T[outputs])
         return parts
 
     return multiply
