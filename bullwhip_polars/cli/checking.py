@@ -70,10 +70,14 @@ def _merged(texts: Mapping[str, list[str]], pairs: int) -> str:
     """One finding over a chain's links: what differs for each link, then the rest once."""
     if len(texts) == 1 and len(next(iter(texts.values()))) == pairs:
         return next(iter(texts))
-    sentences = [re.split(r"(?<=\.) (?=[A-Z])", text) for text in texts]
+    # Each message reads "Subject: figures. More sentences."
+    subject = next(iter(texts)).partition(": ")[0]
+    sentences = [
+        re.split(r"(?<=\.) (?=[A-Z])", text.removeprefix(f"{subject}: ")) for text in texts
+    ]
     common = [one for one in sentences[0][1:] if all(one in other for other in sentences)]
     links = [
         f"From {', '.join(names)}: {' '.join(one for one in own if one not in common)}"
         for names, own in zip(texts.values(), sentences, strict=True)
     ]
-    return " ".join([*links, *common])
+    return " ".join([f"{subject}.", *links, *common])

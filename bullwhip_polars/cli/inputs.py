@@ -18,6 +18,8 @@ from bullwhip_polars.files.table import MissingColumnError
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
 
+_MOST_HELD_BYTES = 300_000_000
+
 #: Column names under the keyword that gave them.
 Named = Mapping[str, Sequence[str]]
 
@@ -83,7 +85,7 @@ def two_tables(files: Files, keys: Named, second: tuple[str, str | None]) -> Inp
         wide=dated if ours.wide == files.date else ours.wide,
     )
     # One workbook beside one CSV file needs no second flag.
-    books = [any(map(sources.is_workbook, paths.locate(_path(f)))) for f in (files.file, other)]
+    books = ["Excel" in map(sources.format_of, paths.locate(_path(f))) for f in (files.file, other)]
     if books == [False, True]:
         ours = replace(ours, sheet=None)
     if books == [True, False]:
@@ -138,11 +140,19 @@ def _read(file: str, options: Options, dates: Named, keys: Named, flows: Named) 
     options = replace(options, dates=names(dates), keys=names(keys), numbers=names(flows))
     try:
         with messages.progress("Reading"):
-            return reading.read(_path(file), options, others=False)
+            frame = reading.read(_path(file), options, others=False)
+            return frame.collect(engine="streaming").lazy() if _is_worth_holding(file) else frame
     except MissingColumnError as error:
         flags = {name: flag for flag, given in {**dates, **keys, **flows}.items() for name in given}
         error.argument = f"`{flags.get(error.name, error.argument)}`"
         raise BullwhipError(f"{error}{_hint(error)}") from None
+
+
+def _is_worth_holding(file: str) -> bool:
+    """The grain, the analysis and the check would each parse a text file again."""
+    found = paths.locate(_path(file))
+    is_small = sum(each.stat().st_size for each in found) <= _MOST_HELD_BYTES
+    return is_small and all(sources.format_of(each) == "text" for each in found)
 
 
 def _hint(error: MissingColumnError) -> str:

@@ -1,6 +1,7 @@
 """A result as text for a terminal. Nothing is cut: what is too wide is turned, or set in blocks."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ MOST_ROWS = 100
 
 # Besides the keys, these say what a row is about.
 _LABELS = ("date", "bucket", "echelon", "level")
+_ANSWER = re.compile("^ratio|^effect$|contribution$|_bound$")
 _GAP = "  "
 _FOR_ALL_ROWS = "For all of them: --format csv, or --output FILE."
 
@@ -41,15 +43,20 @@ def render(result: pl.DataFrame, keys: Sequence[str], width: int) -> str:
     labels = [_column(values, is_label=True) for values in shown if values.name in naming]
     figures = [_column(values, is_label=False) for values in shown if values.name not in naming]
 
-    layouts = [[_block(block, 1) for block in _blocks(labels, figures, width)]]
-    if len(layouts[0]) > 1 and len(result):
-        names, *rows = _turned([*labels, *figures])
-        layouts.append([_block(block, len(labels)) for block in _blocks([names], rows, width)])
-    # Of those that fit, the shortest.
-    texts = ["\n\n".join(blocks) for blocks in layouts]
-    text = min(
-        texts, key=lambda text: (max(width, *map(cell_len, text.split("\n"))), text.count("\n"))
-    )
+    blocks = _blocks(labels, figures, width)
+    turned = _turned([*labels, *figures])
+    if len(blocks) == 1:
+        text = _block(blocks[0], headings=1)
+    elif len(result) and _width(turned) <= width:
+        text = _block(turned, headings=len(labels))
+    else:
+        # The answer goes first, and the figures behind it after.
+        answers = [column for column in figures if _ANSWER.search(column.cells[0])]
+        details = [column for column in figures if column not in answers]
+        blocks = [
+            each for part in (answers, details) if part for each in _blocks(labels, part, width)
+        ]
+        text = "\n\n".join(_block(block, headings=1) for block in blocks)
     if len(result) > MOST_ROWS:
         text += f"\n\nFirst {MOST_ROWS} of {len(result):,} rows. {_FOR_ALL_ROWS}"
     return text
@@ -73,7 +80,7 @@ def _column(values: pl.Series, *, is_label: bool) -> _Column:
 def _decimals(values: pl.Series) -> int:
     """One count for a column, so that its points line up."""
     sizes = sorted(abs(value) for value in values if value and math.isfinite(value))
-    if all(size.is_integer() for size in sizes):
+    if all(math.isclose(size, round(size), rel_tol=1e-12) for size in sizes):
         return 0
     typical = sizes[(len(sizes) - 1) // 2]
     return 4 if typical < 100 else 2 if typical < 10_000 else 0
@@ -83,7 +90,7 @@ def _number(value: float, decimals: int) -> str:
     if not math.isfinite(value) or abs(value) >= 1e15:
         return f"{value:.5g}"
     # A small figure among large ones must not read as zero, or as a whole number.
-    if abs(value) < 10.0 ** (1 - decimals) and round(value, decimals) != value:
+    if abs(value) < 10.0 ** (1 - decimals) and not math.isclose(round(value, decimals), value):
         return f"{value:.3g}"
     return f"{value + 0:,.{decimals}f}"
 
@@ -93,11 +100,15 @@ def _turned(columns: list[_Column]) -> list[_Column]:
     return [_Column(list(row), flush_right=number > 0) for number, row in enumerate(rows)]
 
 
+def _width(columns: list[_Column]) -> int:
+    return sum(column.width + len(_GAP) for column in columns) - len(_GAP)
+
+
 def _blocks(repeated: list[_Column], others: list[_Column], width: int) -> list[list[_Column]]:
     """As many columns to a block as fit, and at least one after those that every block repeats."""
     blocks = [[*repeated, *others[:1]]]
     for column in others[1:]:
-        if sum(each.width + len(_GAP) for each in blocks[-1]) + column.width > width:
+        if _width([*blocks[-1], column]) > width:
             blocks.append([*repeated])
         blocks[-1].append(column)
     return blocks

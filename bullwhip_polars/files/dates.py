@@ -69,7 +69,10 @@ def _from_numbers(
 
 def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
     """202501 is a month, unless the column also counts past 12."""
-    weekly = (numbers % 100 > 12).sum() > 1
+    numbered = pl.DataFrame({"year": numbers // 100, "last": numbers % 100})
+    *whole_years, this_year = numbered.group_by("year").max().sort("year")["last"]
+    # Years that end at 13 are fiscal periods, whose days are unknown.
+    weekly = min(whole_years) > 13 if whole_years else this_year > 12
     texts = numbers.cast(pl.String).str.replace(r"(\d\d)$", "-w$1" if weekly else "-$1")
     starts = _from_text(survey, texts, None)
     note(
@@ -109,9 +112,8 @@ def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series
 
 def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
     """Day, month or year first: the order under which the most cells are dates."""
-    unordered = [text for text in distinct if spellings.is_unordered(text)]
     readings = {
-        order: {text: day.start for text in unordered if (day := spellings.parse(text, order))}
+        order: {text: day.start for text in distinct if (day := spellings.parse(text, order))}
         for order in ("dmy", "mdy", "ymd")
     }
     # The year seldom comes first with two digits, so it counts only where it fits best.
@@ -123,7 +125,7 @@ def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
         rival for rival, dates in readings.items() if len(dates) == len(best) and dates != best
     ]
     # Nobody who writes 01.02.2025 with points puts the month first.
-    if all("." in text for text in best) and order == "dmy":
+    if all("." in text for text in best if spellings.is_unordered(text)) and order == "dmy":
         rivals = [rival for rival in rivals if rival != "mdy"]
     if rivals:
         other = readings[rivals[0]]

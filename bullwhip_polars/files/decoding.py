@@ -52,11 +52,6 @@ class Text:
         with self.open() as stream:
             return stream.read(size).removeprefix(codecs.BOM_UTF8)
 
-    def end(self, size: int = _CHUNK) -> bytes:
-        with self.open() as stream:
-            stream.seek(max(self.size - size, 0))
-            return stream.read()
-
 
 def as_utf8(file: Path, encoding: str | None) -> Text:
     utf8 = encoding is None or codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")

@@ -71,30 +71,24 @@ def _scan_regular(
     """A lazy scan, if each line from the header to the last row of data is one whole row."""
     mark = f"\\x{ord(separator):02x}"
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
-    whole = f'^{field}(?:{mark}{field}){{{header.width - 1}}}(?:{mark}(?:""| *))*$'
+    whole = f'^\ufeff?{field}(?:{mark}{field}){{{header.width - 1}}}(?:{mark}(?:""| *))*$'
     line, row = pl.col("line"), pl.col(ROW)
     blank = line.str.contains(rf'^(?:[\s{mark}]|"")*$')
-    lines = (
-        pl.scan_lines(text.source, glob=False)
-        .with_row_index(ROW, 1)
-        .with_columns(line.str.strip_prefix("\ufeff"))
-        .filter(row >= header.row.number)
-    )
+    lines = pl.scan_lines(text.source, glob=False).with_row_index(ROW, 1)
+    lines = lines.filter(row >= header.row.number)
     try:
-        odd, ending = pl.collect_all(
-            [
-                lines.filter(blank | ~line.str.contains(whole)).select(
-                    ROW, blank=blank, quotes=line.str.contains('"', literal=True)
-                ),
-                lines.filter(~blank).tail(layout.TAIL),
-            ],
-            engine="streaming",
+        odd = (
+            lines.filter(blank | ~line.str.contains(whole))
+            .select(ROW, blank=blank, quotes=line.str.contains('"', literal=True))
+            .collect(engine="streaming")
         )
     except pl.exceptions.ComputeError:
         return None  # So many columns that the pattern does not compile.
-    if odd.select((pl.col("quotes") & ~pl.col("blank")).any()).item():
+    if (odd["quotes"] & ~odd["blank"]).any():
         return None
 
+    filled = ~row.is_in(odd.filter("blank")[ROW].implode())
+    ending = lines.filter(filled).tail(layout.TAIL).collect(engine="streaming")
     tail = [
         Row.of(number, next(csv.reader([content], delimiter=separator)))
         for number, content in ending.iter_rows()
@@ -119,7 +113,7 @@ def _scan_regular(
     cells = cells.with_row_index(ROW, header.row.number).filter(
         row.is_between(header.row.number + 1, last)
     )
-    return cells.filter(~row.is_in(odd[ROW].implode())) if len(odd) else cells
+    return cells.filter(filled) if len(odd) else cells
 
 
 def _parse_irregular(text: decoding.Text, separator: str, header: layout.Header) -> pl.LazyFrame:
@@ -161,7 +155,8 @@ def _rows(text: decoding.Text, separator: str, header: layout.Header) -> Iterato
                 number = header.row.number + reader.line_num
         except csv.Error:
             raise BullwhipError(
-                f"{text.name}, row {number}: a quote opens a cell and does not close it. The file "
+                f"{text.name}, row {number}: a quote opens a cell and does not close it within "
+                f"{csv.field_size_limit():,} characters. The file "
                 'may be cut short; if not, write a quote inside a quoted cell as "".'
             ) from None
 

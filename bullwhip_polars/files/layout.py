@@ -9,7 +9,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.cells import FOOTNOTE, TOTAL, is_marker, is_value
-from bullwhip_polars.files.messages import counted, note, quoted
+from bullwhip_polars.files.messages import counted, note, quoted, warn
 from bullwhip_polars.files.options import Options, fold
 from bullwhip_polars.files.table import FILE, ROW, Table
 
@@ -93,7 +93,18 @@ def find_header(rows: list[Row], file: str, options: Options) -> Header:
 
     below = rows[rows.index(header) + 1 :]
     # Notes are few, and they must not outvote the rows of a short table.
-    return Header(file, header, [row for row in below if not row.is_text] or below)
+    found = Header(file, header, [row for row in below if not row.is_text] or below)
+    headings = [header.cells[index] for index in found.value_columns]
+    if headings and all(map(is_value, headings)) and not (options.wide or options.named):
+        warn(
+            f"{file}: row {header.number} is taken as the header, but looks like data. Add a "
+            "header, or if the headings are periods, set `wide='date'`."
+        )
+    if taken := [cell for cell in header.cells if cell.startswith("_bw_")]:
+        raise BullwhipError(
+            f"{file}: names that start with _bw_ are reserved. Rename {taken[0]!r}."
+        )
+    return found
 
 
 def _named_row(rows: list[Row], options: Options) -> Row | None:
@@ -136,7 +147,7 @@ def _is_footer(row: Row, header: Header, values: list[int]) -> bool:
         return False
     has_value = [is_value(row.cell(index)) for index in values]
     labels = [cell for index, cell in enumerate(row.cells) if cell and index not in values]
-    unlabelled = not labels and not row.cells[0]
+    unlabelled = not labels and not any(row.cells[: 1 if header.is_wide else 2])
     if unlabelled or any(TOTAL.fullmatch(cell) for cell in row.filled):
         # With its date in place, a row is data, even for a product named Total.
         return header.is_wide or not has_value[0]

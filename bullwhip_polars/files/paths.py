@@ -28,7 +28,7 @@ def locate(source: Source) -> list[Path]:
         isinstance(one, str | os.PathLike) for one in source
     ):
         raise BullwhipError(
-            f"`path` must be a file, folder or glob, or a list of them; got {type(source).__name__}."
+            f"`path` must be a path, a glob or a list of them; got {type(source).__name__}."
         )
     if not source:
         raise BullwhipError("`path` is an empty list. Name at least one file.")

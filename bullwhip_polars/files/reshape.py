@@ -7,7 +7,7 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import spellings
 from bullwhip_polars.files.cells import TOTAL, is_marker, is_value, trimmed
-from bullwhip_polars.files.messages import counted, listed, note, quoted
+from bullwhip_polars.files.messages import counted, listed, note, quoted, warn
 from bullwhip_polars.files.options import Options, find, fold
 from bullwhip_polars.files.table import HEADING, PLACE, Table, col
 
@@ -34,7 +34,13 @@ def unpivot(table: Table, options: Options) -> Table:
     totals = [column for column in free if TOTAL.fullmatch(column)]
     free = [column for column in free if column not in totals]
     by_period = name in options.dates
-    spread = [*filter(_is_period, free)] if by_period else _of_numbers(table, free)
+    if by_period:
+        spread = [*filter(_is_period, free)]
+    else:
+        # What stands before the dates, such as a store's number, describes the row.
+        dated = [columns.index(found) for date in options.dates if (found := find(date, columns))]
+        after = _of_numbers(table, [one for one in columns[max(dated, default=0) :] if one in free])
+        spread = after or _of_numbers(table, free)
     if not spread:
         kind = "is headed by a date or a period's number" if by_period else "holds numbers"
         raise BullwhipError(
@@ -50,7 +56,17 @@ def unpivot(table: Table, options: Options) -> Table:
             )
 
     rest = [column for column in columns if column not in {*spread, *totals}]
-    unused = [column for column in rest if column not in named]
+    unused = [column for column in free[free.index(spread[-1]) :] if column in rest]
+    if (
+        not by_period
+        and rest
+        and table.frame.select(map(col, rest)).head(1000).collect().is_duplicated().any()
+    ):
+        warn(
+            f"{table.name}: several rows have the same {listed(rest)}. If {quoted(spread[0])} or "
+            "another column of numbers tells them apart, name it as a key. Otherwise it counts "
+            "as a quantity."
+        )
     note(
         f"{table.name}: read {counted(len(spread), 'column')}, {quoted(spread[0])} to "
         f"{quoted(spread[-1])}, as {quoted(name)}."

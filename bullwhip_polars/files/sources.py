@@ -30,7 +30,7 @@ _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 def open_tables(files: list[Path], name: str, options: Options) -> list[Table]:
     """One table for all Parquet or Arrow files, and one for each other file."""
-    formats = {file: _format(file) for file in files}
+    formats = {file: format_of(file) for file in files}
     if options.sheet is not None and "Excel" not in formats.values():
         raise BullwhipError(f"`sheet={options.sheet!r}` was given, but {name} is not a workbook.")
     tables = []
@@ -44,11 +44,8 @@ def open_tables(files: list[Path], name: str, options: Options) -> list[Table]:
     return tables
 
 
-def is_workbook(file: Path) -> bool:
-    return _format(file) == "Excel"
-
-
-def _format(file: Path) -> str:
+def format_of(file: Path) -> str:
+    """Parquet, Arrow, Excel or text."""
     if not file.is_file():
         return "text"  # A pipe can be read only once.
     with file.open("rb") as stream:

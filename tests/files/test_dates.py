@@ -104,3 +104,13 @@ def test_two_orders_in_one_column_are_refused(column):
 def test_markers_are_missing(column):
     with pytest.warns(BullwhipWarning, match="1 cell of 'x' marked 'NULL'"):
         assert column(["2025-01-31", "NULL", "9999-12-31"], "dates") == [DAY, None, dt.date.max]
+
+
+def test_thirteen_fiscal_periods_are_not_weeks(column):
+    with pytest.raises(BullwhipError, match="'202413' is not a date"):
+        column([202412, 202413, 202501, 202513], "dates")
+
+
+def test_a_short_year_among_iso_dates_is_not_read_day_first(column):
+    with pytest.raises(BullwhipError, match="'25-01-03' could have the day or the year first"):
+        column(["2025-01-01", "2025-01-02", "25-01-03"], "dates")

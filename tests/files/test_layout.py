@@ -70,3 +70,7 @@ def test_a_repeated_heading_matters_only_when_used(save):
 def test_a_missing_column_names_the_nearest(clean_text, save):
     with pytest.raises(BullwhipError, match=r"data\.csv: No column 'order' .* mean 'orders'"):
         scan(save(clean_text), numbers="order")
+
+
+def test_a_file_without_a_header_loses_no_row_silently(save, noted):
+    assert "looks like data" in noted(save("2025-01-01,A,1\n2025-01-02,A,2\n"))[1]

@@ -60,3 +60,11 @@ def test_wide_and_split_together(save, noted):
     frame, _ = noted(path, wide="date", split_by="measure")
     sums = frame.select("date", "demand", "orders").group_by("date").sum().sort("date")
     assert sums.rows() == [(JAN, 1, 3), (FEB, 2, 4)]
+
+
+def test_a_numeric_key_is_not_silently_read_as_a_product(save, noted):
+    frame, _ = noted(save("store,date,A\n1,2025-01,5\n2,2025-01,6\n"), wide="sku")
+    assert frame.rows() == [(1, JAN, "A", 5), (2, JAN, "A", 6)]
+    path = save("date,store,A\n2025-01,1,5\n2025-01,2,6\n")
+    assert "If 'store' or another column of numbers" in noted(path, wide="sku")[1]
+    assert noted(path, wide="sku", keys="store")[0]["quantity"].to_list() == [5, 6]
