@@ -91,7 +91,7 @@ def triangles(result: Result) -> Drawing:
     ).with_columns(total=(pl.col("within") ** 2 + pl.col("between") ** 2).sqrt())
 
     flow = style.colours("flow", style.FLOW_COLOURS)
-    scale, axis = alt.Scale(nice=False), alt.Axis(tickCount=4, grid=False)
+    scale, axis = alt.Scale(nice=False), alt.Axis(tickCount=4, grid=False, labelSeparation=8)
     shapes = (
         alt.Chart()
         .mark_line(interpolate="linear-closed", fillOpacity=0.18, strokeJoin="round")

@@ -106,7 +106,8 @@ class Study:
     @property
     def telling(self) -> Clock | None:
         """The first bucket to reverse the verdict, or the one that moves the ratio most, or any."""
-        usable = [clock for clock in self.clocks if clock.estimate.ratio is not None]
+        longer = (clock for clock in self.clocks if clock.row["periods"] > clock.row["buckets"])
+        usable = [clock for clock in longer if clock.estimate.ratio is not None]
         usable = [clock for clock in usable if clock.enough] or usable
         base = self.estimate
         reversing = (clock for clock in usable if clock.estimate.reverses(base))

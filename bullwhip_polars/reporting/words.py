@@ -67,6 +67,8 @@ def number(value: float | None) -> str:
 def percent(share: float | None) -> str:
     if share is None:
         return NO_FIGURE
+    if 1e-9 < share < 0.001:
+        return "under 0.1%"
     fine = 0 < abs(share) < 0.01 or 0.99 < share < 1
     return f"{round(100 * share, 1 if fine else 0) + 0.0:,g}%"
 

@@ -48,6 +48,7 @@ def test_figures_are_never_rounded_to_nothing():
         "1,235",
         "3.0e+15",
     ]
+    assert percent(0.0002) == "under 0.1%"
     assert [number(value) for value in values] == expected
     assert [percent(share) for share in (0.004, 0.5, 0.996, -1e-9)] == [
         "0.4%",

@@ -72,6 +72,7 @@ def test_no_ratio_is_explained(report, rows, reason):
     assert page.finding("overall").startswith("n/a ratio by day There is no ratio.")
     assert reason in page.finding("overall")
     assert page.finding("clock") is None
+    assert "from n/a" not in page.source
 
 
 def test_the_clock_and_the_weekday_reverse_the_verdict(report):
@@ -164,6 +165,10 @@ def test_buckets_that_were_asked_for_are_kept_with_a_caution(report):
     assert "Too few whole buckets for a reliable ratio: 3 months and 0 years" in page.finding(
         "clock"
     )
+
+
+def test_a_bucket_of_one_period_is_not_compared_with_itself(report):
+    assert "ratio by week" in report(swings(100, 2), buckets=["1d", "1w"]).finding("clock")
 
 
 def test_census_retail(report, real_data):

@@ -64,6 +64,7 @@ def test_forty_thousand_series_show_the_top_ones_in_a_small_file(report):
     )
     page = report(rows.with_columns(line="sku"), levels=["store", "sku"], group_by="line")
     assert page.path.stat().st_size < 5_000_000
+    assert "No handful drives it" in page.finding("products")
     assert "Top 10 of 40,000 products" in page.source
     assert "The 20 highest ratios of 40,000 groups" in page.section("groups")
 

@@ -36,7 +36,7 @@ def section(study: Study) -> Section | None:
 
 def _nothing_to_compare(study: Study) -> Finding:
     if study.clocks:
-        reason = "No longer bucket gives a ratio: under two fit, or their demand is all the same."
+        reason = "No bucket of several periods has a ratio: under two fit, or demand is level."
     else:
         reason = (
             f"A fair comparison needs {FEWEST_BUCKETS} whole buckets, and the data's "
@@ -50,6 +50,8 @@ def _lead(study: Study, clock: Clock) -> str:
     if longer.distance(base) < SLIGHT:
         because = ", as the trend dominates it" if study.trend else ""
         return f"The length of the period hardly changes the ratio{because}."
+    if longer.ratio == 0:
+        return f"{by}, orders do not vary at all."
     if longer.reverses(base):
         more = "more" if longer.side > 0 else "less"
         if longer.clear:
@@ -67,7 +69,7 @@ def _driver(study: Study, clock: Clock) -> list[str]:
         return []
     demand, orders = (row[f"{f}_within"] / row[f"{f}_variance"] for f in ("demand", "orders"))
     sentences = [
-        f"Adding up a {span.one} hides the swings within it, which are {percent(demand)} of "
+        f"Adding up each {span.one} hides the swings within it, which are {percent(demand)} of "
         f"the variance of demand and {percent(orders)} of that of orders."
     ]
     within, between = (row[f"orders_{p}"] - row[f"demand_{p}"] for p in ("within", "between"))
@@ -96,7 +98,7 @@ def _figures(study: Study, telling: Clock) -> list[Figure]:
     estimates = dict(zip(names, [study.estimate, *(c.estimate for c in study.clocks)], strict=True))
     parts = pl.DataFrame([clock.row for clock in study.clocks], infer_schema_length=None)
     parts = parts.cast({pl.Null: pl.Float64}).with_columns(bucket=pl.Series(names[1:]))
-    one, many = telling.span.one, telling.span.many
+    many = telling.span.many
     return [
         Figure(
             "The same data, added up over longer and longer periods",
@@ -113,7 +115,7 @@ def _figures(study: Study, telling: Clock) -> list[Figure]:
         ),
         Figure(
             "The same split as triangles",
-            f"Width is the swing within a {one}, height the swing between {many}, and the long "
+            f"Width is the swing within {many}, height the swing between them, and the long "
             "side is the whole.",
             plot.triangles(parts.slice(study.clocks.index(telling), 1)),
             half=True,

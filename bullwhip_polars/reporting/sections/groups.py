@@ -62,7 +62,7 @@ def section(study: Study) -> Section | None:
 def _other_ratios(study: Study) -> dict[str, pl.Series]:
     """Each has a row for every group, in the order that `ratio` gives them."""
     ask, keys, found = study.source.ask, study.request.groups, {}
-    if (clock := study.telling) and clock.span != study.period:
+    if clock := study.telling:
         buckets = ask(time_aggregation, clock.row["bucket"], group_by=keys)
         enough = pl.col("buckets") >= min(FEWEST_BUCKETS, clock.row["buckets"])
         found[f"Ratio by {clock.span.one}"] = buckets.select(
@@ -78,7 +78,7 @@ def _finding(study: Study, every: list[Estimate], shown: dict[str, Estimate]) ->
     above, below = (sum(e.clear and e.side == side for e in every) for side in (1, -1))
     none = sum(estimate.ratio is None for estimate in every)
     unclear = len(every) - above - below - none
-    tally = {"clearly above 1": above, "clearly below 1": below, "not clearly either": unclear}
+    tally = {"clearly above 1": above, "clearly below 1": below, "too close to call": unclear}
     parts = [f"{verdict} in {counted(count, 'group')}" for verdict, count in tally.items() if count]
     sentences = [f"The ratio by {study.period.one} is {listed(parts)}."] if parts else []
     if none:
@@ -97,6 +97,8 @@ def _finding(study: Study, every: list[Estimate], shown: dict[str, Estimate]) ->
         if above
         else "In no group do orders clearly swing more than demand."
     )
+    if none == len(every):
+        return Finding("No group has a ratio.", sentences[-1:], NO_FIGURE, "ratio by group")
     return Finding(
         lead, sentences, f"{above:,}", f"of {counted(len(every), 'group')} clearly above 1"
     )

@@ -19,21 +19,27 @@ def section(study: Study) -> Section | None:
         return None
     depths = [nodes.filter(level=depth) for depth in range(1, len(levels) + 1)]
     middles = [depth.select(pl.median("ratio_aggregated")).item() for depth in depths]
+    finding = _finding(nodes["ratio_aggregated"][0], middles, levels)
+    grids = [_grid(depth, levels[:at], at < len(levels)) for at, depth in enumerate(depths, 1)]
+    return Section("levels", "Level by level", finding, grids)
+
+
+def _finding(total: float | None, middles: list[float | None], levels: list[str]) -> Finding:
+    lowest, by = number(middles[-1]), f"by {columns(levels[-1:])}"
+    if middles[-1] is None:
+        return Finding(f"There is no ratio {by}.", [], lowest, f"median ratio {by}")
     steps = [
         f"{number(middle)} by {columns([name])}"
         for name, middle in zip(levels, middles, strict=True)
+        if middle is not None
     ]
-    finding = Finding(
-        f"Down the hierarchy, the ratio goes from {number(nodes['ratio_aggregated'][0])} in total "
-        f"to {steps[-1]}.",
-        [f"The median ratio is {listed(steps)}. A median counts small and large members alike."]
-        if middles[-1] is not None
-        else ["No member of the lowest level has a ratio."],
-        number(middles[-1]),
-        f"median ratio by {columns(levels[-1:])}",
+    lead = (
+        f"The total has no ratio, but the median {by} is {lowest}."
+        if total is None
+        else f"The ratio goes from {number(total)} in total to a median of {lowest} {by}."
     )
-    grids = [_grid(depth, levels[:at], at < len(levels)) for at, depth in enumerate(depths, 1)]
-    return Section("levels", "Level by level", finding, grids)
+    sentence = f"The median ratio is {listed(steps)}. A median counts small and large alike."
+    return Finding(lead, [sentence], lowest, f"median ratio {by}")
 
 
 def _grid(nodes: pl.DataFrame, path: list[str], has_members: bool) -> Grid:

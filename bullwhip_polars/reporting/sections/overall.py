@@ -100,7 +100,7 @@ def _figures(study: Study) -> list[Figure]:
     if not study.periods:
         return []
     views = [(study.period, study.totals)]
-    if (clock := study.telling) and clock.span != study.period:
+    if clock := study.telling:
         views.append((clock.span, clock.totals))
     figures = [
         Figure(

@@ -8,6 +8,7 @@ from bullwhip_polars import plot
 from bullwhip_polars.analyses.product import product_contributions
 from bullwhip_polars.plot.rows import labels
 from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
+from bullwhip_polars.reporting.choices import FEWEST_BUCKETS
 from bullwhip_polars.reporting.clocks import TOLERANCE, side_of
 from bullwhip_polars.reporting.study import Study
 from bullwhip_polars.reporting.words import NO_FIGURE, columns, listed, number, percent, quoted
@@ -15,6 +16,7 @@ from bullwhip_polars.reporting.words import NO_FIGURE, columns, listed, number, 
 _TITLE = "Which products drive it"
 _MOST_SHOWN = 10
 _MOST_NAMED = 3
+_SPREAD_THIN = 0.1
 _SLIGHT = 1.1
 _LABEL = "ratio of single products"
 
@@ -48,6 +50,8 @@ def section(study: Study) -> Section | None:
         *_drivers(names, parts, which),
     ]
     cautions = []
+    if study.periods < FEWEST_BUCKETS:
+        cautions.append(f"Over {study.period.times(study.periods)}, these are mostly chance.")
     if study.source.keywords.get("missing") == "skip":
         cautions.append("Products are compared only over periods in which all have both flows.")
     finding = Finding(_lead(weighted, total), sentences, number(weighted), _LABEL, cautions)
@@ -131,6 +135,8 @@ def _drivers(names: list[str], parts: list[float | None], which: str) -> list[st
             share += part
     if not named:
         return []
+    if share < _SPREAD_THIN:
+        return [f"No handful drives it: the largest accounts for {percent(parts[0])}."]
     verb = "accounts" if len(named) == 1 else "account"
     offset = ", which the others partly offset" if share > 1 + TOLERANCE else ""
     return [f"{listed(named)} {verb} for {percent(share)} of the ratio of {which}{offset}."]

@@ -52,7 +52,7 @@ def section(study: Study) -> Section | None:
             f"That takes two full cycles, or {study.period.times(2 * season)}, and the data has "
             f"{study.periods:,}."
         )
-        finding = Finding(f"A {pattern} cannot be measured.", [reason], NO_FIGURE, label)
+        finding = Finding(f"The {pattern} cannot be measured.", [reason], NO_FIGURE, label)
         return Section("season", _TITLE, finding)
 
     levels = _View.of(_numbered(study), season)
@@ -67,6 +67,8 @@ def section(study: Study) -> Section | None:
             "the next.",
             *_sentences(changes, pattern),
         ]
+    if study.calendar.dated and study.calendar.days == 1 and season == 7 and study.periods > 364:
+        sentences.append("Any yearly pattern is still in these figures.")
     finding = Finding(
         _lead(shown, season, pattern),
         sentences,
