@@ -38,6 +38,8 @@ class _Column(NamedTuple):
 
 
 def render(result: pl.DataFrame, keys: Sequence[str], width: int) -> str:
+    if result.is_empty():
+        return "No rows."
     naming = {*keys, *(f"{key}_other" for key in keys), *_LABELS}
     shown = result.head(MOST_ROWS).get_columns()
     labels = [_column(values, is_label=True) for values in shown if values.name in naming]
@@ -47,7 +49,7 @@ def render(result: pl.DataFrame, keys: Sequence[str], width: int) -> str:
     turned = _turned([*labels, *figures])
     if len(blocks) == 1:
         text = _block(blocks[0], headings=1)
-    elif len(result) and _width(turned) <= width:
+    elif _width(turned) <= width:
         text = _block(turned, headings=len(labels))
     else:
         # The answer goes first, and the figures behind it after.

@@ -51,3 +51,9 @@ def test_json_keeps_every_digit_and_infinities(save, bullwhip):
     save("a.csv", "date,demand,orders\n1,0.1234567890123456,inf\n")
     rows = json.loads(bullwhip("totals a.csv --format json").out, parse_constant=pytest.fail)
     assert rows == [{"date": 1, "demand": 0.1234567890123456, "orders": "Infinity"}]
+
+
+def test_an_empty_result_is_explained(weeks, bullwhip):
+    run = bullwhip("ratio weeks.csv --since 99")
+    assert (run.code, run.out) == (0, "No rows.\n")
+    assert "--since" in run.err
