@@ -50,6 +50,7 @@ def _bad_line(text: decoding.Text) -> BullwhipError | None:
                 pass
             return BullwhipError(
                 f"{text.name}, row {number}: {quoted(line.strip())} is not one whole JSON object. "
-                "The file may be cut short; it needs one object on each line, or an array of them."
+                "The file may be cut short. It needs one object on each line, or an array of them, "
+                "with null in place of NaN or Infinity."
             )
     return None

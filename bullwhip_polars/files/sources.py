@@ -63,7 +63,7 @@ def format_of(file: Path) -> str:
 def _read_text(file: Path, options: Options) -> Table:
     text = decoding.as_utf8(file, options.encoding)
     start = text.start()
-    if _JSON.match(start):
+    if _JSON.match(start) or file.suffix.lower() in (".json", ".jsonl", ".ndjson"):
         return records.read(text)
     if _MARKUP.match(start):
         raise BullwhipError(

@@ -23,6 +23,9 @@ def test_json_lines(clean, roles, save):
     assert late.collect()["n"][-1] == 2.5
     with pytest.raises(BullwhipError, match=r"row 4: .* not one whole JSON object"):
         scan(save(lines[:-9], "data.jsonl"))
+    for first in ("// exported\n", '{"demand": NaN}\n'):
+        with pytest.raises(BullwhipError, match=r"row 1: .* JSON object.* NaN"):
+            scan(save(first + lines, "data.jsonl"))
 
 
 def test_parquet_is_a_plain_scan(clean, roles, tmp_path):
