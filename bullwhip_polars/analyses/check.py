@@ -7,8 +7,8 @@ import polars as pl
 from bullwhip_polars.analyses.check_rows import row_findings
 from bullwhip_polars.analyses.check_series import series_findings
 from bullwhip_polars.analyses.findings import MESSAGES
-from bullwhip_polars.execution.local import FrameT, run, schema_of
 from bullwhip_polars.execution.query import POSITION
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.options import Keywords, parse_options
 from bullwhip_polars.series.table import Table
 

@@ -7,8 +7,8 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient
 from bullwhip_polars.arguments import column_names
-from bullwhip_polars.execution.local import FrameT, run, schema_of
 from bullwhip_polars.execution.query import POSITION
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.options import PeriodKeywords, parse_options
 from bullwhip_polars.series.panel import Panel
 

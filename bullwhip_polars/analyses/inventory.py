@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.shaping import per_period
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.grid import grid
 from bullwhip_polars.series.grouping import total_by

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from bullwhip_polars.analyses.figures import quotient, ratio_of
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics.eigen import covariance, extreme_eigenvalues
 from bullwhip_polars.series.grid import filled
 from bullwhip_polars.series.grouping import aggregate

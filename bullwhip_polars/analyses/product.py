@@ -13,7 +13,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import both, effect, quotient, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grouping import codes_for, join_on, total_by
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, Options, parse_options

@@ -8,7 +8,7 @@ from bullwhip_polars.analyses.confidence import check_confidence, interval
 from bullwhip_polars.analyses.figures import both, quotient, ratio_of
 from bullwhip_polars.arguments import one_of
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.moments import NOISE
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel

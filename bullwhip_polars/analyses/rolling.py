@@ -6,7 +6,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.ratio import Measure, measured, ratio_columns
 from bullwhip_polars.arguments import whole_number
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import grid
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options

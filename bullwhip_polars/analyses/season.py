@@ -11,7 +11,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import effect, quotient, ratio_of
 from bullwhip_polars.arguments import one_of, relative_tolerance, whole_number
-from bullwhip_polars.execution.local import FrameT, run, schema_of
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics.stl import seasonal_parts
 from bullwhip_polars.series.grid import filled
 from bullwhip_polars.series.moments import pooled, settled

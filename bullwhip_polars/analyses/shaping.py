@@ -7,8 +7,8 @@ import polars as pl
 
 from bullwhip_polars.arguments import column_name, column_names
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import FrameT, run, schema_of
 from bullwhip_polars.execution.query import refuse_clash
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import filled
 from bullwhip_polars.series.options import (
     FLOWS,

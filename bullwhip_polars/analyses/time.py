@@ -14,8 +14,8 @@ from bullwhip_polars.analyses.buckets import Bucket, parse_bucket
 from bullwhip_polars.analyses.figures import both, effect, quotient, ratio_of
 from bullwhip_polars.arguments import as_list, first_repeated, relative_tolerance
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import FrameT, run, schema_of
 from bullwhip_polars.execution.query import POSITION
+from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import counting, refuse_large_grid
 from bullwhip_polars.series.moments import floored, observed, pooled, settled, with_zeros
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options

@@ -9,7 +9,8 @@ import polars as pl
 
 from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import LocalEngine, schema_of
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.execution.store import Spill
 
 

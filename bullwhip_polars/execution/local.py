@@ -1,68 +1,26 @@
 """Running a query on a Polars frame.
 
 One group-by over all rows would hold most of them in memory until it ends. Instead each batch is
-reduced to period totals as it streams in, and the analysis then runs on a part of the series at a
-time. How the work is cut depends on the data, so for a LazyFrame all of it is deferred.
+reduced to period totals as it streams in, and the analysis runs on a part of the series at a time.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar, cast
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution import store
 from bullwhip_polars.execution.query import Engine, Query
-from bullwhip_polars.execution.store import PART_ROWS, LocalParts, Spill
-from bullwhip_polars.series.extent import Extent, find_extent
+from bullwhip_polars.execution.store import LocalParts, Spill
+from bullwhip_polars.series.extent import Days
 from bullwhip_polars.series.grouping import total_by
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import select_rows
-from bullwhip_polars.series.table import Parts, Table
-
-FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
+from bullwhip_polars.series.rows import STOCK, select_rows
+from bullwhip_polars.series.table import Table
 
 _READING_SHARE = 0.7
 """Roughly how much of the time goes on reading, for a progress bar that moves evenly."""
-
-
-def schema_of(frame: object, argument: str = "frame") -> pl.Schema:
-    if not isinstance(frame, pl.DataFrame | pl.LazyFrame | Engine):
-        raise BullwhipError(
-            f"`{argument}` is a {type(frame).__name__}. Use a Polars DataFrame or LazyFrame; "
-            "`polars.from_pandas` and `polars.from_arrow` make one."
-        )
-    return frame.collect_schema()
-
-
-def run(
-    frame: FrameT,
-    options: Options,
-    analysis: Callable[[Table], Parts | pl.DataFrame],
-    then_by: Sequence[str] = (),
-    *,
-    keyed: bool = True,
-) -> FrameT:
-    """Run an analysis, and sort its result by the group's keys, if it is `keyed`, and `then_by`."""
-    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by])
-    if isinstance(frame, pl.LazyFrame):
-        return cast(FrameT, _deferred(frame, query))
-    engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
-    return cast(FrameT, engine.run(query))
-
-
-def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
-    schema = LocalEngine(pl.DataFrame(schema=query.options.schema)).run(query).schema
-    if not pl.__version__.startswith("1."):
-        return pl.defer(lambda: LocalEngine(frame).run(query), schema=schema)
-    # Polars 1 can deadlock when a source streams another query, so it reads the rows first.
-    return select_rows(frame, query.options, undated=True).map_batches(
-        lambda rows: LocalEngine(rows, selected=True).run(query),
-        schema=schema,
-        predicate_pushdown=False,
-        projection_pushdown=False,
-        slice_pushdown=False,
-    )
 
 
 @dataclass(frozen=True)
@@ -77,48 +35,39 @@ class LocalEngine(Engine):
         return self.frame.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = query.analysis(self._reduce(query.options))
+        result = query.analysis(self.reduce(query.options))
         table = result if isinstance(result, pl.DataFrame) else result.collect()
         names = query.output_names(table.columns)
         if query.order:
             table = table.sort(query.order, nulls_last=True)
         text = _text_keys(query.options)
-        return table.select(
-            pl.col(column).cast(pl.String).alias(name)
-            if column.removesuffix("_other") in text
-            else pl.col(column).alias(name)
-            for column, name in names.items()
-        )
+        coded = [column for column in names if column.removesuffix("_other") in text]
+        return table.select(*names).cast(dict.fromkeys(coded, pl.String)).rename(names)
 
-    def _reduce(self, options: Options) -> Table:
+    def reduce(self, options: Options) -> Table:
+        """Read the rows, once."""
         rows = self._rows(options).with_columns(
-            pl.col(list(options.flows)).fill_nan(None),
             *(
                 pl.col(key).cast(pl.Categorical(pl.Categories.random()))
                 for key in _text_keys(options)
             ),
             period=options.calendar.period_of(pl.col("day")),
         )
-        by = [*options.keys, "period", *{"stamp"} & set(rows.collect_schema())]
-        expected = rows.select(pl.len()).collect().item() if self.progress else 0
-        days, extent, seen = pl.Series(dtype=pl.Int64), Extent(), 0
+        cell = [*options.keys, "period", *(["stamp"] if STOCK in options.flows else [])]
+        days, expected, seen = Days(options), self._expected_rows(options), 0
 
         def totals(batch: pl.DataFrame) -> pl.DataFrame:
-            nonlocal days, extent, seen
-            day = batch["day"]
-            ends_suffice = extent.finer or options.calendar.days == 1
-            found = (
-                pl.Series([day.min(), day.max()], dtype=day.dtype) if ends_suffice else day.unique()
-            )
-            days = pl.concat([days, found.drop_nulls().cast(pl.Int64)]).unique()
-            extent = find_extent(days, options)
+            nonlocal seen
             seen += batch.height
             self._report(_READING_SHARE * seen / max(expected, seen, 1))
-            return total_by(batch.drop("day"), by)
+            days.add(batch["day"])
+            # A sum finds NaN in a fraction of the time that replacing it takes.
+            with_nan = [flow for flow in options.flows if math.isnan(batch[flow].sum())]
+            return total_by(batch.drop("day").with_columns(pl.col(with_nan).fill_nan(None)), cell)
 
         cells = self._batches(rows).map(totals).regroup(options.keys)
         as_given = self._rows(options, undated=True).select("day", *options.flows)
-        return Table(options, extent, self._reported(cells), self._batches(as_given))
+        return Table(options, days.extent, self._reported(cells), self._batches(as_given))
 
     def _rows(self, options: Options, *, undated: bool = False) -> pl.LazyFrame:
         if not self.selected:
@@ -127,16 +76,25 @@ class LocalEngine(Engine):
 
     def _batches(self, rows: pl.LazyFrame) -> LocalParts:
         def batches() -> Iterator[pl.DataFrame]:
-            small = isinstance(self.frame, pl.DataFrame) and self.frame.height <= PART_ROWS
+            size = store.PART_ROWS
+            small = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
             source = iter(
-                rows.collect().iter_slices(PART_ROWS)
+                rows.collect().iter_slices(size)
                 if small or self.selected
-                else rows.collect_batches(chunk_size=PART_ROWS)
+                else rows.collect_batches(chunk_size=size)
             )
             yield next(source, pl.DataFrame(schema=rows.collect_schema()))
             yield from source
 
         return LocalParts(batches, self.spill)
+
+    def _expected_rows(self, options: Options) -> int:
+        if not self.progress:
+            return 0
+        # Without a range, a Parquet file's footer has the count.
+        whole = options.since is None and options.until is None
+        rows = self.frame.lazy() if whole else self._rows(options)
+        return int(rows.select(pl.len().cast(pl.Int64)).collect().item())
 
     def _reported(self, cells: LocalParts) -> LocalParts:
         def parts() -> Iterator[pl.DataFrame]:

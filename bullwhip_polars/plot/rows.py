@@ -10,7 +10,7 @@ from typing import NamedTuple
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import schema_of
+from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.series.rows import column
 
 Result = pl.DataFrame | pl.LazyFrame

@@ -30,7 +30,7 @@ class Source(LocalEngine):
         cls, frame: pl.DataFrame | pl.LazyFrame, keys: list[str], keywords: Keywords, folder: Path
     ) -> Self:
         options = parse_options(frame.collect_schema(), {**keywords, "group_by": keys})
-        finest = LocalEngine(frame, Spill(folder, _MEMORY_BYTES))._reduce(options)
+        finest = LocalEngine(frame, Spill(folder, _MEMORY_BYTES)).reduce(options)
         return cls(frame, finest=finest, keywords=keywords, summed={tuple(keys): finest.cells})
 
     def ask(self, analysis: Callable[..., Any], *args: Any, **more: Any) -> pl.DataFrame:
@@ -41,9 +41,9 @@ class Source(LocalEngine):
     @property
     def total(self) -> Table:
         """All series added together."""
-        return self._reduce(parse_options(self.collect_schema(), self.keywords))
+        return self.reduce(parse_options(self.collect_schema(), self.keywords))
 
-    def _reduce(self, options: Options) -> Table:
+    def reduce(self, options: Options) -> Table:
         names = tuple(options.names.values())
         if names not in self.summed:
             stored = {name: key for key, name in self.finest.options.names.items()}

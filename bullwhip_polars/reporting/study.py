@@ -13,7 +13,7 @@ from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation
 from bullwhip_polars.arguments import as_list, column_names, whole_number
-from bullwhip_polars.execution.local import schema_of
+from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.reporting import choices
 from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Clock, Estimate, clocks_of
 from bullwhip_polars.reporting.source import Source

@@ -1,0 +1,55 @@
+"""How a public function runs its analysis on whatever kind of frame it was given."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar, cast
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.query import Engine, Query
+from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.rows import select_rows
+from bullwhip_polars.series.table import Parts, Table
+
+FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
+
+
+def schema_of(frame: object, argument: str = "frame") -> pl.Schema:
+    if not isinstance(frame, pl.DataFrame | pl.LazyFrame | Engine):
+        raise BullwhipError(
+            f"`{argument}` is a {type(frame).__name__}. Use a Polars DataFrame or LazyFrame; "
+            "`polars.from_pandas` and `polars.from_arrow` make one."
+        )
+    return frame.collect_schema()
+
+
+def run(
+    frame: FrameT,
+    options: Options,
+    analysis: Callable[[Table], Parts | pl.DataFrame],
+    then_by: Sequence[str] = (),
+    *,
+    keyed: bool = True,
+) -> FrameT:
+    """Run an analysis, and sort its result by the group's keys, if it is `keyed`, and `then_by`."""
+    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by])
+    if isinstance(frame, pl.LazyFrame):
+        return cast(FrameT, _deferred(frame, query))
+    engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
+    return cast(FrameT, engine.run(query))
+
+
+def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
+    """How the work is cut depends on the data, so all of it waits until the result is collected."""
+    schema = LocalEngine(pl.DataFrame(schema=query.options.schema)).run(query).schema
+    if not pl.__version__.startswith("1."):
+        return pl.defer(lambda: LocalEngine(frame).run(query), schema=schema)
+    # Polars 1 can deadlock when a source streams another query, so it reads the rows first.
+    return select_rows(frame, query.options, undated=True).map_batches(
+        lambda rows: LocalEngine(rows, selected=True).run(query),
+        schema=schema,
+        predicate_pushdown=False,
+        projection_pushdown=False,
+        slice_pushdown=False,
+    )
