@@ -71,7 +71,8 @@ def register(connection: DuckDBPyConnection) -> None:
     """Make the ``bullwhip_*`` macros available on a DuckDB connection.
 
     Nothing is written to a database file, and calling it again is harmless. On an in-memory
-    database the connection's cursors see the macros too; on a file, register each cursor.
+    database the connection's cursors see the macros too. On a file, register each cursor; also
+    register again after ``USE`` switches to another database.
 
     Parameters
     ----------
@@ -86,13 +87,16 @@ def register(connection: DuckDBPyConnection) -> None:
     >>> connection.sql("SELECT bullwhip_ratio(2 * x, x) FROM range(5) AS t(x)").fetchall()
     [(4.0,)]
     """
-    macros = script() + _read("with_python")
-    if not _has_kernels(connection):
+    first = not _has_kernels(connection)
+    if first:
         _add_kernels(connection)
-        if _is_writable_memory(connection):
-            connection.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
-    # Temporary macros stay in reach after USE, and replace any that the plain script left.
-    connection.execute(macros)
+    macros = script() + _read("with_python")
+    if first and _is_writable_memory(connection):
+        connection.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
+        # Temporary macros come first, and the plain script may have left some here.
+        connection.execute(_read("with_python"))
+    else:
+        connection.execute(macros)
 
 
 def _read(name: str) -> str:

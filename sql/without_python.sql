@@ -2,8 +2,10 @@
 -- definitions let everything else load. with_python.sql replaces all three.
 
 CREATE OR REPLACE TEMP MACRO _bw_without_python(feature) AS
-    feature || ' needs Python. Call bullwhip_polars.duckdb.register(connection) instead of reading the SQL script.';
+    feature || ' needs Python. Call bullwhip_polars.duckdb.register(connection) '
+    || 'instead of reading the SQL script.';
 
 CREATE OR REPLACE TEMP MACRO _bw_stl(totals, season) AS error(_bw_without_python('STL'))::DOUBLE[];
 
-CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS error(_bw_without_python('An eigenvalue'))::DOUBLE[];
+CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS
+    error(_bw_without_python('An eigenvalue'))::DOUBLE[];

@@ -13,19 +13,25 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_bucket(argument, label, every) AS
             ', which needs real dates and every. With period numbers, use a count such as 4.'
         )
         WHEN CASE
-            WHEN _bw_is_monthly(label) = _bw_is_monthly(every) THEN _bw_units(label) < _bw_units(every)
+            WHEN _bw_is_monthly(label) = _bw_is_monthly(every)
+                THEN _bw_units(label) < _bw_units(every)
             WHEN _bw_is_monthly(label) THEN 28 * _bw_units(label) < _bw_units(every)
             ELSE _bw_units(label) < 31 * _bw_units(every)
         END THEN concat(
-            argument, ' holds ', _bw_quoted(label), ', which can be shorter than a period (every is ',
+            argument, ' holds ', _bw_quoted(label),
+            ', which can be shorter than a period (every is ',
             _bw_quoted(every), '). Use a longer bucket or a shorter period.'
         )
     END;
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_buckets(argument, labels, every) AS
     coalesce(
-        CASE WHEN len(labels) = 0 THEN argument || ' is empty. Give a count such as 4, or a length such as ''1mo''.' END,
-        list_min(list_transform(labels, lambda _bw_label: _bw_bad_bucket(argument, _bw_label, every))),
+        CASE WHEN len(labels) = 0 THEN concat(
+            argument, ' is empty. Give a count such as 4, or a length such as ''1mo''.'
+        ) END,
+        list_min(
+            list_transform(labels, lambda _bw_label: _bw_bad_bucket(argument, _bw_label, every))
+        ),
         CASE WHEN list_unique(labels) < len(labels) THEN concat(
             argument, ' holds the same length twice: ', labels::VARCHAR, '. Give each once.'
         ) END
@@ -33,14 +39,16 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_buckets(argument, labels, every) AS
 
 CREATE OR REPLACE TEMP MACRO _bw_bucket_of(period, first_period, rule, calendar) AS
     CASE
-        WHEN rule['periods'] IS NULL THEN _bw_period(_bw_first_day(period, calendar), rule['calendar'])
+        WHEN rule['periods'] IS NULL
+            THEN _bw_period(_bw_first_day(period, calendar), rule['calendar'])
         ELSE (period - first_period + rule['periods']) // rule['periods'] - 1
     END;
 
 -- The first period that starts in a bucket.
 CREATE OR REPLACE TEMP MACRO _bw_opening(number, first_period, rule, calendar) AS
     CASE
-        WHEN rule['periods'] IS NULL THEN _bw_period(_bw_first_day(number, rule['calendar']) - 1, calendar) + 1
+        WHEN rule['periods'] IS NULL
+            THEN _bw_period(_bw_first_day(number, rule['calendar']) - 1, calendar) + 1
         ELSE first_period + number * rule['periods']
     END;
 
@@ -59,7 +67,7 @@ SELECT
     _bw_bucket_of(last_period + 1, first_period, rule, calendar) - 1 AS last_bucket
 FROM query_table(series), query_table(rules);
 
--- The whole buckets that have a cell: id, place, number, width (in periods) and a tally of each flow.
+-- The whole buckets that have a cell: id, place, number, width (in periods) and two tallies.
 CREATE OR REPLACE TEMP MACRO _bw_buckets(cell_values, rules, frames, missing) AS TABLE
 WITH _bw_bucket_tallies AS (
     SELECT
@@ -74,7 +82,8 @@ WITH _bw_bucket_tallies AS (
 _bw_sized AS (
     SELECT
         id, place, number, demand_tally, orders_tally,
-        _bw_opening(number + 1, first_period, rule, calendar) - _bw_opening(number, first_period, rule, calendar) AS width
+        _bw_opening(number + 1, first_period, rule, calendar)
+            - _bw_opening(number, first_period, rule, calendar) AS width
     FROM _bw_bucket_tallies
     JOIN query_table(frames) USING (id, place)
     WHERE CASE WHEN number >= first_bucket THEN number <= last_bucket END

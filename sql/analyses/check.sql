@@ -2,19 +2,12 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_check(
     source,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
-_bw_picked AS (
-    FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by))
-    WHERE (FROM _bw_valid(
-        '_bw_input',
-        _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('orders', [orders::VARCHAR], 'number')
-        || _bw_named('group_by', _bw_list(group_by), 'key'),
-        []::VARCHAR[], NULL, date, every, origin, since, until, partial, span, missing
-    ))
-),
+_bw_picked AS (FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by))),
 
 -- The one pass over the rows: each series' days, with counts of what the sums would hide.
 _bw_daily AS (
@@ -36,7 +29,9 @@ _bw_daily AS (
     GROUP BY ALL
 ),
 
-_bw_counted AS (FROM _bw_rows('_bw_daily', every, origin, since, until)),
+_bw_counted AS (
+    FROM _bw_rows('_bw_daily', every, origin, since, until) WHERE _bw_period IS NOT NULL
+),
 
 _bw_days AS (
     SELECT day, period, sum(COLUMNS(* EXCLUDE (day, period)))
@@ -44,7 +39,17 @@ _bw_days AS (
     GROUP BY day, period
 ),
 
-_bw_rows AS (SELECT * EXCLUDE (_bw_number, _bw_census) FROM _bw_counted),
+_bw_rows AS (
+    FROM _bw_valid(
+        '_bw_input',
+        _bw_named('demand', [demand::VARCHAR], 'number')
+        || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key'),
+        []::VARCHAR[], NULL, date, every, origin, since, until, partial, span, missing
+    )
+    UNION ALL BY NAME
+    SELECT * EXCLUDE (_bw_number, _bw_census) FROM _bw_counted
+),
 
 _bw_summed AS (FROM _bw_sums('_bw_rows', every)),
 
@@ -57,12 +62,17 @@ _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 _bw_findings AS (
     SELECT 'null_dates' AS finding, sum(_bw_census.lines) AS count
     FROM _bw_daily
-    WHERE _bw_is_dated(_bw_stamp, _bw_day, every) IS NOT true
+    WHERE _bw_number IS NULL AND isfinite(_bw_day) IS NOT true
     UNION ALL BY NAME
     SELECT
         'partial_periods' AS finding,
-        least(first_partial::INTEGER + last_partial::INTEGER, last_period - first_period + 1) AS count,
-        MAP {'first': first_day::VARCHAR, 'last': last_day::VARCHAR, 'outcome': _bw_partial_outcome(partial)} AS fields
+        least(
+            first_partial::INTEGER + last_partial::INTEGER, last_period - first_period + 1
+        ) AS count,
+        MAP {
+            'first': first_day::VARCHAR, 'last': last_day::VARCHAR,
+            'outcome': _bw_partial_outcome(partial)
+        } AS fields
     FROM _bw_range('_bw_totals', every, origin, since, until)
     UNION ALL BY NAME
     FROM _bw_quantity_findings('_bw_days')
@@ -77,7 +87,9 @@ _bw_findings AS (
 SELECT
     finding,
     count::BIGINT AS count,
-    _bw_fill(template, map_concat(MAP {'count': count::VARCHAR}, coalesce(fields, MAP {}))) AS message
+    _bw_fill(
+        template, map_concat(MAP {'count': count::VARCHAR}, coalesce(fields, MAP {}))
+    ) AS message
 FROM _bw_findings
 JOIN _bw_messages() USING (finding)
 WHERE count > 0

@@ -4,7 +4,7 @@
 CREATE OR REPLACE TEMP MACRO _bw_dominant(total, moments, periods) AS
     CASE
         WHEN _bw_over(pow(total - moments['mean'], 2), periods * _bw_variance(moments))
-            > greatest(0.5, 10 / periods)
+            > greatest(0.5, 10::DOUBLE / periods)
         THEN total
     END;
 
@@ -24,7 +24,9 @@ WITH _bw_balance AS (
 ),
 
 _bw_texts AS (
-    SELECT _bw_key AS key, array_pop_back(list_value(UNPACK(COLUMNS(* EXCLUDE (_bw_key))::VARCHAR))) AS texts
+    SELECT
+        _bw_key AS key,
+        array_pop_back(list_value(UNPACK(COLUMNS(* EXCLUDE (_bw_key))::VARCHAR))) AS texts
     FROM (SELECT key AS _bw_key, unnest(key) FROM _bw_balance)
 ),
 
@@ -32,9 +34,12 @@ _bw_labels AS (
     SELECT
         key,
         len(texts) > 0 AS keyed,
-        array_to_string(list_transform(texts, lambda _bw_t: coalesce(_bw_t, 'null')), ' / ') AS label,
+        array_to_string(
+            list_transform(texts, lambda _bw_t: coalesce(_bw_t, 'null')), ' / '
+        ) AS label,
         count(*) OVER (PARTITION BY list_transform(
-            texts, lambda _bw_t: lower(regexp_replace(_bw_t, '^[\t-\r\x85\pZ]+|[\t-\r\x85\pZ]+$', '', 'g'))
+            texts,
+            lambda _bw_t: lower(regexp_replace(_bw_t, '^[\t-\r\x85\pZ]+|[\t-\r\x85\pZ]+$', '', 'g'))
         )) AS namesakes
     FROM _bw_texts
 ),
@@ -49,7 +54,10 @@ _bw_extremes AS (
         min(active) AS first_active,
         max(active) AS last_active,
         count(active) AS actives
-    FROM (SELECT *, CASE WHEN demand_total <> 0 OR orders_total <> 0 THEN period END AS active FROM query_table(cells))
+    FROM (
+        SELECT *, CASE WHEN demand_total <> 0 OR orders_total <> 0 THEN period END AS active
+        FROM query_table(cells)
+    )
     GROUP BY key
 ),
 
@@ -57,7 +65,7 @@ _bw_shapes AS (
     SELECT
         key, periods, demand_moments,
         last_period - last_active AS run,
-        (last_active - first_active + 1) / actives AS spacing,
+        (last_active - first_active + 1)::DOUBLE / actives AS spacing,
         [
             _bw_dominant(demand_low, demand_moments, periods),
             _bw_dominant(demand_high, demand_moments, periods),

@@ -4,7 +4,8 @@
 CREATE OR REPLACE TEMP MACRO _bw_bad_confidence(confidence) AS
     CASE WHEN confidence IS NOT NULL AND NOT coalesce(
         TRY_CAST(confidence AS DOUBLE) > 0 AND TRY_CAST(confidence AS DOUBLE) < 1, false
-    ) THEN concat('confidence is ', _bw_quoted(confidence), '. Use a number between 0 and 1, such as 0.95.')
+    ) THEN concat('confidence is ', _bw_quoted(confidence),
+    '. Use a number between 0 and 1, such as 0.95.')
     END;
 
 -- The two-sided quantile of Student's t with four degrees of freedom, which has a closed form.
@@ -12,15 +13,22 @@ CREATE OR REPLACE TEMP MACRO _bw_student(level) AS
     2 * sqrt(cos(acos(sqrt(1 - level * level)) / 3) / sqrt(1 - level * level) - 1);
 
 -- Columns: id, ratio_low, ratio_high, for the series that have an interval.
-CREATE OR REPLACE TEMP MACRO _bw_intervals(cell_values, series, measure, confidence, missing) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_intervals(
+    cell_values, series, measure, confidence, missing
+) AS TABLE
 WITH _bw_by_period AS (SELECT *, period - first_period AS place FROM query_table(cell_values)),
 
 _bw_by_rank AS (
-    SELECT *, row_number() OVER (PARTITION BY id ORDER BY period ASC) - 1 AS place FROM query_table(cell_values)
+    SELECT *, row_number() OVER (PARTITION BY id ORDER BY period ASC) - 1 AS place
+    FROM query_table(cell_values)
 ),
 
 _bw_remainders AS (
-    SELECT id, left_out, _bw_tally(demand_total) AS demand_tally, _bw_tally(orders_total) AS orders_tally
+    SELECT
+        id,
+        left_out,
+        _bw_tally(demand_total) AS demand_tally,
+        _bw_tally(orders_total) AS orders_tally
     FROM
         (
             SELECT id, demand_total, orders_total, place * 5 // periods AS block

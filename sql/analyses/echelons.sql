@@ -3,34 +3,46 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_echelons(
     source, flows,
     date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
 _bw_unpivoted AS (
     SELECT
         *,
-        unnest(list_value(UNPACK(alias(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))))))) AS _bw_flow,
-        unnest(list_value(UNPACK(TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))) AS DOUBLE)))) AS _bw_quantity
+        unnest(list_value(UNPACK(
+            alias(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))))
+        ))) AS _bw_flow,
+        unnest(list_value(UNPACK(
+            TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(flows))) AS DOUBLE)
+        ))) AS _bw_quantity
     FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM _bw_input)
 ),
 
 _bw_long AS (SELECT * EXCLUDE (_bw_none) FROM _bw_unpivoted WHERE _bw_flow <> '_bw_none'),
 
 _bw_picked AS (
-    FROM _bw_pick('_bw_long', '_bw_quantity', '_bw_quantity', date, _bw_list(group_by) || ['_bw_flow'])
-    WHERE (FROM _bw_valid(
-        '_bw_input',
-        _bw_named('flows', _bw_list(flows), 'number') || _bw_named('group_by', _bw_list(group_by), 'key'),
-        ['echelon', 'periods', 'variance', 'ratio', 'ratio_cumulative'],
-        CASE WHEN len(_bw_list(flows)) < 2 THEN concat(
-            'flows is ', _bw_list(flows)::VARCHAR, '. Name two or more columns, from customer to factory.'
-        ) END,
-        date, every, origin, since, until, partial, span, missing
-    ))
+    FROM _bw_pick(
+        '_bw_long', '_bw_quantity', '_bw_quantity', date, _bw_list(group_by) || ['_bw_flow']
+    )
 ),
 
-_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+_bw_rows AS (
+    FROM _bw_valid(
+        '_bw_input',
+        _bw_named('flows', _bw_list(flows), 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key'),
+        ['echelon', 'periods', 'variance', 'ratio', 'ratio_cumulative'],
+        CASE WHEN len(_bw_list(flows)) < 2 THEN concat(
+            'flows is ', _bw_list(flows)::VARCHAR,
+            '. Name two or more columns, from customer to factory.'
+        ) END,
+        date, every, origin, since, until, partial, span, missing
+    )
+    UNION ALL BY NAME
+    FROM _bw_rows('_bw_picked', every, origin, since, until)
+),
 
 _bw_summed AS (FROM _bw_sums('_bw_rows', every)),
 
@@ -43,7 +55,7 @@ _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 _bw_variances AS (
     SELECT
         key, periods,
-        list_position(_bw_folded(_bw_list(flows)), lower(item._bw_flow)) AS place,
+        list_position(_bw_folded(_bw_list(flows)), _bw_fold(item._bw_flow)) AS place,
         _bw_variance(demand_moments) AS own
     FROM _bw_series('_bw_cells', missing)
 ),

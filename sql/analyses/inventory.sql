@@ -3,21 +3,25 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_orders_from_inventory(
     source, inventory, demand := 'demand',
     date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
-_bw_picked AS (
-    FROM _bw_pick('_bw_input', demand, inventory, date, _bw_list(group_by))
-    WHERE (FROM _bw_valid(
-        '_bw_input',
-        _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('inventory', [inventory::VARCHAR], 'number')
-        || _bw_named('group_by', _bw_list(group_by), 'key'),
-        ['date', 'demand', 'orders'], NULL, date, every, origin, since, until, partial, span, missing
-    ))
-),
+_bw_picked AS (FROM _bw_pick('_bw_input', demand, inventory, date, _bw_list(group_by))),
 
-_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+_bw_rows AS (
+    FROM _bw_valid(
+        '_bw_input',
+        _bw_named('demand', [demand::VARCHAR], 'number')
+        || _bw_named('inventory', [inventory::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key'),
+        ['date', 'demand', 'orders'], NULL, date, every, origin, since, until, partial,
+        span, missing
+    )
+    UNION ALL BY NAME
+    FROM _bw_rows('_bw_picked', every, origin, since, until)
+),
 
 _bw_readings AS (
     SELECT
@@ -77,7 +81,8 @@ _bw_checked AS (
     FROM _bw_figures
     UNION ALL BY NAME
     SELECT error(concat(
-        'A series has more than one stock row for ', min(repeated), ' in column ', _bw_quoted(inventory),
+        'A series has more than one stock row for ', min(repeated), ' in column ',
+        _bw_quoted(inventory),
         '. A key is probably missing from group_by, such as the store or the SKU.'
     ))::BIGINT AS _bw_order
     FROM _bw_cells

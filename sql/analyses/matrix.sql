@@ -18,13 +18,14 @@ GROUP BY id;
 CREATE OR REPLACE TEMP MACRO bullwhip_product_covariance(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
         source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
         ['demand_covariance', 'orders_covariance']
-        || list_transform(_bw_list(product), lambda _bw_twin: lower(_bw_twin) || '_other'),
+        || list_transform(_bw_list(product), lambda _bw_twin: _bw_fold(_bw_twin) || '_other'),
         _bw_bad_products('product', product),
         _bw_list(product)
     )
@@ -38,8 +39,8 @@ _bw_few AS (
     FROM _bw_series
     WHERE (
         SELECT error(CASE WHEN sum(pairs) > 10000000 THEN concat(
-            'product gives ', sum(pairs), ' pairs; the limit is 10,000,000. Use a coarser product column ',
-            'or split the products with group_by. product_contributions has no such limit.'
+            'product gives ', sum(pairs), ' pairs; the limit is 10,000,000. Use a coarser product ',
+            'column or split the products with group_by. product_contributions has no such limit.'
         ) END) IS NULL
         FROM (SELECT count(*) * count(*) AS pairs FROM _bw_series GROUP BY key)
     )
@@ -47,7 +48,10 @@ _bw_few AS (
 
 _bw_twins AS (
     SELECT _bw_id_other AS id, struct_pack(*COLUMNS(* EXCLUDE (_bw_id_other))) AS twin
-    FROM (SELECT COLUMNS('(?s)^(.*)$') AS '\1_other' FROM (SELECT id AS _bw_id, unnest(item) FROM _bw_series))
+    FROM (
+        SELECT COLUMNS('(?s)^(.*)$') AS '\1_other'
+        FROM (SELECT id AS _bw_id, unnest(item) FROM _bw_series)
+    )
 ),
 
 _bw_matrix AS (
@@ -62,8 +66,12 @@ _bw_figures AS (
         (a.item, b.item) AS _bw_order,
         unnest(a.item),
         unnest(b.twin),
-        _bw_over(list_dot_product(a.demand_profile, b.demand_profile), a.periods) AS demand_covariance,
-        _bw_over(list_dot_product(a.orders_profile, b.orders_profile), a.periods) AS orders_covariance
+        _bw_over(
+            list_dot_product(a.demand_profile, b.demand_profile), a.periods
+        ) AS demand_covariance,
+        _bw_over(
+            list_dot_product(a.orders_profile, b.orders_profile), a.periods
+        ) AS orders_covariance
     FROM _bw_matrix AS a
     JOIN _bw_matrix AS b USING (node)
 )
@@ -74,7 +82,8 @@ FROM _bw_result('_bw_figures');
 CREATE OR REPLACE TEMP MACRO bullwhip_product_bounds(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -83,7 +92,9 @@ WITH _bw_cells AS (
             'products', 'periods', 'demand_eigen_min', 'demand_eigen_max', 'orders_eigen_min',
             'orders_eigen_max', 'lower_bound', 'ratio_aggregated', 'upper_bound'
         ],
-        coalesce(_bw_bad_products('product', product), _bw_without_python('bullwhip_product_bounds')),
+        coalesce(
+            _bw_bad_products('product', product), _bw_without_python('bullwhip_product_bounds')
+        ),
         _bw_list(product)
     )
 ),
@@ -97,7 +108,10 @@ _bw_members AS (FROM _bw_groups('_bw_series')),
 _bw_group_totals AS (FROM _bw_node_totals('_bw_values', '_bw_members')),
 
 _bw_spectra AS (
-    SELECT node, _bw_eigenvalues(list(demand_profile)) AS d, _bw_eigenvalues(list(orders_profile)) AS o
+    SELECT
+        node,
+        _bw_eigenvalues(list(demand_profile)) AS d,
+        _bw_eigenvalues(list(orders_profile)) AS o
     FROM _bw_profiles('_bw_values', '_bw_series', missing)
     JOIN _bw_members USING (id)
     GROUP BY node
@@ -115,7 +129,9 @@ _bw_figures AS (
         _bw_figure(o[2]) AS orders_eigen_max,
         _bw_over(o[1], d[2]) AS lower_bound,
         _bw_over(orders_joint, demand_joint) AS ratio_aggregated,
-        CASE WHEN lower_bound IS NOT NULL THEN coalesce(_bw_over(o[2], d[1]), 'Infinity'::DOUBLE) END AS upper_bound
+        CASE
+            WHEN lower_bound IS NOT NULL THEN coalesce(_bw_over(o[2], d[1]), 'Infinity'::DOUBLE)
+        END AS upper_bound
     FROM _bw_node_variances('_bw_group_totals', '_bw_members')
     JOIN _bw_spectra USING (node)
     JOIN (SELECT id AS node, key FROM _bw_series) USING (node)

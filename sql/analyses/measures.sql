@@ -7,8 +7,10 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_measure(measure) AS
 CREATE OR REPLACE TEMP MACRO _bw_measure(measure, d, o) AS
     CASE
         WHEN measure = 'variance' THEN _bw_over(_bw_variance(o), _bw_variance(d))
-        WHEN d['mean'] > 1e-12 * sqrt(d['scale']) AND o['mean'] > 1e-12 * sqrt(o['scale']) THEN _bw_figure(
-            pow(_bw_variance(o) / nullif(_bw_variance(d), 0), if(measure = 'cv', 0.5, 1)) * d['mean'] / o['mean']
+        WHEN d['mean'] > 1e-12 * sqrt(d['scale']) AND o['mean'] > 1e-12 * sqrt(o['scale'])
+        THEN _bw_figure(
+            pow(_bw_variance(o) / nullif(_bw_variance(d), 0), if(measure = 'cv', 0.5, 1))
+            * d['mean'] / o['mean']
         )
     END;
 

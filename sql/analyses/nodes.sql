@@ -17,7 +17,9 @@ SELECT *, min(id) OVER (PARTITION BY key) AS node FROM query_table(series);
 CREATE OR REPLACE TEMP MACRO _bw_node_totals(cell_values, members) AS TABLE
 SELECT node, period, sum(demand_total) AS demand_sum, sum(orders_total) AS orders_sum
 FROM query_table(cell_values)
-JOIN (SELECT id, node FROM query_table(members) QUALIFY count(*) OVER (PARTITION BY node) > 1) USING (id)
+JOIN (
+    SELECT id, node FROM query_table(members) QUALIFY count(*) OVER (PARTITION BY node) > 1
+) USING (id)
 GROUP BY node, period;
 
 -- Products can cancel out, so the floor for their sum counts their own mean squares too.
@@ -27,7 +29,8 @@ CREATE OR REPLACE TEMP MACRO _bw_variance_of_sum(tally, periods, summed, scale) 
         ELSE _bw_floor(_bw_filled_variance(tally, periods), _bw_mean_square(tally, periods) + scale)
     END;
 
--- For each node and flow, the sum of the variances (*_summed) and the variance of the sum (*_joint).
+-- For each node and flow: the sum of the variances (*_summed) and the variance of the sum
+-- (*_joint).
 CREATE OR REPLACE TEMP MACRO _bw_node_variances(node_totals, members) AS TABLE
 WITH _bw_node_parts AS (
     SELECT
@@ -40,7 +43,10 @@ WITH _bw_node_parts AS (
         sum(orders_moments.scale) AS orders_scale,
         min(_bw_over(o, d)) AS lowest,
         max(_bw_over(o, d)) AS highest
-    FROM (SELECT *, _bw_variance(demand_moments) AS d, _bw_variance(orders_moments) AS o FROM query_table(members))
+    FROM (
+        SELECT *, _bw_variance(demand_moments) AS d, _bw_variance(orders_moments) AS o
+        FROM query_table(members)
+    )
     GROUP BY node
 ),
 
@@ -59,7 +65,10 @@ FROM _bw_node_parts
 LEFT JOIN _bw_node_tallies USING (node);
 
 CREATE OR REPLACE TEMP MACRO _bw_excess(joint, summed) AS
-    CASE WHEN isfinite(joint + summed) THEN if(abs(joint - summed) <= 1e-12 * summed, 0, joint - summed) END;
+    CASE
+        WHEN isfinite(joint + summed)
+            THEN if(abs(joint - summed) <= 1e-12 * summed, 0, joint - summed)
+    END;
 
 -- _bw_node, then the columns of product_aggregation.
 CREATE OR REPLACE TEMP MACRO _bw_nodes(cell_values, members, tolerance) AS TABLE

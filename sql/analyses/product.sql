@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_product_aggregation(
     source, product, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -31,12 +32,16 @@ FROM _bw_result('_bw_figures');
 CREATE OR REPLACE TEMP MACRO bullwhip_product_contributions(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
         source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
-        ['demand_variance', 'orders_variance', 'ratio', 'weight', 'contribution', 'aggregated_contribution'],
+        [
+            'demand_variance', 'orders_variance', 'ratio', 'weight', 'contribution',
+            'aggregated_contribution'
+        ],
         _bw_bad_products('product', product),
         _bw_list(product)
     )
@@ -52,7 +57,11 @@ _bw_group_totals AS (FROM _bw_node_totals('_bw_values', '_bw_members')),
 
 -- A product's orders against the group's, over the periods in which the product has orders.
 _bw_pairs AS (
-    SELECT id, count(*) AS paired, covar_pop(orders_total, orders_sum) AS paired_covariance, avg(orders_sum) AS paired_mean
+    SELECT
+        id,
+        count(*) AS paired,
+        covar_pop(orders_total, orders_sum) AS paired_covariance,
+        avg(orders_sum) AS paired_mean
     FROM _bw_values
     JOIN _bw_members USING (id)
     JOIN _bw_group_totals USING (node, period)
@@ -65,12 +74,14 @@ _bw_covariances AS (
         key, item, demand_summed, demand_joint,
         _bw_variance(demand_moments) AS d,
         _bw_variance(orders_moments) AS o,
-        -- With no period missing, the two means differ only by rounding, which a high level magnifies.
+        -- With no period missing the two means differ only by rounding, which a high level
+        -- would magnify.
         CASE
             WHEN products = 1 OR isnan(orders_joint) THEN orders_joint
             WHEN o = 0 OR orders_joint = 0 THEN 0
             WHEN paired = periods THEN paired_covariance
-            ELSE paired / periods * paired_covariance + orders_moments.mean * (paired_mean - orders_mean)
+            ELSE paired_covariance * paired / periods
+                + orders_moments.mean * (paired_mean - orders_mean)
         END AS with_group
     FROM _bw_members
     JOIN _bw_node_variances('_bw_group_totals', '_bw_members') USING (node, periods)

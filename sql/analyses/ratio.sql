@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_ratio(
     source, measure := 'variance', transform := NULL, confidence := NULL,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -39,7 +40,8 @@ _bw_figures AS (FROM _bw_ratio_columns('_bw_summary', measure)),
 _bw_with_intervals AS (
     SELECT * EXCLUDE (id)
     FROM _bw_figures
-    LEFT JOIN _bw_intervals('_bw_values', '_bw_series', measure, confidence, missing) ON id = _bw_order
+    LEFT JOIN _bw_intervals('_bw_values', '_bw_series', measure, confidence, missing)
+        ON id = _bw_order
 )
 
 FROM _bw_result(CASE WHEN confidence IS NULL THEN '_bw_figures' ELSE '_bw_with_intervals' END);

@@ -2,13 +2,16 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_rolling(
     source, size, step := 1, measure := 'variance',
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
         source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
         ['date'] || _bw_ratio_outputs(),
-        coalesce(_bw_bad_count('size', size, 2), _bw_bad_count('step', step, 1), _bw_bad_measure(measure))
+        coalesce(
+            _bw_bad_count('size', size, 2), _bw_bad_count('step', step, 1), _bw_bad_measure(measure)
+        )
     )
 ),
 

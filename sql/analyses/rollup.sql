@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_rollup(
     source, levels, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -23,17 +24,23 @@ _bw_ancestors AS (
         _bw_id, _bw_depth,
         CASE
             WHEN list_position(
-                _bw_folded(_bw_list(levels)), lower(alias(COLUMNS(* EXCLUDE (_bw_id, _bw_depth))))
+                _bw_folded(_bw_list(levels)),
+                _bw_fold(alias(COLUMNS(* EXCLUDE (_bw_id, _bw_depth))))
             ) <= _bw_depth THEN COLUMNS(* EXCLUDE (_bw_id, _bw_depth))
         END
-    FROM (SELECT id AS _bw_id, unnest(item) FROM _bw_series), generate_series(0, len(_bw_list(levels))) AS _bw_depths(_bw_depth)
+    FROM
+        (SELECT id AS _bw_id, unnest(item) FROM _bw_series),
+        generate_series(0, len(_bw_list(levels))) AS _bw_depths(_bw_depth)
 ),
 
 _bw_members AS MATERIALIZED (
     SELECT *, dense_rank() OVER (ORDER BY key, depth, path) AS node
     FROM _bw_series
     JOIN (
-        SELECT _bw_id AS id, _bw_depth AS depth, struct_pack(*COLUMNS(* EXCLUDE (_bw_id, _bw_depth))) AS path
+        SELECT
+            _bw_id AS id,
+            _bw_depth AS depth,
+            struct_pack(*COLUMNS(* EXCLUDE (_bw_id, _bw_depth))) AS path
         FROM _bw_ancestors
     ) USING (id)
 ),

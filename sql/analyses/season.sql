@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_seasonality(
     source, season, method := 'means', transform := NULL, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -11,7 +12,10 @@ WITH _bw_cells AS (
             'periods', 'ratio', 'ratio_adjusted', 'ratio_seasonal', 'ratio_predicted',
             'demand_seasonal_share', 'orders_seasonal_share', 'effect'
         ],
-        coalesce(_bw_bad_season(season, method), _bw_bad_transform(transform), _bw_bad_tolerance(tolerance))
+        coalesce(
+            _bw_bad_season(season, method), _bw_bad_transform(transform),
+            _bw_bad_tolerance(tolerance)
+        )
     )
 ),
 
@@ -53,6 +57,7 @@ _bw_stl_splits AS (
 
 _bw_splits AS (
     FROM query_table(CASE WHEN method = 'stl' THEN '_bw_stl_splits' ELSE '_bw_mean_splits' END)
+    SEMI JOIN (FROM _bw_series WHERE periods // 2 >= season::BIGINT) USING (id)
 ),
 
 _bw_variances AS (
@@ -65,7 +70,7 @@ _bw_variances AS (
         _bw_floor(demand_split.among, demand_moments.scale) AS d_seasonal,
         _bw_floor(orders_split.among, orders_moments.scale) AS o_seasonal
     FROM _bw_series
-    LEFT JOIN (FROM _bw_splits SEMI JOIN (FROM _bw_series WHERE periods // 2 >= season::BIGINT) USING (id)) USING (id)
+    LEFT JOIN _bw_splits USING (id)
 ),
 
 _bw_figures AS (
@@ -89,7 +94,8 @@ FROM _bw_result('_bw_figures');
 CREATE OR REPLACE TEMP MACRO bullwhip_deseasonalize(
     source, season, method := 'means',
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(

@@ -60,9 +60,15 @@ SELECT
 FROM _bw_listed;
 
 -- Every kept period with its totals and their seasonal parts.
-CREATE OR REPLACE TEMP MACRO _bw_seasonal_parts(cell_values, series, season, method, missing) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_seasonal_parts(
+    cell_values, series, season, method, missing
+) AS TABLE
 WITH _bw_zero_filled AS (
-    SELECT id, period, coalesce(demand_total, 0) AS demand_total, coalesce(orders_total, 0) AS orders_total
+    SELECT
+        id,
+        period,
+        coalesce(demand_total, 0) AS demand_total,
+        coalesce(orders_total, 0) AS orders_total
     FROM _bw_grid(cell_values, series, missing)
 ),
 

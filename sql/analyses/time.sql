@@ -17,7 +17,8 @@ CREATE OR REPLACE TEMP MACRO _bw_time_variances(split, sums, whole) AS
 CREATE OR REPLACE TEMP MACRO bullwhip_time_aggregation(
     source, buckets, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -56,7 +57,9 @@ _bw_extents AS (
         id, place, key, label,
         coalesce(demand_sums, _bw_no_tally()) AS demand_bucketed,
         coalesce(orders_sums, _bw_no_tally()) AS orders_bucketed,
-        if(missing = 'skip', coalesce(found, 0), greatest(last_bucket - first_bucket + 1, 0)) AS whole,
+        if(
+            missing = 'skip', coalesce(found, 0), greatest(last_bucket - first_bucket + 1, 0)
+        ) AS whole,
         CASE
             WHEN whole = 0 THEN 0
             WHEN missing = 'skip' THEN covered
@@ -74,7 +77,12 @@ _bw_splits AS (
         _bw_split(orders_tally, width, orders_mean, used) AS orders_split
     FROM _bw_buckets
     JOIN (
-        SELECT id, place, used, demand_bucketed.total / used AS demand_mean, orders_bucketed.total / used AS orders_mean
+        SELECT
+            id,
+            place,
+            used,
+            demand_bucketed.total / used AS demand_mean,
+            orders_bucketed.total / used AS orders_mean
         FROM _bw_extents
     ) USING (id, place)
     GROUP BY id, place, used, demand_mean, orders_mean

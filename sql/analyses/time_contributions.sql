@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_time_contributions(
     source, bucket,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
@@ -57,7 +58,10 @@ _bw_figures AS (
         number AS _bw_order,
         _bw_number_or_day(
             opening,
-            if(rule.periods IS NULL, _bw_first_day(number, rule.calendar), _bw_first_day(opening, calendar)),
+            if(
+                rule.periods IS NULL, _bw_first_day(number, rule.calendar),
+                _bw_first_day(opening, calendar)
+            ),
             every
         ) AS date,
         held AS periods,

@@ -2,7 +2,8 @@
 CREATE OR REPLACE TEMP MACRO bullwhip_totals(
     source,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
-    origin := NULL, since := NULL, until := NULL, partial := 'drop', span := 'series', missing := 'zero'
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(

@@ -21,9 +21,12 @@ SELECT
     *,
     struct_extract(
         {given: _bw_stamp, day: TRY_CAST(_bw_stamp AS DATE)},
-        CASE typeof((SELECT _bw_stamp FROM query_table(other_side)))
-            WHEN typeof(_bw_stamp) THEN 'given'
-            ELSE if(_bw_kind(typeof(_bw_stamp)) = 'integer', 'given', 'day')
+        CASE
+            WHEN _bw_kind(typeof(_bw_stamp)) = 'integer' THEN 'given'
+            WHEN _bw_kind(typeof(_bw_stamp)) <> 'date' THEN 'day'
+            WHEN typeof(_bw_stamp) = typeof((SELECT _bw_stamp FROM query_table(other_side)))
+                THEN 'given'
+            ELSE 'day'
         END
     ) AS _bw_when
 FROM query_table(side);
@@ -40,27 +43,40 @@ _bw_orders_input AS (FROM _bw_source(other)),
 _bw_sales AS (FROM _bw_side('_bw_sales_input', quantity, date, _bw_list(keys))),
 
 _bw_orders AS (
-    FROM _bw_side('_bw_orders_input', coalesce(orders_quantity, quantity), coalesce(orders_date, date), _bw_list(keys))
+    FROM _bw_side(
+        '_bw_orders_input', coalesce(orders_quantity, quantity),
+        coalesce(orders_date, date), _bw_list(keys)
+    )
 ),
 
 _bw_mismatches AS (
     SELECT place, coalesce(
         'In the sales table: ' || s.problem,
         'In the orders table: ' || o.problem,
-        CASE WHEN s.needs <> 'number' AND replace(s.kind, 'fraction', 'integer') <> replace(o.kind, 'fraction', 'integer')
+        CASE WHEN s.needs <> 'number'
+            AND replace(s.kind, 'fraction', 'integer') <> replace(o.kind, 'fraction', 'integer')
         THEN concat(
-            'Column ', _bw_quoted(s.name), ' for ', s.argument, ' is ', s.type, ' in the sales table and ',
-            o.type, ' in the orders table. Cast one to the type of the other.'
+            'Column ', _bw_quoted(s.name), ' for ', s.argument, ' is ', s.type,
+            ' in the sales table and ', o.type, ' in the orders table. ',
+            'Cast one to the type of the other.'
         ) END
     ) AS message
     FROM _bw_side_columns('_bw_sales_input', quantity, date, _bw_list(keys), '') AS s
     JOIN _bw_side_columns(
-        '_bw_orders_input', coalesce(orders_quantity, quantity), coalesce(orders_date, date), _bw_list(keys), 'orders_'
+        '_bw_orders_input', coalesce(orders_quantity, quantity),
+        coalesce(orders_date, date), _bw_list(keys), 'orders_'
     ) AS o USING (place)
 ),
 
+_bw_refusal AS (
+    SELECT error(arg_min(message, place)) AS _bw_when FROM _bw_mismatches HAVING count(message) > 0
+),
+
+-- The refusal is both a branch and a filter: a caller's WHERE can prune either, but not both.
 _bw_stacked AS (
     SELECT unnest(_bw_in_order(_bw_list(keys))) WHERE false
+    UNION ALL BY NAME
+    FROM _bw_refusal
     UNION ALL BY NAME
     SELECT *, _bw_quantity AS _bw_sold FROM _bw_on_common_dates('_bw_sales', '_bw_orders')
     UNION ALL BY NAME
@@ -69,4 +85,4 @@ _bw_stacked AS (
 
 SELECT COLUMNS(lambda _bw_c: NOT starts_with(_bw_c, '_bw_'))
 FROM (SELECT *, _bw_when AS date, _bw_sold AS demand, _bw_ordered AS orders FROM _bw_stacked)
-WHERE (SELECT error(arg_min(message, place)) IS NULL FROM _bw_mismatches);
+WHERE NOT EXISTS (FROM _bw_refusal WHERE _bw_when IS NULL);

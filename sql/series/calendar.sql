@@ -11,9 +11,9 @@ CREATE OR REPLACE TEMP MACRO _bw_units(text) AS
     TRY_CAST(rtrim(text::VARCHAR, 'dwmoqy') AS BIGINT)
     * CASE right(text::VARCHAR, 1) WHEN 'w' THEN 7 WHEN 'q' THEN 3 WHEN 'y' THEN 12 ELSE 1 END;
 
--- Days, or months, since the start of 1970.
+-- Days, or months, since the start of 1970. Both are null for an infinite date.
 CREATE OR REPLACE TEMP MACRO _bw_elapsed(day, monthly) AS
-    CASE WHEN monthly THEN year(day) * 12 + month(day) - 23641 ELSE day - DATE '1970-01-01' END;
+    CASE WHEN monthly THEN year(day) * 12 + month(day) - 23641 ELSE epoch(day) / 86400 END;
 
 CREATE OR REPLACE TEMP MACRO _bw_calendar(text, origin) AS {
     monthly: _bw_is_monthly(text),
@@ -21,12 +21,12 @@ CREATE OR REPLACE TEMP MACRO _bw_calendar(text, origin) AS {
     shift: coalesce(
         _bw_elapsed(TRY_CAST(origin AS DATE), _bw_is_monthly(text)),
         CASE WHEN text::VARCHAR LIKE '%w' THEN 4 ELSE 0 END
-    )
+    )::BIGINT
 };
 
 -- `//` would round toward zero before 1970. Doubles are exact at these sizes, and divide faster.
 CREATE OR REPLACE TEMP MACRO _bw_period(day, calendar) AS
-    floor((_bw_elapsed(day, calendar['monthly'])::DOUBLE - calendar['shift']) / calendar['units'])::BIGINT;
+    floor((_bw_elapsed(day, calendar['monthly']) - calendar['shift']) / calendar['units'])::BIGINT;
 
 CREATE OR REPLACE TEMP MACRO _bw_first_day(period, calendar) AS
     CASE

@@ -5,6 +5,7 @@ CREATE OR REPLACE TEMP MACRO _bw_range(totals, every, origin, since, until) AS T
 WITH _bw_periods AS (
     SELECT period, min(first_day) AS earliest, max(last_day) AS latest
     FROM query_table(totals)
+    WHERE period IS NOT NULL
     GROUP BY period
 ),
 
@@ -13,16 +14,26 @@ _bw_ends AS (
         _bw_calendar(every, origin) AS calendar,
         coalesce(TRY_CAST(since AS DATE), min(earliest)) AS first_day,
         coalesce(TRY_CAST(until AS DATE), max(latest)) AS last_day,
-        coalesce(_bw_period(first_day, calendar), TRY_CAST(since AS BIGINT), min(period)) AS first_period,
-        coalesce(_bw_period(last_day, calendar), TRY_CAST(until AS BIGINT), max(period)) AS last_period,
+        coalesce(
+            _bw_period(first_day, calendar), TRY_CAST(since AS BIGINT), min(period)
+        ) AS first_period,
+        coalesce(
+            _bw_period(last_day, calendar), TRY_CAST(until AS BIGINT), max(period)
+        ) AS last_period,
         bool_or(earliest < latest) AS finer
     FROM _bw_periods
 )
 
 SELECT
     first_day, last_day, first_period, last_period,
-    CASE WHEN finer THEN first_day > _bw_first_day(first_period, calendar) ELSE false END AS first_partial,
-    CASE WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, calendar) ELSE false END AS last_partial
+    CASE
+        WHEN finer THEN first_day > _bw_first_day(first_period, calendar)
+        ELSE false
+    END AS first_partial,
+    CASE
+        WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, calendar)
+        ELSE false
+    END AS last_partial
 FROM _bw_ends;
 
 -- Infinities of both signs sum to NaN, which would read as a missing value.
@@ -49,8 +60,14 @@ WHERE CASE WHEN period >= opens THEN period <= closes END;
 CREATE OR REPLACE TEMP MACRO _bw_kept(whole, span, missing) AS TABLE
 WITH _bw_to_fill AS (
     SELECT * REPLACE (
-        CASE WHEN span = 'table' THEN opens WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period END AS opens,
-        CASE WHEN span = 'table' THEN closes WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period END AS closes
+        CASE
+            WHEN span = 'table' THEN opens
+            WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period
+        END AS opens,
+        CASE
+            WHEN span = 'table' THEN closes
+            WHEN coalesce(demand_total, orders_total) IS NOT NULL THEN period
+        END AS closes
     )
     FROM query_table(whole)
 ),
@@ -78,17 +95,20 @@ CREATE OR REPLACE TEMP MACRO _bw_cells(
 ) AS TABLE
 WITH _bw_input AS (FROM _bw_source(source)),
 
-_bw_picked AS (
-    FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by) || items)
-    WHERE (FROM _bw_valid(
-        '_bw_input',
-        _bw_named('demand', [demand::VARCHAR], 'number') || _bw_named('orders', [orders::VARCHAR], 'number')
-        || _bw_named('group_by', _bw_list(group_by), 'key') || _bw_named(items_argument, items, 'key'),
-        outputs, problem, date, every, origin, since, until, partial, span, missing
-    ))
-),
+_bw_picked AS (FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by) || items)),
 
-_bw_rows AS (FROM _bw_rows('_bw_picked', every, origin, since, until)),
+_bw_rows AS (
+    FROM _bw_valid(
+        '_bw_input',
+        _bw_named('demand', [demand::VARCHAR], 'number')
+        || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key')
+        || _bw_named(items_argument, items, 'key'),
+        outputs, problem, date, every, origin, since, until, partial, span, missing
+    )
+    UNION ALL BY NAME
+    FROM _bw_rows('_bw_picked', every, origin, since, until)
+),
 
 _bw_summed AS (FROM _bw_sums('_bw_rows', every)),
 

@@ -15,7 +15,7 @@ CREATE OR REPLACE TEMP MACRO _bw_kind(type) AS
     END;
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_names(names) AS
-    'Column ''' || list_filter(names, lambda _bw_name: starts_with(lower(_bw_name), '_bw_'))[1]
+    'Column ''' || list_filter(names, lambda _bw_name: starts_with(_bw_fold(_bw_name), '_bw_'))[1]
     || ''' starts with _bw_, which is reserved. Rename it.';
 
 -- Each named column with its type, and what is wrong with it, if anything.
@@ -23,23 +23,33 @@ CREATE OR REPLACE TEMP MACRO _bw_columns(relation, named, outputs) AS TABLE
 WITH _bw_described AS (FROM query_table(relation)),
 
 _bw_schema AS (
-    SELECT list(column_name) AS names, list(lower(column_name)) AS folded, list(column_type) AS types
+    SELECT
+        list(column_name) AS names,
+        list(_bw_fold(column_name)) AS folded,
+        list(column_type) AS types
     FROM (DESCRIBE _bw_described)
 ),
 
 _bw_found AS (
     SELECT
         place, argument, name, needs, names,
-        types[list_position(folded, lower(name))] AS type,
+        types[list_position(folded, _bw_fold(name))] AS type,
         _bw_bad_names(names) AS reserved,
         list_max(list_transform(
-            names, lambda _bw_name: {score: jaro_winkler_similarity(lower(_bw_name), lower(name)), name: _bw_name}
+            names,
+            lambda _bw_name: {
+                score: jaro_winkler_similarity(_bw_fold(_bw_name), _bw_fold(name)),
+                name: _bw_name
+            }
         )) AS nearest,
-        lag(argument) OVER (PARTITION BY lower(name) ORDER BY place) AS earlier
+        lag(argument) OVER (PARTITION BY _bw_fold(name) ORDER BY place ASC) AS earlier
     FROM
         _bw_refuse(_bw_bad_names(list_transform(named, lambda _bw_entry: _bw_entry['name']))),
         _bw_schema,
-        (SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true) FROM (SELECT named AS wanted))
+        (
+            SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true)
+            FROM (SELECT named AS wanted)
+        )
 )
 
 SELECT
@@ -67,33 +77,40 @@ SELECT
             'Column ', _bw_quoted(name), ' is named in both ', earlier, ' and ', argument,
             '. Take it out of one.'
         )
-        WHEN needs = 'key' AND list_contains(outputs, lower(name)) THEN concat(
+        WHEN needs = 'key' AND list_contains(outputs, _bw_fold(name)) THEN concat(
             'Key ', _bw_quoted(name), ' in ', argument,
             ' has the name of an output column. Rename it first.'
         )
     END AS problem
 FROM _bw_found;
 
--- True, or an error: the one gate for the keywords that all analyses share.
+-- No rows, or an error: the one gate for the keywords that all analyses share. It is stacked on the
+-- rows, because DuckDB drops a filter or a join once it knows that they are empty.
 -- `named` lists the flows, then the keys; `problem` is the analysis's own complaint, if it has one.
 CREATE OR REPLACE TEMP MACRO _bw_valid(
     relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing
 ) AS TABLE
 WITH _bw_problems AS (
-    SELECT place, coalesce(_bw_columns.problem, CASE
+    SELECT place, coalesce(_bw_checked.problem, CASE
         WHEN needs <> 'date' THEN NULL
         WHEN kind = 'date' AND every IS NULL THEN concat(
             'every is required, because column ', _bw_quoted(name),
             ' holds dates. Give the period length, such as every := ''1w''.'
         )
         WHEN kind = 'integer' AND (every IS NOT NULL OR origin IS NOT NULL) THEN concat(
-            if(every IS NULL, 'origin', 'every'), ' needs real dates, but column ', _bw_quoted(name),
+            if(every IS NULL, 'origin', 'every'),
+            ' needs real dates, but column ', _bw_quoted(name),
             ' holds integer period numbers. Leave it out, or cast the column to DATE.'
         )
     END) AS message
     FROM
-        _bw_refuse(coalesce(_bw_bad_options(every, origin, since, until, partial, span, missing), problem)),
-        _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs) AS _bw_columns
+        _bw_refuse(
+            coalesce(_bw_bad_options(every, origin, since, until, partial, span, missing), problem)
+        ),
+        _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs)
+            AS _bw_checked
 )
 
-SELECT error(arg_min(message, place)) IS NULL FROM _bw_problems;
+SELECT error(arg_min(message, place))::BIGINT AS _bw_period
+FROM _bw_problems
+HAVING count(message) > 0;

@@ -12,11 +12,17 @@ WITH _bw_sparse AS (
 ),
 
 _bw_excess AS (
-    SELECT concat('A series spans ', periods, ' periods, and only ', filled, ' of them have a row.') AS finding
+    SELECT
+        concat(
+            'A series spans ', periods, ' periods, and only ', filled, ' of them have a row.'
+        ) AS finding
     FROM _bw_sparse
     UNION ALL
     SELECT concat('Filling in zeros would add ', zeros, ' periods; the limit is 200,000,000.')
-    FROM (SELECT sum(periods) - (SELECT count(*) FROM query_table(cell_values)) AS zeros FROM query_table(series))
+    FROM (
+        SELECT sum(periods) - (SELECT count(*) FROM query_table(cell_values)) AS zeros
+        FROM query_table(series)
+    )
     WHERE zeros > 200000000
 )
 

@@ -6,19 +6,30 @@
 CREATE OR REPLACE TEMP MACRO _bw_in_order(names) AS
     from_json('{}', to_json(map_from_entries(list_transform(
         list_filter(
-            list_append(names, '_bw_none'),
-            lambda _bw_n, _bw_i: _bw_i = list_position(_bw_folded(list_append(names, '_bw_none')), lower(_bw_n))
-                AND _bw_n IS NOT NULL
+            names || ['_bw_none'],
+            lambda _bw_n, _bw_i: _bw_n IS NOT NULL
+                AND _bw_i = list_position(_bw_folded(names || ['_bw_none']), _bw_fold(_bw_n))
         ),
         lambda _bw_n: (_bw_n, 'NULL')
     ))));
+
+CREATE OR REPLACE TEMP MACRO _bw_ordered_by(names, fields) AS if(true, fields, _bw_in_order(names));
 
 -- Packs the group_by columns into `key` and the product columns into `item`, and takes the
 -- _bw_ prefix off the rest.
 CREATE OR REPLACE TEMP MACRO _bw_keyed(relation, keys, items) AS TABLE
 SELECT
-    if(true, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys))), _bw_in_order(keys)) AS key,
-    if(true, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, items))), _bw_in_order(items)) AS item,
+    _bw_ordered_by(keys, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)))) AS key,
+    -- Without products a plain constant will do, and it is cheaper to group by than a struct.
+    struct_extract(
+        {
+            lone: true,
+            packed: _bw_ordered_by(
+                items, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, items)))
+            )
+        },
+        if(len(items) = 0, 'lone', 'packed')
+    ) AS item,
     COLUMNS('^_bw_(.*)') AS '\1'
 FROM (SELECT *, true AS _bw_none FROM query_table(relation));
 

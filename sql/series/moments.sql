@@ -5,17 +5,21 @@
 CREATE OR REPLACE TEMP MACRO _bw_tally(x) AS
     {n: count(x), total: coalesce(sum(x), 0), variance: coalesce(covar_pop(x, x), 0)};
 
-CREATE OR REPLACE TEMP MACRO _bw_no_tally() AS {n: 0::BIGINT, total: 0::DOUBLE, variance: 0::DOUBLE};
+CREATE OR REPLACE TEMP MACRO _bw_no_tally() AS
+    {n: 0::BIGINT, total: 0::DOUBLE, variance: 0::DOUBLE};
 
 -- The variance of `periods` values, of which those not in the tally are zeros.
 CREATE OR REPLACE TEMP MACRO _bw_filled_variance(tally, periods) AS
     (
         tally['n'] * tally['variance']
-        + tally['total'] * tally['total'] / greatest(tally['n'], 1) * ((periods - tally['n']) / periods)
+        + tally['total'] * tally['total'] / greatest(tally['n'], 1)
+            * ((periods - tally['n'])::DOUBLE / periods)
     ) / periods;
 
 CREATE OR REPLACE TEMP MACRO _bw_mean_square(tally, periods) AS
-    (tally['n'] * tally['variance'] + tally['total'] * tally['total'] / greatest(tally['n'], 1)) / periods;
+    (
+        tally['n'] * tally['variance'] + tally['total'] * tally['total'] / greatest(tally['n'], 1)
+    ) / periods;
 
 -- An aggregate over groups of periods, each with a tally, that splits the variance of `periods`
 -- values. Groups differ in width, so each is weighted by it; groups with no row are all zeros.
@@ -43,7 +47,8 @@ CREATE OR REPLACE TEMP MACRO _bw_moments(tally, periods) AS {
     absent: periods - tally['n']
 };
 
-CREATE OR REPLACE TEMP MACRO _bw_variance(moments) AS _bw_floor(moments['variance'], moments['scale']);
+CREATE OR REPLACE TEMP MACRO _bw_variance(moments) AS
+    _bw_floor(moments['variance'], moments['scale']);
 
 CREATE OR REPLACE TEMP MACRO _bw_mean(moments) AS
     CASE WHEN isfinite(moments['scale']) AND isfinite(moments['mean']) THEN moments['mean'] END;

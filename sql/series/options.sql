@@ -8,8 +8,12 @@ CREATE OR REPLACE TEMP MACRO _bw_list(given) AS
         ELSE [given::VARCHAR]
     END;
 
--- DuckDB ignores the case of column names.
-CREATE OR REPLACE TEMP MACRO _bw_folded(names) AS list_transform(names, lambda _bw_f: lower(_bw_f));
+-- DuckDB ignores the case of column names, but of ASCII letters only.
+CREATE OR REPLACE TEMP MACRO _bw_fold(name) AS
+    translate(name, 'ABCDEFGHIJKLMNOPQRSTUVWXYZ', 'abcdefghijklmnopqrstuvwxyz');
+
+CREATE OR REPLACE TEMP MACRO _bw_folded(names) AS
+    list_transform(names, lambda _bw_f: _bw_fold(_bw_f));
 
 CREATE OR REPLACE TEMP MACRO _bw_quoted(given) AS coalesce('''' || given::VARCHAR || '''', 'NULL');
 
@@ -49,8 +53,8 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given, every) AS
             argument, ' is ', _bw_quoted(given), '. With every, use a date such as ''2024-01-31''.'
         )
         WHEN every IS NULL AND NOT regexp_full_match(given::VARCHAR, '-?[0-9]{1,18}') THEN concat(
-            argument, ' is ', _bw_quoted(given), '. If the date column holds period numbers, use an ',
-            'integer. If it holds dates, every is required, such as every := ''1w''.'
+            argument, ' is ', _bw_quoted(given), '. If the date column holds period numbers, ',
+            'use an integer. If it holds dates, every is required, such as every := ''1w''.'
         )
     END;
 
@@ -78,7 +82,8 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
 CREATE OR REPLACE TEMP MACRO _bw_source(source) AS TABLE
 FROM query_table(
     CASE
-        WHEN source IS NULL OR starts_with(lower(ltrim(source, '"')), '_bw_') AND NOT contains(source, '.')
+        WHEN source IS NULL
+            OR starts_with(lower(ltrim(source, '"')), '_bw_') AND NOT contains(source, '.')
             THEN error(concat(
                 'The source is ', _bw_quoted(source), '. Name a table, view, CTE or Parquet file; ',
                 'names that start with _bw_ are reserved.'

@@ -5,7 +5,7 @@
 -- For COLUMNS(lambda ...), which refuses to match nothing. _bw_none is an extra last column of
 -- nulls; where it is matched beside a real column, it is renamed and never read.
 CREATE OR REPLACE TEMP MACRO _bw_picks(candidate, names) AS
-    candidate = '_bw_none' OR list_contains(_bw_folded(names), lower(candidate));
+    candidate = '_bw_none' OR list_contains(_bw_folded(names), _bw_fold(candidate));
 
 CREATE OR REPLACE TEMP MACRO _bw_like(day, stamp) AS TRY(cast_to_type(day, stamp));
 
@@ -41,15 +41,14 @@ FROM (
         COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)),
         COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [date::VARCHAR])) AS _bw_stamp,
         TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [demand::VARCHAR])) AS DOUBLE) AS _bw_sold,
-        TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [orders::VARCHAR])) AS DOUBLE) AS _bw_ordered
+        TRY_CAST(
+            COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [orders::VARCHAR])) AS DOUBLE
+        ) AS _bw_ordered
     FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation))
 );
 
--- An infinite date counts as a null one.
-CREATE OR REPLACE TEMP MACRO _bw_is_dated(stamp, day, every) AS
-    CASE WHEN every IS NULL THEN stamp IS NOT NULL ELSE isfinite(day) END;
-
--- The picked rows that have a date inside the range, with its _bw_period.
+-- The picked rows inside the range, with _bw_period. It is null for a null or infinite date: such
+-- rows are cheaper to drop once they are summed.
 CREATE OR REPLACE TEMP MACRO _bw_rows(picked, every, origin, since, until) AS TABLE
 SELECT
     *,
@@ -58,8 +57,7 @@ SELECT
         ELSE _bw_period(_bw_day, _bw_calendar(every, origin))
     END AS _bw_period
 FROM query_table(picked)
-WHERE _bw_is_dated(_bw_stamp, _bw_day, every)
-    AND _bw_near_range(_bw_stamp, since, until)
+WHERE _bw_near_range(_bw_stamp, since, until)
     AND _bw_in_range(_bw_day, TRY_CAST(_bw_stamp AS BIGINT), every, since, until);
 
 CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);

@@ -29,5 +29,6 @@ FROM _bw_spans;
 CREATE OR REPLACE TEMP MACRO _bw_values(cells, series) AS TABLE
 SELECT s.id, s.first_period, s.last_period, c.period, c.demand_total, c.orders_total
 FROM query_table(cells) AS c
-JOIN query_table(series) AS s ON c.key IS NOT DISTINCT FROM s.key AND c.item IS NOT DISTINCT FROM s.item
-WHERE CASE WHEN c.period >= s.first_period THEN c.period <= s.last_period END;
+JOIN query_table(series) AS s
+    ON c.key IS NOT DISTINCT FROM s.key AND c.item IS NOT DISTINCT FROM s.item
+WHERE c.opens IS NOT NULL;

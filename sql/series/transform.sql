@@ -1,7 +1,9 @@
 -- Differences between adjacent kept periods, still without a grid.
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_transform(transform) AS
-    CASE WHEN transform IS NOT NULL THEN _bw_bad_choice('transform', transform, ['diff', 'log_diff']) END;
+    CASE
+        WHEN transform IS NOT NULL THEN _bw_bad_choice('transform', transform, ['diff', 'log_diff'])
+    END;
 
 CREATE OR REPLACE TEMP MACRO _bw_level(total, transform) AS
     CASE WHEN transform = 'diff' THEN total WHEN total > 0 THEN ln(total) END;
@@ -14,18 +16,15 @@ WITH _bw_differences AS (
         id,
         first_period + 1 AS first_step,
         period + ahead AS step,
-        sum((1 - 2 * ahead) * _bw_level(demand_total, transform)) AS demand_step,
-        sum((1 - 2 * ahead) * _bw_level(orders_total, transform)) AS orders_step
+        sum((1 - 2 * ahead) * _bw_level(demand_total, transform)) AS demand_total,
+        sum((1 - 2 * ahead) * _bw_level(orders_total, transform)) AS orders_total
     FROM query_table(cell_values), range(2) AS _bw_sides(ahead)
     WHERE period + ahead BETWEEN first_period + 1 AND last_period
     GROUP BY ALL
     HAVING missing = 'zero' OR count(*) = 2
 ),
 
-_bw_renamed AS (
-    SELECT id, first_step AS first_period, step AS period, demand_step AS demand_total, orders_step AS orders_total
-    FROM _bw_differences
-)
+_bw_renamed AS (SELECT * RENAME (first_step AS first_period, step AS period) FROM _bw_differences)
 
 FROM query_table(CASE WHEN transform IS NULL THEN cell_values ELSE '_bw_renamed' END);
 
@@ -42,9 +41,15 @@ CREATE OR REPLACE TEMP MACRO _bw_step_moments(tally, periods, moments, lowest, t
 };
 
 -- Like _bw_series, after the transform.
-CREATE OR REPLACE TEMP MACRO _bw_transformed_series(series, cell_values, steps, transform, missing) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_transformed_series(
+    series, cell_values, steps, transform, missing
+) AS TABLE
 WITH _bw_step_tallies AS (
-    SELECT id, count(*) AS found, _bw_tally(demand_total) AS demand_tally, _bw_tally(orders_total) AS orders_tally
+    SELECT
+        id,
+        count(*) AS found,
+        _bw_tally(demand_total) AS demand_tally,
+        _bw_tally(orders_total) AS orders_tally
     FROM query_table(steps)
     GROUP BY id
 ),
@@ -59,8 +64,12 @@ _bw_differenced AS (
     SELECT
         id, key, item, first_period + 1 AS first_period, last_period,
         if(missing = 'skip', coalesce(found, 0), periods - 1) AS step_count,
-        _bw_step_moments(demand_tally, step_count, demand_moments, demand_lowest, transform) AS demand_moments,
-        _bw_step_moments(orders_tally, step_count, orders_moments, orders_lowest, transform) AS orders_moments
+        _bw_step_moments(
+            demand_tally, step_count, demand_moments, demand_lowest, transform
+        ) AS demand_moments,
+        _bw_step_moments(
+            orders_tally, step_count, orders_moments, orders_lowest, transform
+        ) AS orders_moments
     FROM query_table(series)
     LEFT JOIN _bw_step_tallies USING (id)
     LEFT JOIN _bw_lowest USING (id)
