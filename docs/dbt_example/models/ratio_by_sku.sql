@@ -1,0 +1,1 @@
+SELECT * FROM bullwhip_ratio('{{ ref("flows") }}', every := '1w', group_by := ['sku'])
