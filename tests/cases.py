@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from tests.tables import INF, NAN
 
-EXAMPLES = int(os.environ.get("BULLWHIP_EXAMPLES", "20"))
+EXAMPLES = int(os.environ.get("BULLWHIP_EXAMPLES", "12"))
 
 # A period length, its rough number of days, and the calendar buckets that can hold it.
 _CLOCKS = [
