@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec, cast
 
 import polars as pl
 from pyspark.sql import DataFrame
@@ -41,7 +41,7 @@ def on_spark(
         result: DataFrame = analysis(engine, *args, **keywords)
         return result
 
-    return method
+    return cast("Callable[Concatenate[DataFrame, P], DataFrame]", method)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Every method and keyword gives on Spark what it gives in Polars."""
 
 import inspect
+from datetime import timedelta
 from random import Random
 
 import polars as pl
@@ -55,6 +56,13 @@ def test_the_range_is_that_of_the_whole_table(on_spark, options):
     weekly = daily(*noise(75, 1), sku="weekly").gather_every(7, offset=3)
     short = daily(*noise(75, 2), sku="short").slice(17, 9)
     on_spark.assert_agrees("totals", pl.concat([long, weekly, short]), group_by="sku", **options)
+
+
+def test_dates_are_finer_though_the_first_rows_are_not(on_spark):
+    thursdays = daily(*noise(70)).gather_every(7, offset=3)
+    friday = daily([1], [1], start=thursdays["date"][5] + timedelta(1))
+    rows = pl.concat([*[thursdays] * 200, friday])
+    assert on_spark.ratio(on_spark.load(rows).coalesce(1), every="1w")["periods"].item() == 8
 
 
 def test_weekly_dates_keep_their_end_weeks(on_spark):
