@@ -16,10 +16,11 @@ FROM _bw_columns(
 );
 
 -- Dates of one type stay as they are, and so do period numbers. Others become calendar days.
+-- The struct gives only the type: DuckDB 1.4 could not skip files on a value taken from it.
 CREATE OR REPLACE TEMP MACRO _bw_on_common_dates(side, other_side) AS TABLE
 SELECT
     *,
-    struct_extract(
+    cast_to_type(_bw_stamp, struct_extract(
         {given: _bw_stamp, day: TRY_CAST(_bw_stamp AS DATE)},
         CASE
             WHEN _bw_kind(typeof(_bw_stamp)) = 'integer' THEN 'given'
@@ -28,7 +29,7 @@ SELECT
                 THEN 'given'
             ELSE 'day'
         END
-    ) AS _bw_when
+    )) AS _bw_when
 FROM query_table(side);
 
 -- Stacks a sales table and an orders table. There is no join, so nothing fans out.
