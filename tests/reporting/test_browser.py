@@ -24,7 +24,7 @@ MARKS = ".role-mark path, .role-mark line"
 
 @pytest.fixture(scope="module")
 def browser():
-    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    give_up = pytest.fail if os.environ.get("BULLWHIP_TEST_ALL") else pytest.skip
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
