@@ -6,7 +6,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_echelons(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_input AS (FROM _bw_source(source)),
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
 
 _bw_unpivoted AS (
     SELECT

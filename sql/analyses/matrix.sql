@@ -21,9 +21,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_covariance(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         ['demand_covariance', 'orders_covariance']
         || list_transform(_bw_list(product), lambda _bw_twin: _bw_fold(_bw_twin) || '_other'),
         _bw_bad_products('product', product),
@@ -85,9 +88,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_bounds(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         [
             'products', 'periods', 'demand_eigen_min', 'demand_eigen_max', 'orders_eigen_min',
             'orders_eigen_max', 'lower_bound', 'ratio_aggregated', 'upper_bound'

@@ -5,9 +5,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_aggregation(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         _bw_node_outputs(),
         coalesce(_bw_bad_products('product', product), _bw_bad_tolerance(tolerance)),
         _bw_list(product)
@@ -35,9 +38,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_contributions(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         [
             'demand_variance', 'orders_variance', 'ratio', 'weight', 'contribution',
             'aggregated_contribution'

@@ -20,9 +20,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_time_aggregation(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         [
             'bucket', 'buckets', 'periods',
             'demand_variance', 'demand_within', 'demand_between', 'demand_aggregated',

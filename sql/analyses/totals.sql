@@ -5,9 +5,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_totals(
     origin := NULL, since := NULL, until := NULL,
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
     FROM _bw_cells(
-        source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
         ['date', 'demand', 'orders'], NULL
     )
 ),

@@ -37,9 +37,9 @@ CREATE OR REPLACE TEMP MACRO bullwhip_with_orders(
     source, other, quantity := 'quantity', date := 'date', keys := [],
     orders_quantity := NULL, orders_date := NULL
 ) AS TABLE
-WITH _bw_sales_input AS (FROM _bw_source(source)),
+WITH _bw_sales_input AS (FROM query_table(_bw_source(source))),
 
-_bw_orders_input AS (FROM _bw_source(other)),
+_bw_orders_input AS (FROM query_table(_bw_source(other))),
 
 _bw_sales AS (FROM _bw_side('_bw_sales_input', quantity, date, _bw_list(keys))),
 

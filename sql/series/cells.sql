@@ -87,19 +87,17 @@ _bw_complete AS (
 -- Choosing a CTE by name leaves the other out of the plan altogether.
 FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_complete' ELSE '_bw_to_fill' END);
 
--- From a source to its kept cells: key, item, period, demand_total, orders_total, opens, closes.
+-- From rows to kept cells: key, item, period, demand_total, orders_total, opens, closes.
 -- `items` are the product columns, and `items_argument` the argument that named them.
 CREATE OR REPLACE TEMP MACRO _bw_cells(
-    source, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+    relation, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
     outputs, problem, items := []::VARCHAR[], items_argument := 'product'
 ) AS TABLE
-WITH _bw_input AS (FROM _bw_source(source)),
-
-_bw_picked AS (FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by) || items)),
+WITH _bw_picked AS (FROM _bw_pick(relation, demand, orders, date, _bw_list(group_by) || items)),
 
 _bw_rows AS (
     FROM _bw_valid(
-        '_bw_input',
+        relation,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key')

@@ -79,8 +79,9 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
     );
 
 -- A macro's own CTE would be read in place of the caller's table of the same name.
-CREATE OR REPLACE TEMP MACRO _bw_source(source) AS TABLE
-FROM query_table(
+-- Each public macro opens its source itself: if a shared table macro did, a view that calls
+-- another public macro would look to DuckDB like endless recursion.
+CREATE OR REPLACE TEMP MACRO _bw_source(source) AS
     CASE
         WHEN source IS NULL
             OR starts_with(lower(ltrim(source, '"')), '_bw_') AND NOT contains(source, '.')
@@ -89,5 +90,4 @@ FROM query_table(
                 'names that start with _bw_ are reserved.'
             ))
         ELSE source
-    END
-);
+    END;
