@@ -46,7 +46,7 @@ def _sql(query: str, folder: Path, *, macros: bool = False, setup: str = "") -> 
     connection.execute(f"SET enable_progress_bar = false; {setup}")
     for table in ("sales", "orders"):
         connection.read_parquet(str(folder / table / "*.parquet")).create_view(table)
-    return connection.execute(query).pl()
+    return connection.sql(query).pl()
 
 
 def floor(folder: Path, days: int) -> pl.DataFrame:

@@ -42,15 +42,23 @@ QUOTIENTS = {
 
 
 def measure(folder: Path, days: int, repeats: int) -> dict[str, Cost]:
-    names = [*RATIOS, *(f"{name}_{engine}" for name in ANALYSES for engine in ENGINES)]
+    # The layout bears on reading alone, which all analyses share, so one layout does for them.
+    analyses = ANALYSES if folder.name.startswith("by_date") else {}
+    names = [*RATIOS, *(f"{name}_{engine}" for name in analyses for engine in ENGINES)]
     with TemporaryDirectory() as scratch:
         answers = {name: Path(scratch) / name for name in names}
         runs = {name: partial(contender, name, folder, days, answers[name]) for name in names}
         costs = medians(runs, repeats)
         require_equal((answers[name] for name in RATIOS if name != "floor"), [*KEYS, "ratio"])
-        for name in ANALYSES:
+        for name in analyses:
             require_equal(answers[f"{name}_{engine}"] for engine in ENGINES)
     return costs
+
+
+def quotient(costs: dict[str, Cost], top: str, bottom: str, figure: str) -> str:
+    if top not in costs:
+        return ""
+    return f"{getattr(costs[top], figure) / getattr(costs[bottom], figure):.2f}"
 
 
 def main() -> None:
@@ -70,8 +78,8 @@ def main() -> None:
     print_table(
         ["quotient", *CASES],
         (
-            [label, *(f"{getattr(c[top], of) / getattr(c[bottom], of):.2f}" for c in cases)]
-            for label, (top, bottom, of) in QUOTIENTS.items()
+            [label, *(quotient(costs, *parts) for costs in cases)]
+            for label, parts in QUOTIENTS.items()
         ),
     )
 

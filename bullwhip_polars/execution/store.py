@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import xor
 from pathlib import Path
 from uuid import uuid4
 
@@ -10,7 +12,7 @@ import polars as pl
 from bullwhip_polars.series.grouping import from_physical
 from bullwhip_polars.series.table import Parts, Step
 
-PART_ROWS = 500_000 * min(pl.thread_pool_size(), 16)
+PART_ROWS = 250_000 * min(max(pl.thread_pool_size(), 2), 16)
 """Rows to work on at once: enough for every thread, and few enough to stay near the caches."""
 
 
@@ -63,7 +65,7 @@ class _Store:
 
     def __init__(self, by: Sequence[str], spill: Spill | None) -> None:
         self.by, self.spill = by, spill
-        self.shards = 256 if spill else 64
+        self.shards = 256 if spill else 32
         self.waiting: list[pl.DataFrame] = []
         self.pieces: list[list[pl.DataFrame]] = [[] for _ in range(self.shards)]
         self.files: list[list[Path]] = [[] for _ in range(self.shards)]
@@ -95,16 +97,16 @@ class _Store:
     def _share_out(self) -> None:
         rows = pl.concat(self.waiting)
         self.waiting.clear()
-        shard = pl.lit(0, pl.UInt64)
-        for seed, key in enumerate(self.by):
-            shard += pl.col(key).to_physical().hash(seed) % self.shards
-        marked = rows.with_columns(
-            pl.col(pl.Categorical, pl.Enum).to_physical(), shard=shard % self.shards
-        )
-        for (at,), piece in marked.partition_by("shard", include_key=False, as_dict=True).items():
+        hashes = [pl.col(key).to_physical().hash(seed) for seed, key in enumerate(self.by)]
+        shard = (reduce(xor, hashes) & (self.shards - 1)).cast(pl.UInt32, wrap_numerical=True)
+        marked = _as_codes(rows).with_columns(shard=shard)
+        # Stacked tables arrive one flow at a time, so a column is often all null, and is left out.
+        marked = marked.drop(column.name for column in rows if not column.count())
+        for piece in marked.partition_by("shard", maintain_order=False):
+            at = piece.drop_in_place("shard")[0]
             self.pieces[at].append(piece)
             self.heights[at] += piece.height
-        self.held += int(rows.estimated_size())
+        self.held += int(marked.estimated_size())
         if self.spill and self.held > self.spill.budget:
             self._write(self.spill.folder)
 
@@ -112,12 +114,15 @@ class _Store:
         for pieces, files in zip(self.pieces, self.files, strict=True):
             if pieces:
                 files.append(folder / f"{uuid4().hex}.arrow")
-                pl.concat(pieces, rechunk=True).write_ipc(files[-1], compression="lz4")
+                pl.concat(pieces, how="diagonal", rechunk=True).write_ipc(
+                    files[-1], compression="lz4"
+                )
                 pieces.clear()
         self.held = 0
 
     def _read(self, shards: list[int]) -> pl.DataFrame:
-        return pl.concat(self._stored(shards), rechunk=True).with_columns(
+        pieces = [_as_codes(self.empty), *self._stored(shards)]
+        return pl.concat(pieces, how="diagonal", rechunk=True).with_columns(
             from_physical(pl.col(name), dtype)
             for name, dtype in self.empty.schema.items()
             if isinstance(dtype, pl.Categorical | pl.Enum)
@@ -127,3 +132,8 @@ class _Store:
         for shard in shards:
             yield from self.pieces[shard]
             yield from (pl.read_ipc(file.read_bytes()) for file in self.files[shard])
+
+
+def _as_codes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Without categories, which a file would repeat in full."""
+    return rows.with_columns(pl.col(pl.Categorical, pl.Enum).to_physical())

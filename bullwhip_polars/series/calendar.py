@@ -52,6 +52,8 @@ class Calendar:
         return (self.days or 28 * self.months) < other.longest
 
     def period_of(self, day: pl.Expr) -> pl.Expr:
+        if self.days == 1 and not self.origin:
+            return day
         if self.days:
             return (day - self.origin) // self.days
         parts = day.cast(pl.Date).dt

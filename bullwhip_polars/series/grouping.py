@@ -1,7 +1,7 @@
 """Group-bys on several columns, by way of one integer.
 
 Polars groups by one integer about twice as fast as by a pair of columns. The code is lossless, as
-a hash would not be: each column is a digit, whose base is the width of that column's range.
+a hash would not be: each column is a digit, whose base covers that column's range.
 """
 
 import math
@@ -17,34 +17,37 @@ class _Digit:
     dtype: pl.DataType
     low: int
     base: int
+    """A power of two, so that a mask takes the digit out again. Its last value stands for null."""
     nullable: bool
 
-    @property
-    def value(self) -> pl.Expr:
-        digit = pl.col(self.name).to_physical().cast(pl.Int64) - self.low
+    def value(self, dtype: pl.DataType) -> pl.Expr:
+        digit = pl.col(self.name).to_physical().cast(dtype, wrap_numerical=True)
+        digit = digit - self.low if self.low else digit
         return digit.fill_null(self.base - 1) if self.nullable else digit
 
-    def restore(self, digit: pl.Expr) -> pl.Expr:
+    def restore(self, code: pl.Expr) -> pl.Expr:
+        digit = code & (self.base - 1)
         if self.nullable:
             digit = pl.when(digit < self.base - 1).then(digit)
-        return from_physical(digit + self.low, self.dtype).alias(self.name)
+        return from_physical(digit + self.low if self.low else digit, self.dtype).alias(self.name)
 
 
 @dataclass(frozen=True)
 class _Packed:
     digits: list[_Digit]
+    dtype: pl.DataType
 
     def encode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
-        code = self.digits[0].value if self.digits else pl.lit(0, pl.Int64)
+        code = self.digits[0].value(self.dtype) if self.digits else pl.lit(0, self.dtype)
         for digit in self.digits[1:]:
-            code = code * digit.base + digit.value
+            code = code * digit.base + digit.value(self.dtype)
         return frame.with_columns(code.alias(name)).drop(digit.name for digit in self.digits)
 
     def decode(self, frame: pl.LazyFrame, name: str) -> pl.LazyFrame:
-        code, columns = pl.col(name), []
+        columns, place = [], 1
         for digit in reversed(self.digits):
-            columns.append(digit.restore(code if digit is self.digits[0] else code % digit.base))
-            code //= digit.base
+            columns.append(digit.restore(pl.col(name) // place if place > 1 else pl.col(name)))
+            place *= digit.base
         return frame.select(*reversed(columns), pl.all())
 
 
@@ -71,8 +74,11 @@ Codes = _Packed | _Listed
 
 def codes_for(frame: pl.DataFrame, columns: Sequence[str]) -> Codes:
     digits = [digit for name in columns if (digit := _digit(frame[name]))]
-    if len(digits) == len(columns) and math.prod(digit.base for digit in digits) < 2**63:
-        return _Packed(digits)
+    if len(digits) == len(columns):
+        sizes = [math.prod(digit.base for digit in digits)]
+        sizes += [abs(digit.low) + digit.base for digit in digits]
+        if max(sizes) < 2**63:
+            return _Packed(digits, pl.Int32() if max(sizes) < 2**31 else pl.Int64())
     return _Listed(frame.select(columns).unique())
 
 
@@ -107,7 +113,7 @@ def join_on(left: pl.LazyFrame, right: pl.LazyFrame, keys: Sequence[str]) -> pl.
 
 def from_physical(value: pl.Expr, dtype: pl.DataType) -> pl.Expr:
     """The inverse of `to_physical`."""
-    value = value.cast(pl.Series(dtype=dtype).to_physical().dtype)
+    value = value.cast(pl.Series(dtype=dtype).to_physical().dtype, wrap_numerical=True)
     if isinstance(dtype, pl.Categorical | pl.Enum) and hasattr(value.cat, "to"):
         return value.cat.to(dtype)
     return value.cast(dtype)
@@ -118,7 +124,9 @@ def _digit(values: pl.Series) -> _Digit | None:
     if not physical.dtype.is_integer() or values.dtype.is_decimal():
         return None
     low, high = (int(end or 0) for end in (physical.min(), physical.max()))  # type: ignore[arg-type]
-    if low < -(2**63) or high >= 2**63:
-        return None
+    if 0 <= 2 * low <= high:
+        low = 0  # Costs a bit at most, and saves a subtraction on every row.
     nullable = values.has_nulls()
-    return _Digit(values.name, values.dtype, low, high - low + 1 + nullable, nullable)
+    return _Digit(
+        values.name, values.dtype, low, 2 ** (high - low + nullable).bit_length(), nullable
+    )
