@@ -4,14 +4,20 @@ from functools import partial
 
 import numpy as np
 import polars as pl
+from numpy.random import Generator
 
 import bullwhip_polars as bw
 
 SERIES = 10_000
 PERIODS = (26, 52, 104, 365)
 
+Flows = tuple[np.ndarray, np.ndarray, float]
+"""Demand and orders, as series by periods, and their true ratio."""
 
-def autoregressive(random, series, periods, rho, lead=2):
+
+def autoregressive(
+    random: Generator, series: int, periods: int, rho: float, lead: int = 2
+) -> Flows:
     """AR(1) demand under an order-up-to policy with the optimal forecast."""
     demand = random.normal(size=(series, periods + 1))
     demand[:, 0] /= np.sqrt(1 - rho**2)
@@ -22,7 +28,9 @@ def autoregressive(random, series, periods, rho, lead=2):
     return 100 + demand[:, 1:], 100 + orders, truth
 
 
-def independent(random, series, periods, window=4, lead=2):
+def independent(
+    random: Generator, series: int, periods: int, window: int = 4, lead: int = 2
+) -> Flows:
     """Independent demand under a moving-average forecast.
 
     The optimal forecast would order exactly what was sold, and leave nothing to estimate.
@@ -32,7 +40,7 @@ def independent(random, series, periods, window=4, lead=2):
     return demand[:, window:], orders, 1 + 2 * lead / window + 2 * (lead / window) ** 2
 
 
-def case_packs(random, series, periods, rate, pack):
+def case_packs(random: Generator, series: int, periods: int, rate: int, pack: int) -> Flows:
     """Poisson demand, replaced in whole packs."""
     demand = random.poisson(rate, size=(series, periods))
     sold = np.hstack([random.integers(pack, size=(series, 1)), demand]).cumsum(axis=1)
@@ -52,7 +60,7 @@ SCENARIOS = {
 }
 
 
-def long_table(demand, orders):
+def long_table(demand: np.ndarray, orders: np.ndarray) -> pl.DataFrame:
     """Arrays of series by periods, as rows."""
     series, date = np.indices(demand.shape).reshape(2, -1)
     return pl.DataFrame(
@@ -60,13 +68,13 @@ def long_table(demand, orders):
     )
 
 
-def coverage(intervals, truth):
+def coverage(intervals: pl.DataFrame, truth: float) -> float:
     """The share of intervals that hold the truth. A null interval is a miss."""
     covered = pl.lit(truth).is_between("ratio_low", "ratio_high").fill_null(False)
     return intervals.select(covered.mean()).item()
 
 
-def main():
+def main() -> None:
     print(f"Coverage of the 95% interval, on {SERIES:,} simulated series for each cell.\n")
     print("| demand | true ratio |", " | ".join(f"{n} periods" for n in PERIODS), "|")
     print("| --- |" + " ---: |" * (1 + len(PERIODS)))

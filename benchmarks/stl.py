@@ -1,6 +1,8 @@
 """STL beside a loop over statsmodels: `python -m benchmarks.stl`."""
 
 import time
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -8,6 +10,8 @@ from statsmodels.tsa.seasonal import STL
 
 import bullwhip_polars as bw
 from bullwhip_polars.numerics.stl import seasonal_parts
+
+T = TypeVar("T")
 
 SAMPLE = 100
 RUNS = 3
@@ -21,7 +25,7 @@ SHAPES = {
 }
 
 
-def best_of_runs(work):
+def best_of_runs(work: Callable[[], T]) -> tuple[float, T]:
     """The shortest time, and the result."""
     seconds = []
     for _ in range(RUNS):
@@ -31,7 +35,7 @@ def best_of_runs(work):
     return min(seconds), result
 
 
-def simulated_table(lengths, season, random):
+def simulated_table(lengths: np.ndarray, season: int, random: np.random.Generator) -> pl.DataFrame:
     series = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
     date = np.concatenate([np.arange(length, dtype=np.int32) for length in lengths])
     rate = 50 + 20 * np.sin(2 * np.pi * date / season)
@@ -39,7 +43,7 @@ def simulated_table(lengths, season, random):
     return pl.DataFrame({"series": series, "date": date, "demand": demand, "orders": orders})
 
 
-def measure(count, shortest, longest, season):
+def measure(count: int, shortest: int, longest: int, season: int) -> tuple[float, ...]:
     """Seconds for the loop, the kernel and `deseasonalize`, and their largest disagreement."""
     random = np.random.default_rng(0)
     lengths = random.integers(shortest, longest + 1, size=count)
@@ -63,7 +67,7 @@ def measure(count, shortest, longest, season):
     return loop * lengths.sum() / ends[-1], kernel, public, error
 
 
-def main():
+def main() -> None:
     print(
         f"Both flows of simulated series, best of {RUNS} runs. The loop is timed on the first "
         f"{SAMPLE} series, on arrays, and scaled up; answers are compared on those series.\n"

@@ -8,7 +8,8 @@ from bullwhip_polars.analyses.check import check
 from bullwhip_polars.analyses.echelons import echelons
 from bullwhip_polars.analyses.inventory import orders_from_inventory
 from bullwhip_polars.analyses.matrix import product_bounds, product_covariance
-from bullwhip_polars.analyses.product import product_aggregation, product_contributions, rollup
+from bullwhip_polars.analyses.product import product_aggregation, rollup
+from bullwhip_polars.analyses.product_contributions import product_contributions
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import deseasonalize, seasonality

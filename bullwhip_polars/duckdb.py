@@ -39,6 +39,7 @@ _FILES = (
     "analyses/time_contributions",
     "analyses/nodes",
     "analyses/product",
+    "analyses/product_contributions",
     "analyses/rollup",
     "analyses/matrix",
     "analyses/seasonal_parts",

@@ -13,6 +13,7 @@ from bullwhip_polars.analyses import (
     inventory,
     matrix,
     product,
+    product_contributions,
     ratio,
     rolling,
     season,
@@ -46,7 +47,7 @@ class FrameNamespace(_Namespace):
     time_aggregation = _method(time.time_aggregation)
     time_contributions = _method(time.time_contributions)
     product_aggregation = _method(product.product_aggregation)
-    product_contributions = _method(product.product_contributions)
+    product_contributions = _method(product_contributions.product_contributions)
     product_covariance = _method(matrix.product_covariance)
     product_bounds = _method(matrix.product_bounds)
     rollup = _method(product.rollup)
