@@ -27,7 +27,7 @@ def main() -> None:
         cells = []
         for season in SEASONS:
             noise = long_table(*random.normal(size=(2, SERIES, cycles * season)))
-            cells += [f"{seasonal_share(noise: pl.DataFrame, season: int, method: str) -> float:.0%}" for method in METHODS]
+            cells += [f"{seasonal_share(noise, season, method):.0%}" for method in METHODS]
         print(f"| {cycles} |", " | ".join(cells), "|")
 
 
