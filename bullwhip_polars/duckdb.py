@@ -49,6 +49,7 @@ _FILES = (
     "analyses/inventory",
     "analyses/findings",
     "analyses/check_rows",
+    "analyses/check_periods",
     "analyses/check_series",
     "analyses/check",
 )

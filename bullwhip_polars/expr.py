@@ -6,6 +6,7 @@ A row with a null or NaN in either input is left out.
 import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient
+from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.moments import floored
 
 __all__ = ["between_variance", "ratio", "within_variance"]
@@ -74,4 +75,9 @@ def _quantity(values: str | pl.Expr) -> pl.Expr:
 
 
 def _expression(value: str | pl.Expr) -> pl.Expr:
+    if not isinstance(value, str | pl.Expr):
+        raise BullwhipError(
+            f"{value!r} is neither a column's name nor an expression. To label buckets of 7 rows, "
+            "use `pl.int_range(pl.len()) // 7`."
+        )
     return pl.col(value) if isinstance(value, str) else value

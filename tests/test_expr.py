@@ -123,3 +123,8 @@ def test_awkward_values(values, buckets, expected):
         between=bw.expr.between_variance("demand", "bucket"),
     )
     assert result.row(0) == tuple(map(near, expected))
+
+
+def test_a_count_is_no_bucket_label():
+    with pytest.raises(bw.BullwhipError, match="int_range"):
+        pl.col("orders").bullwhip.between_variance(7)

@@ -41,6 +41,13 @@ MESSAGES = {
         "Periods with no row at all: {count}. Dates are about {gap} days apart, more than one "
         "period of {every}, so zeros that never happened swamp the ratio. Choose a longer `every`."
     ),
+    # gap: the lower-median gap between a flow's dates; the greater, if both flows do not fit.
+    "uneven_periods": (
+        "Periods that hold more of a flow's dates than most: {count}. Rows about {gap} days apart "
+        "do not fit periods of {every}, so the calendar itself adds variance. Choose an `every` "
+        "and an `origin` that the rows fit, or number the periods, as for a 4-4-5 calendar, and "
+        "name that column with `date`."
+    ),
     # names: "Saturday, Sunday", from Monday on.
     "empty_weekdays": (
         "Weekdays that never have data: {count} ({names}). They count as zeros in both flows, "
@@ -49,6 +56,12 @@ MESSAGES = {
     # outcome: one of PARTIAL_OUTCOMES.
     "partial_periods": (
         "Periods that the range {first} to {last} covers only in part: {count}. {outcome}"
+    ),
+    # first, last: the table's first and last date inside the range.
+    "range_past_data": (
+        "Periods in which the data starts or stops, well inside the range: {count}. They count as "
+        "whole, and their low totals pull the ratio toward 1. The data runs from {first} to "
+        "{last}: set `since` and `until` to that."
     ),
     # first, last: the first days of the later first period and of the earlier last period.
     "uneven_ranges": (

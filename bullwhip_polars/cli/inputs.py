@@ -19,6 +19,7 @@ from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
 
 _MOST_HELD_BYTES = 300_000_000
+_ALIGNMENT = "Weeks start on Monday and years in January; if yours do not, set `origin`"
 
 #: Column names under the keyword that gave them.
 Named = Mapping[str, Sequence[str]]
@@ -42,6 +43,7 @@ class Input:
         reason = "the data's own grain"
         if len({*grains}) > 1:
             reason = "the longer of " + " and ".join(f"{own} in {name}" for name, own in found)
+            reason += f". {_ALIGNMENT}"
         messages.note(f"Using `every={every}`, {reason}.")
         return every
 

@@ -17,8 +17,9 @@ FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
 
 def schema_of(frame: object, argument: str = "frame") -> pl.Schema:
     if not isinstance(frame, pl.DataFrame | pl.LazyFrame | Engine):
+        name = f"{type(frame).__module__}.{type(frame).__name__}".removeprefix("builtins.")
         raise BullwhipError(
-            f"`{argument}` is a {type(frame).__name__}. Use a Polars DataFrame or LazyFrame; "
+            f"`{argument}` is a {name}. Use a Polars DataFrame or LazyFrame; "
             "`polars.from_pandas` and `polars.from_arrow` make one."
         )
     return frame.collect_schema()

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, TypedDict
 
+import numpy as np
 import polars as pl
 
 from bullwhip_polars.arguments import column_name, column_names, one_of
@@ -186,10 +187,10 @@ def _bound(value: object, argument: str, dated: bool) -> int | None:
 
 
 def _date(value: object, argument: str) -> dt.date:
-    if isinstance(value, dt.date):
-        return value.date() if isinstance(value, dt.datetime) else value
+    # By way of text, which turns away pandas' NaT, though that passes for a datetime.
+    text = str(value)[:10] if isinstance(value, dt.date | np.datetime64) else value
     with suppress(ValueError, TypeError):
-        return dt.date.fromisoformat(value)  # type: ignore[arg-type]
+        return dt.date.fromisoformat(text)  # type: ignore[arg-type]
     raise BullwhipError(f"`{argument}` is {value!r}. Use a date, such as '2025-01-31'.")
 
 

@@ -79,6 +79,10 @@ _bw_findings AS (
     UNION ALL BY NAME
     FROM _bw_date_findings('_bw_days', every, missing)
     UNION ALL BY NAME
+    FROM _bw_uneven_periods('_bw_counted', '_bw_whole_cells', every)
+    UNION ALL BY NAME
+    FROM _bw_range_past_data('_bw_totals', every, origin, since, until)
+    UNION ALL BY NAME
     FROM _bw_uneven_ranges('_bw_whole_cells', every, origin) WHERE missing = 'zero'
     UNION ALL BY NAME
     FROM _bw_series_findings('_bw_whole_cells', '_bw_cells', missing)

@@ -32,6 +32,9 @@ _bw_overall AS (
         if(count(gap) > 1, quantile_disc(gap, 0.5), 0) AS usual_gap,
         usual_gap > _bw_units(every) * if(_bw_is_monthly(every), 31, 1) AS coarse,
         max(period) - min(period) + 1 - count(DISTINCT period) AS empty_periods,
+        -- Such as 2452, 2501: a year, and then a week or a month.
+        count(*) >= 12 AND lowest >= 100 AND lowest // 100 < highest // 100 AND highest < 10000
+        AND bool_and(number % 100 BETWEEN 1 AND 53) AS without_century,
         list(DISTINCT dayname(day)) AS weekdays
     FROM _bw_gaps
 ),
@@ -66,7 +69,11 @@ UNION ALL
 SELECT 'dates_as_numbers', all_lines, NULL
 FROM _bw_overall
 WHERE every IS NULL
-    AND (lowest >= 190001 AND highest <= 210012 OR lowest >= 19000101 AND highest <= 21001231)
+    AND (
+        lowest >= 190001 AND highest <= 210012
+        OR lowest >= 19000101 AND highest <= 21001231
+        OR without_century
+    )
 UNION ALL
 SELECT 'coarse_dates', empty_periods, MAP {'gap': usual_gap::VARCHAR, 'every': every::VARCHAR}
 FROM _bw_overall
@@ -74,34 +81,3 @@ WHERE coarse
 UNION ALL
 SELECT 'empty_weekdays', len(names), MAP {'names': array_to_string(names, ', ')}
 FROM _bw_unseen;
-
--- Periods before a flow starts or after it ends, beyond the lulls that it has anyway.
-CREATE OR REPLACE TEMP MACRO _bw_uneven_ranges(whole, every, origin) AS TABLE
-WITH _bw_valued AS (
-    SELECT DISTINCT 'demand' AS flow, period FROM query_table(whole) WHERE demand_total IS NOT NULL
-    UNION ALL
-    SELECT DISTINCT 'orders', period FROM query_table(whole) WHERE orders_total IS NOT NULL
-),
-
-_bw_flows AS (
-    SELECT
-        min(period) AS starts,
-        max(period) AS ends,
-        coalesce(max(pause), 0) AS lull,
-        min(period) - min(min(period)) OVER () AS late,
-        max(max(period)) OVER () - max(period) AS early
-    FROM (
-        SELECT *, period - lag(period) OVER (PARTITION BY flow ORDER BY period ASC) - 1 AS pause
-        FROM _bw_valued
-    )
-    GROUP BY flow
-)
-
-SELECT
-    'uneven_ranges' AS finding,
-    sum(if(late > lull, late, 0) + if(early > lull, early, 0)) AS count,
-    MAP {
-        'first': _bw_date(max(starts), every, origin)::VARCHAR,
-        'last': _bw_date(min(ends), every, origin)::VARCHAR
-    } AS fields
-FROM _bw_flows;

@@ -28,41 +28,50 @@ FROM (VALUES
         'Periods with no row at all: {count}. Dates are about {gap} days apart, more than one'
         || ' period of {every}, so zeros that never happened swamp the ratio. Choose a longer '
         || '`every`.'),
-    (9, 'empty_weekdays',
+    (9, 'uneven_periods',
+        'Periods that hold more of a flow''s dates than most: {count}. Rows about {gap} days '
+        || 'apart do not fit periods of {every}, so the calendar itself adds variance. Choose an'
+        || ' `every` and an `origin` that the rows fit, or number the periods, as for a 4-4-5 '
+        || 'calendar, and name that column with `date`.'),
+    (10, 'empty_weekdays',
         'Weekdays that never have data: {count} ({names}). They count as zeros in both flows,'
         || ' which pulls the ratio toward 1. Set `every` to ''1w'', or `missing` to ''skip''.'),
-    (10, 'partial_periods',
+    (11, 'partial_periods',
         'Periods that the range {first} to {last} covers only in part: {count}. {outcome}'),
-    (11, 'uneven_ranges',
+    (12, 'range_past_data',
+        'Periods in which the data starts or stops, well inside the range: {count}. They '
+        || 'count as whole, and their low totals pull the ratio toward 1. The data runs from '
+        || '{first} to {last}: set `since` and `until` to that.'),
+    (13, 'uneven_ranges',
         'Periods at the ends that only one flow covers: {count}. The other flow counts as '
         || 'zero there, which inflates its variance. Both cover the periods from {first} to '
         || '{last}: set `since` and `until` to that, or `missing` to ''skip''.'),
-    (12, 'trailing_zeros',
+    (14, 'trailing_zeros',
         'Series that end in a long run of zeros: {count}{examples}. If those periods lie in '
         || 'the future or after delisting, the drop to zero pulls the ratio toward 1. End the '
         || 'range with `until`, or set `span` to ''series'' and remove the zero rows.'),
-    (13, 'no_orders',
+    (15, 'no_orders',
         'Series with demand and no orders: {count}{examples}. Their ratio is 0, and they pull'
         || ' down any total. Filter them out, or see that `group_by` matches the two flows.'),
-    (14, 'no_demand',
+    (16, 'no_demand',
         'Series with orders and no demand: {count}{examples}. They have no ratio, and they '
         || 'push up any total. Filter them out, or see that `group_by` matches the two flows.'),
-    (15, 'similar_keys',
+    (17, 'similar_keys',
         'Series whose keys differ only in letter case or surrounding spaces: '
         || '{count}{examples}. One item is split in several series, each with a wrong ratio. '
         || 'Clean the `group_by` columns first.'),
-    (16, 'unit_mismatch',
+    (18, 'unit_mismatch',
         'Series in which one flow adds up to over 3 times the other: {count}{examples}. If '
         || 'the units differ (packs against pieces), the ratio is off by the square of the pack '
         || 'size. Convert the units, or set `measure` to ''cv''.'),
-    (17, 'dominant_period',
+    (19, 'dominant_period',
         'Series in which one period holds most of the variance: {count}{examples}. The '
         || 'largest such total is {value}. The ratio mostly describes that period. Correct it, '
         || 'or leave it out with `since` and `until`.'),
-    (18, 'constant_demand',
+    (20, 'constant_demand',
         'Series whose demand never varies: {count}{examples}. They have no ratio. Read '
         || '`orders_variance` instead, or choose a shorter `every`.'),
-    (19, 'short_series',
+    (21, 'short_series',
         'Series with fewer than 12 periods: {count}{examples}. Their ratio is mostly chance. '
         || 'Choose a shorter `every`, or fewer `group_by` columns.')
 ) AS _bw_texts(place, finding, template);

@@ -6,13 +6,19 @@ CREATE OR REPLACE TEMP MACRO _bw_deviation(total, moments) AS
 
 -- The matrix, as a list for each product and flow of its deviations from its mean.
 CREATE OR REPLACE TEMP MACRO _bw_profiles(cell_values, series, missing) AS TABLE
+WITH _bw_listed AS (
+    -- Sorting each list takes far less memory than list(... ORDER BY period).
+    SELECT id, list_sort(list((period, demand_total, orders_total)), 'ASC') AS cells
+    FROM _bw_grid(cell_values, series, missing)
+    GROUP BY id
+)
+
 SELECT
     id,
-    list(_bw_deviation(demand_total, demand_moments) ORDER BY period ASC) AS demand_profile,
-    list(_bw_deviation(orders_total, orders_moments) ORDER BY period ASC) AS orders_profile
-FROM _bw_grid(cell_values, series, missing)
-JOIN query_table(series) USING (id)
-GROUP BY id;
+    list_transform(cells, lambda _bw_c: _bw_deviation(_bw_c[2], demand_moments)) AS demand_profile,
+    list_transform(cells, lambda _bw_c: _bw_deviation(_bw_c[3], orders_moments)) AS orders_profile
+FROM _bw_listed
+JOIN query_table(series) USING (id);
 
 -- The covariance of every ordered pair of a group's products.
 CREATE OR REPLACE TEMP MACRO bullwhip_product_covariance(

@@ -14,6 +14,7 @@ CLEAN = daily(DEMAND, ORDERS)
 WEEKDAYS = CLEAN.filter(pl.col("date").dt.weekday() <= 5)
 SIXTEEN_WEEKS = daily(*noise(112))
 MONTHS = pl.date_range(dt.date(2024, 1, 1), dt.date(2025, 12, 1), "1mo", eager=True)
+MONDAYS = numbered(*noise(53), date=days(range(0, 53 * 7, 7)))
 DAY = np.arange(56)
 
 
@@ -69,6 +70,27 @@ CASES = {
     "more usual gaps": case(plus(HUNDREDS, 7_501), {"placeholder_dates": 1}),
     "yyyymm": case(
         numbered(*noise(24), date=MONTHS.dt.strftime("%Y%m").cast(int)), {"dates_as_numbers": 24}
+    ),
+    "yymm": case(
+        numbered(*noise(24), date=MONTHS.dt.strftime("%y%m").cast(int)), {"dates_as_numbers": 24}
+    ),
+    "periods past 100": case(numbered(DEMAND, ORDERS, date=DAY + 170)),
+    # 2024 has five Mondays in January, April, July, September and December.
+    "weeks in months": case(MONDAYS, {"uneven_periods": 5}, every="1mo", until="2024-12-31"),
+    "weeks in weeks, one quiet": case(MONDAYS.filter(pl.int_range(53) != 9), every="1w"),
+    "a week dated Sunday": case(
+        numbered(*noise(20), date=days([7 * week - (week == 9) for week in range(20)])),
+        {"uneven_periods": 1, "partial_periods": 1},
+        every="1w",
+    ),
+    "until far past the data": case(
+        SIXTEEN_WEEKS.head(108),
+        {"range_past_data": 1, "dominant_period": 1},
+        every="1w",
+        until="2024-12-29",
+    ),
+    "until at the end of the last week": case(
+        SIXTEEN_WEEKS.head(111), every="1w", since="2023-12-25", until="2024-04-21"
     ),
     "yyyymmdd": case(
         CLEAN.with_columns(pl.col("date").dt.strftime("%Y%m%d").cast(int)), {"dates_as_numbers": 56}

@@ -2,11 +2,13 @@
 
 import datetime as dt
 
+import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
 import bullwhip_polars as bw
-from tests.tables import ARGUMENTS, INF, NAN, noise, numbered, shop
+from tests.tables import ARGUMENTS, INF, NAN, daily, noise, numbered, shop
 
 WRONG = [
     ("ratio", {"demand": "sold"}, "sold"),
@@ -135,3 +137,17 @@ def test_a_misspelt_column_gets_the_nearest_name(polars_engine):
 
 def test_the_error_is_a_value_error():
     assert issubclass(bw.BullwhipError, ValueError)
+
+
+def test_dates_from_numpy_and_pandas(polars_engine):
+    rows = daily(*noise(10))
+    for since in (np.datetime64("2024-01-04"), pd.Timestamp("2024-01-04 15:00")):
+        assert polars_engine.ratio(rows, every="1d", since=since)["periods"].item() == 7
+    for since in (np.datetime64("NaT"), pd.NaT):
+        with polars_engine.raises("since"):
+            polars_engine.ratio(rows, every="1d", since=since)
+
+
+def test_a_pandas_frame_is_named_as_one():
+    with pytest.raises(bw.BullwhipError, match=r"is a pandas.*from_pandas"):
+        bw.ratio(pd.DataFrame())

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from bullwhip_polars import plot
-from bullwhip_polars.analyses.product import product_contributions
+from bullwhip_polars.analyses.product_contributions import product_contributions
 from bullwhip_polars.plot.rows import labels
 from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
 from bullwhip_polars.reporting.choices import FEWEST_BUCKETS
