@@ -4,7 +4,9 @@
 SKU and date. Scale 1 is about 40 million sales lines, 5 million order lines and 40,000 series.
 """
 
+from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -21,15 +23,22 @@ def build(folder: Path, layout: str, scale: float = 1) -> Path:
     target = folder / f"{layout}-x{scale:g}"
     if (target / "complete").exists():
         return target
-    for table in LINES:
-        (target / table).mkdir(parents=True, exist_ok=True)
-        if layout == "by_date":
-            _write_weeks(target / table, table, scale)
-        else:
-            weeks = pl.scan_parquet(build(folder, "by_date", scale) / table / "*.parquet")
-            weeks.sort("store", "sku", "date").sink_parquet(target / table / "all.parquet")
+    weeks = None if layout == "by_date" else build(folder, "by_date", scale)
+    # Not in this process: the contenders that it starts would inherit its peak memory.
+    with ProcessPoolExecutor(1, get_context("spawn")) as worker:
+        for table in LINES:
+            (target / table).mkdir(parents=True, exist_ok=True)
+            if weeks:
+                worker.submit(_write_sorted, target / table, weeks / table).result()
+            else:
+                worker.submit(_write_weeks, target / table, table, scale).result()
     (target / "complete").touch()
     return target
+
+
+def _write_sorted(folder: Path, weeks: Path) -> None:
+    rows = pl.scan_parquet(weeks / "*.parquet").sort("store", "sku", "date")
+    rows.sink_parquet(folder / "all.parquet")
 
 
 def _write_weeks(folder: Path, table: str, scale: float) -> None:

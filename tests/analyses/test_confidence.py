@@ -71,7 +71,9 @@ def test_a_high_level_does_not_move_the_interval(engine):
         engine.ratio(numbered(*noise(40) % 2 + level), confidence=0.95).row(0)[-3:]
         for level in (0, 1e9)
     )
-    assert high == pytest.approx(low, rel=1e-6)
+    assert high[0] == pytest.approx(low[0], rel=1e-6)
+    # The jackknife magnifies the rounding of its five ratios several times.
+    assert high[1:] == pytest.approx(low[1:], rel=1e-5)
 
 
 def test_one_huge_value_does_not_drown_the_other_blocks(engine):
