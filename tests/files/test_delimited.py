@@ -116,7 +116,7 @@ def test_other_code_pages_are_asked_for(name, encoding, save):
     [
         (b"", "is empty"),
         (b"\n \n", "is empty"),
-        (gzip.compress(b"a,b\n1,2\n" * 99)[:-12], "cannot be read as gzip"),
+        (gzip.compress(b"a,b\n1,2\n" * 99, mtime=0)[:-12], "cannot be read as gzip"),
         (bytes(range(256)) * 9, "is not text"),
         ("a,b\n1,2\n".encode("utf-16")[:-1], "is not utf-16"),
         (b"<html><table></table></html>", "HTML"),
