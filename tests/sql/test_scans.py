@@ -27,6 +27,19 @@ def test_a_hive_folder_gives_its_keys(connection, tmp_path):
     assert_same(result.pl(), reference.ratio(shop(), every="1d", group_by="store"))
 
 
+@pytest.mark.parametrize(
+    "path",
+    ["./shop.parquet", "../shop.parquet", "../v1.2/shop.parquet", "shop.2024.01.31.parquet"],
+)
+def test_dots_in_a_path(connection, tmp_path, monkeypatch, path):
+    (tmp_path / "v1.2").mkdir()
+    monkeypatch.chdir(tmp_path / "v1.2")
+    shop().write_parquet(path)
+    for source in (path, f'"{path}"'):
+        result = connection.sql(f"FROM bullwhip_ratio({literal(source)}, every := '1d')")
+        assert_same(result.pl(), reference.ratio(shop(), every="1d"))
+
+
 @pytest.mark.parametrize("dtype", [pl.Date, pl.Datetime("us"), pl.Datetime("us", "UTC")], ids=str)
 def test_files_outside_the_range_are_not_read(connection, tmp_path, dtype):
     connection.execute("SET TimeZone = 'UTC'")
