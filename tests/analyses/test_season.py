@@ -77,7 +77,10 @@ def test_stl_at_a_level_of_a_billion(engine):
     low, high = (
         engine.seasonality(numbered(*noise(48) % 2 + level), 4, method="stl") for level in (0, 1e9)
     )
-    assert_same(high, low, rtol=1e-6)
+    # A share is 1 less a quotient, so it is right to six decimals, not to six digits.
+    shares = ["demand_seasonal_share", "orders_seasonal_share"]
+    assert_same(high.drop(shares), low.drop(shares), rtol=1e-6)
+    np.testing.assert_allclose(high[shares], low[shares], rtol=0, atol=1e-6)
 
 
 @both_methods
