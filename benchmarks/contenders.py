@@ -170,7 +170,7 @@ def bullwhip_sql(folder: Path, days: int, setup: str = "") -> pl.DataFrame:
 
 
 def bullwhip_sql_limited(folder: Path, days: int) -> pl.DataFrame:
-    return bullwhip_sql(folder, days, "SET memory_limit = '3GB'")
+    return bullwhip_sql(folder, days, "SET memory_limit = '6GB'")
 
 
 def _analysis(method: str, *extra_keys: str, **arguments: object) -> tuple[Contender, Contender]:

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,15 +35,10 @@ def command_line(folder: Path, every: str, answer: Path, *flags: str) -> Cost:
     return Cost(time.perf_counter() - started, usage.ru_maxrss / 1000)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="where the simulated warehouse is kept")
-    parser.add_argument("--repeats", type=int, default=1)
-    given = parser.parse_args()
-    rows = []
+def rows(warehouse: Path, repeats: int) -> Iterator[list[object]]:
     for every, days in (("1w", 7), ("1d", 1)):
         sizes = []
-        for folder in (build(given.folder, "by_date", scale) for scale in (1, 10)):
+        for folder in (build(warehouse, "by_date", scale) for scale in (1, 10)):
             with TemporaryDirectory() as scratch:
                 answers = [Path(scratch) / f"{at}.parquet" for at in range(3)]
                 runs = {
@@ -50,24 +46,25 @@ def main() -> None:
                     "`bullwhip ratio --no-check`": partial(
                         command_line, folder, every, answers[1], "--no-check"
                     ),
-                    "`bullwhip_ratio`, `memory_limit` 3 GB": partial(
+                    "`bullwhip_ratio`, `memory_limit` 6 GB": partial(
                         contender, "bullwhip_sql_limited", folder, days, answers[2]
                     ),
                 }
-                sizes.append(medians(runs, given.repeats))
+                sizes.append(medians(runs, repeats))
                 require_equal(answers)
         small, large = sizes
-        rows += [
-            [
-                name,
-                every,
-                small[name],
-                large[name],
-                f"{large[name].seconds / small[name].seconds:.1f}",
-            ]
-            for name in small
-        ]
-    print_table(["run", "every", "45 million lines", "450 million lines", "times as long"], rows)
+        for name in small:
+            growth = large[name].seconds / small[name].seconds
+            yield [name, every, small[name], large[name], f"{growth:.1f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="where the simulated warehouse is kept")
+    parser.add_argument("--repeats", type=int, default=1)
+    given = parser.parse_args()
+    header = ["run", "every", "45 million lines", "450 million lines", "times as long"]
+    print_table(header, rows(given.folder, given.repeats))
 
 
 if __name__ == "__main__":

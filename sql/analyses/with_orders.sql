@@ -74,14 +74,16 @@ _bw_refusal AS (
 ),
 
 -- The refusal is both a branch and a filter: a caller's WHERE can prune either, but not both.
+-- The sales come first. A GROUP BY cannot start to spill once a branch has finished, and behind
+-- the refusal they more often run beside the orders, which are fewer and finish early.
 _bw_stacked AS (
     SELECT unnest(_bw_in_order(_bw_list(keys))) WHERE false
-    UNION ALL BY NAME
-    FROM _bw_refusal
     UNION ALL BY NAME
     SELECT *, _bw_quantity AS _bw_sold FROM _bw_on_common_dates('_bw_sales', '_bw_orders')
     UNION ALL BY NAME
     SELECT *, _bw_quantity AS _bw_ordered FROM _bw_on_common_dates('_bw_orders', '_bw_sales')
+    UNION ALL BY NAME
+    FROM _bw_refusal
 )
 
 SELECT COLUMNS(lambda _bw_c: NOT starts_with(_bw_c, '_bw_'))

@@ -106,3 +106,23 @@ def test_more_cells_than_fit_in_memory_spill_to_disk(tmp_path):
             FROM bullwhip_ratio('flows', group_by := ['sku'])
         """).fetchone()
     assert summary == pytest.approx((3000, 1000, 9, 9))
+
+
+def test_materialised_flows_spill_however_few_the_orders(tmp_path):
+    # Eight million cells. Each series sells 0 and 2 in turn, and orders 1000 once.
+    pl.select(i=pl.int_range(8_000_000)).select(
+        sku=pl.col("i") // 1000, date=pl.col("i") % 1000, quantity=pl.col("i") % 2 * 2
+    ).write_parquet(tmp_path / "sales.parquet")
+    pl.select(sku=pl.int_range(8000), date=0, quantity=1000).write_parquet(
+        tmp_path / "orders.parquet"
+    )
+    tables = ", ".join(literal(f"{tmp_path}/{name}.parquet") for name in ("sales", "orders"))
+    settings = {"memory_limit": "400MB", "threads": 2, "temp_directory": str(tmp_path / "spill")}
+    with duckdb.connect(config=settings) as connection:
+        register(connection)
+        summary = connection.execute(f"""
+            WITH flows AS MATERIALIZED (FROM bullwhip_with_orders({tables}, keys := ['sku']))
+            SELECT count(*), min(ratio), max(ratio)
+            FROM bullwhip_ratio('flows', group_by := ['sku'])
+        """).fetchone()
+    assert summary == pytest.approx((8000, 999, 999))
