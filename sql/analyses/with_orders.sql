@@ -1,10 +1,11 @@
--- One table's keys, _bw_stamp and _bw_quantity.
+-- One table's keys, _bw_stamp and _bw_quantity. _bw_none stands in for a misspelt column. It is
+-- always null, but DuckDB must not know: a caller's WHERE would fold to false, and skip the refusal.
 CREATE OR REPLACE TEMP MACRO _bw_side(relation, quantity, date, keys) AS TABLE
 SELECT
     COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)),
     COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [date::VARCHAR])) AS _bw_stamp,
     TRY_CAST(COLUMNS(lambda _bw_c: _bw_picks(_bw_c, [quantity::VARCHAR])) AS DOUBLE) AS _bw_quantity
-FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation));
+FROM (SELECT *, CASE WHEN random() < 0 THEN true END AS _bw_none FROM query_table(relation));
 
 CREATE OR REPLACE TEMP MACRO _bw_side_columns(relation, quantity, date, keys, prefix) AS TABLE
 FROM _bw_columns(

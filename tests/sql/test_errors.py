@@ -39,6 +39,13 @@ def test_a_wrong_call_is_refused_whatever_is_asked_of_its_result(connection, que
         connection.execute(query).fetchall()
 
 
+@pytest.mark.parametrize("condition", ["demand > 0", "orders > 0", "demand > 0 AND sku = 'a'"])
+def test_a_misspelt_quantity_is_refused_under_a_filter_on_it(connection, condition):
+    call = "bullwhip_with_orders('shop', 'shop', quantity := 'qty', keys := ['sku'])"
+    with pytest.raises(duckdb.Error, match="No column 'qty' for quantity"):
+        connection.execute(f"FROM {call} WHERE {condition}").fetchall()
+
+
 def test_a_wrong_with_orders_is_refused_through_the_analysis_that_reads_it(connection):
     with pytest.raises(duckdb.Error, match="orders table: No column 'day' for orders_date"):
         connection.execute("""
