@@ -11,10 +11,11 @@ import bullwhip_polars as bw
 from bullwhip_polars.cli import messages
 from bullwhip_polars.cli.flags import SECOND_FILE, Files
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import keys as file_keys
-from bullwhip_polars.files import paths, reading, sources
+from bullwhip_polars.files import reading
 from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.sources import opening, paths
 from bullwhip_polars.files.table import MissingColumnError
+from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
 
@@ -87,7 +88,7 @@ def two_tables(files: Files, keys: Named, second: tuple[str, str | None]) -> Inp
         wide=dated if ours.wide == files.date else ours.wide,
     )
     # One workbook beside one CSV file needs no second flag.
-    books = ["Excel" in map(sources.format_of, paths.locate(_path(f))) for f in (files.file, other)]
+    books = ["Excel" in map(opening.format_of, paths.locate(_path(f))) for f in (files.file, other)]
     if books == [False, True]:
         ours = replace(ours, sheet=None)
     if books == [True, False]:
@@ -154,7 +155,7 @@ def _is_worth_holding(file: str) -> bool:
     """The grain, the analysis and the check would each parse a text file again."""
     found = paths.locate(_path(file))
     is_small = sum(each.stat().st_size for each in found) <= _MOST_HELD_BYTES
-    return is_small and all(sources.format_of(each) == "text" for each in found)
+    return is_small and all(opening.format_of(each) == "text" for each in found)
 
 
 def _hint(error: MissingColumnError) -> str:

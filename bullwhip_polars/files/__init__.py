@@ -1,8 +1,7 @@
 """Reading files as people save them, and writing results.
 
-A file's way through: `paths` finds it, `sources` picks its reader (`columnar`, `delimited`,
-`workbook`), `layout` cuts the table out of the page, `reshape` makes it long, and `columns`
-types it with `dates`, `numbers` and `keys`.
+A file's way through: `sources` finds its bytes, `formats` turns them into cells, `layout` cuts the
+table out of the page, and `values` gives each column its type.
 """
 
 from bullwhip_polars.files.reading import scan

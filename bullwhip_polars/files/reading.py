@@ -6,9 +6,11 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import columns, paths, reshape, sources
+from bullwhip_polars.files.layout import reshape
 from bullwhip_polars.files.messages import unreadable
 from bullwhip_polars.files.options import Options
+from bullwhip_polars.files.sources import opening, paths
+from bullwhip_polars.files.values import columns
 
 
 def scan(
@@ -100,11 +102,11 @@ def read(path: paths.Source, options: Options, *, others: bool) -> pl.LazyFrame:
 
 def _read(path: paths.Source, options: Options, others: bool) -> pl.LazyFrame:
     files, name = paths.locate(path), paths.describe(path)
-    tables = sources.open_tables(files, name, options)
+    tables = opening.open_tables(files, name, options)
     if options.wide:
         # File by file, since each may hold other periods or products.
         tables = [reshape.unpivot(table, options) for table in tables]
-    table = sources.stack(tables, name)
+    table = opening.stack(tables, name)
     if options.split_by:
         table, flows = reshape.split(table, options)
         options = replace(options, numbers=flows)

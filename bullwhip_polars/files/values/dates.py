@@ -5,11 +5,11 @@ import re
 
 import polars as pl
 
-from bullwhip_polars.files import spellings
-from bullwhip_polars.files.cells import plain_digits
 from bullwhip_polars.files.messages import note, quoted
-from bullwhip_polars.files.spellings import Period
-from bullwhip_polars.files.survey import TEXT, Survey
+from bullwhip_polars.files.values import spellings
+from bullwhip_polars.files.values.cells import plain_digits
+from bullwhip_polars.files.values.spellings import Period
+from bullwhip_polars.files.values.survey import TEXT, Survey
 
 _TIMESTAMP = (
     r"^(?P<day>.*?)(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)"

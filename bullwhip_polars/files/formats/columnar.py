@@ -8,7 +8,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import listed, quoted, unreadable
-from bullwhip_polars.files.paths import partitions
+from bullwhip_polars.files.sources.paths import partitions
 from bullwhip_polars.files.table import FILE, ROW, Table
 
 SCANNERS: dict[str, Callable[..., pl.LazyFrame]] = {

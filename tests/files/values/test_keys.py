@@ -2,7 +2,8 @@ import polars as pl
 import pytest
 
 from bullwhip_polars.errors import BullwhipWarning
-from bullwhip_polars.files import keys, scan
+from bullwhip_polars.files import scan
+from bullwhip_polars.files.values import keys
 
 
 @pytest.mark.parametrize(

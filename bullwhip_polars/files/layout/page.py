@@ -8,10 +8,10 @@ from typing import NamedTuple
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.cells import FOOTNOTE, TOTAL, is_marker, is_value
 from bullwhip_polars.files.messages import counted, note, quoted, warn
 from bullwhip_polars.files.options import Options, fold
 from bullwhip_polars.files.table import FILE, ROW, Table
+from bullwhip_polars.files.values.cells import FOOTNOTE, TOTAL, is_marker, is_value
 
 #: How many rows are searched for the header, and for a footer.
 HEAD, TAIL = 200, 100

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import layout
-from bullwhip_polars.files.layout import Row
+from bullwhip_polars.files.layout import page
+from bullwhip_polars.files.layout.page import Row
 from bullwhip_polars.files.messages import listed, needs_excel, note, quoted, unreadable
 from bullwhip_polars.files.options import Options, find, fold
 from bullwhip_polars.files.table import ROW, Table
@@ -41,12 +41,12 @@ def read(file: Path, options: Options) -> Table:
         raise unreadable(file, "a workbook", error) from None
 
     name = f"{file}, sheet {quoted(sheet)}" if len(book.sheet_names) > 1 else str(file)
-    head = _rows(grid.head(layout.HEAD + (options.header_row or 0)))
-    header = layout.find_header(head, name, options)
+    head = _rows(grid.head(page.HEAD + (options.header_row or 0)))
+    header = page.find_header(head, name, options)
     body = grid.filter(pl.col(ROW) > header.row.number)
-    footer = layout.find_footer(_rows(body.tail(layout.TAIL)), header)
-    layout.report_footer(footer, header)
-    return layout.table(body.head(len(body) - len(footer)).lazy(), header, decimal_point=True)
+    footer = page.find_footer(_rows(body.tail(page.TAIL)), header)
+    page.report_footer(footer, header)
+    return page.table(body.head(len(body) - len(footer)).lazy(), header, decimal_point=True)
 
 
 def _check_size(file: Path) -> None:
@@ -90,7 +90,7 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
 
     cells = {}
     for name in names:
-        sheet = book.load_sheet(name, header_row=None, n_rows=layout.HEAD, dtypes="string")
+        sheet = book.load_sheet(name, header_row=None, n_rows=page.HEAD, dtypes="string")
         if sheet.height and sheet.visible == "visible":
             cells[name] = {fold(cell) for row in sheet.to_polars().rows() for cell in row if cell}
     fitting = [name for name in cells if options.headings <= cells[name]] or list(cells) or names
@@ -130,7 +130,7 @@ def _grid(book: ExcelReader, sheet: str, decimal: str | None) -> pl.DataFrame:
     for index, cells in failed.items():
         texts[index] = texts[index].scatter(list(cells), list(cells.values()))
 
-    grid = pl.DataFrame(dict(zip(layout.cell_names(len(texts)), texts, strict=True)))
+    grid = pl.DataFrame(dict(zip(page.cell_names(len(texts)), texts, strict=True)))
     filled = pl.any_horizontal(pl.exclude(ROW).str.strip_chars() != "")
     return grid.with_row_index(ROW, 1).filter(filled)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import spellings
-from bullwhip_polars.files.cells import TOTAL, is_marker, is_value, trimmed
 from bullwhip_polars.files.messages import counted, listed, note, quoted, warn
 from bullwhip_polars.files.options import Options, find, fold
 from bullwhip_polars.files.table import HEADING, PLACE, Table, col
+from bullwhip_polars.files.values import spellings
+from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value, trimmed
 
 _MOST_FLOWS = 100
 

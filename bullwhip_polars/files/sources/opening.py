@@ -7,10 +7,10 @@ from pathlib import Path
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import columnar, decoding, delimited, records, workbook
+from bullwhip_polars.files.formats import columnar, decoding, delimited, records, workbook
 from bullwhip_polars.files.messages import listed, unreadable
 from bullwhip_polars.files.options import Options, find
-from bullwhip_polars.files.paths import partitions
+from bullwhip_polars.files.sources.paths import partitions
 from bullwhip_polars.files.table import Table
 
 _SIGNATURES = {

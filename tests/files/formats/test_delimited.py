@@ -6,7 +6,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
-from bullwhip_polars.files import decoding, scan
+from bullwhip_polars.files import scan
+from bullwhip_polars.files.formats import decoding
 
 SAME = {
     "as it is": lambda text: text,

@@ -15,8 +15,9 @@ from itertools import islice
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import decoding, layout
-from bullwhip_polars.files.layout import Row
+from bullwhip_polars.files.formats import decoding
+from bullwhip_polars.files.layout import page
+from bullwhip_polars.files.layout.page import Row
 from bullwhip_polars.files.messages import counted, quoted, too_large
 from bullwhip_polars.files.options import Options, fold
 from bullwhip_polars.files.table import ROW, Table
@@ -33,18 +34,18 @@ def read(text: decoding.Text, options: Options) -> Table:
     if declared:
         start = "\n" + start[declared.end() :]
     separator = options.separator or (declared[1] if declared else _separator(start, options))
-    header = layout.find_header(_first_rows(start, separator, options), text.name, options)
+    header = page.find_header(_first_rows(start, separator, options), text.name, options)
     cells = _scan_regular(text, separator, header)
     if cells is None:
         cells = _parse_irregular(text, separator, header)
-    return layout.table(cells, header, decimal_point=separator == ",")
+    return page.table(cells, header, decimal_point=separator == ",")
 
 
 def _first_rows(start: str, separator: str, options: Options) -> list[Row]:
     reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
     rows, number = [], 1
     try:
-        for cells in islice(reader, layout.HEAD + (options.header_row or 0)):
+        for cells in islice(reader, page.HEAD + (options.header_row or 0)):
             rows.append(Row.of(number, cells))
             number = reader.line_num + 1
     except csv.Error:
@@ -65,9 +66,7 @@ def _separator(start: str, options: Options) -> str:
     return best if any(merit(best)) else ","
 
 
-def _scan_regular(
-    text: decoding.Text, separator: str, header: layout.Header
-) -> pl.LazyFrame | None:
+def _scan_regular(text: decoding.Text, separator: str, header: page.Header) -> pl.LazyFrame | None:
     """A lazy scan, if each line from the header to the last row of data is one whole row."""
     mark = f"\\x{ord(separator):02x}"
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
@@ -88,19 +87,19 @@ def _scan_regular(
         return None
 
     filled = ~row.is_in(odd.filter("blank")[ROW].implode())
-    ending = lines.filter(filled).tail(layout.TAIL).collect(engine="streaming")
+    ending = lines.filter(filled).tail(page.TAIL).collect(engine="streaming")
     tail = [
         Row.of(number, next(csv.reader([content], delimiter=separator)))
         for number, content in ending.iter_rows()
     ]
-    footer = layout.find_footer(tail, header)
+    footer = page.find_footer(tail, header)
     last = footer[0].number - 1 if footer else tail[-1].number
     odd = odd.filter(row <= last)
     if not odd["blank"].all():
         return None
-    layout.report_footer(footer, header)
+    page.report_footer(footer, header)
 
-    names = layout.cell_names(len(header.row.cells))
+    names = page.cell_names(len(header.row.cells))
     cells = pl.scan_csv(
         text.source,
         glob=False,
@@ -116,8 +115,8 @@ def _scan_regular(
     return cells.filter(filled) if len(odd) else cells
 
 
-def _parse_irregular(text: decoding.Text, separator: str, header: layout.Header) -> pl.LazyFrame:
-    schema = {ROW: pl.UInt32, **dict.fromkeys(layout.cell_names(header.width), pl.String)}
+def _parse_irregular(text: decoding.Text, separator: str, header: page.Header) -> pl.LazyFrame:
+    schema = {ROW: pl.UInt32, **dict.fromkeys(page.cell_names(header.width), pl.String)}
 
     def frame(rows: list[Row]) -> pl.DataFrame:
         for row in rows:
@@ -128,19 +127,19 @@ def _parse_irregular(text: decoding.Text, separator: str, header: layout.Header)
     frames, pending = [], []
     for row in _rows(text, separator, header):
         pending.append(row)
-        if len(pending) == _BATCH + layout.TAIL:
+        if len(pending) == _BATCH + page.TAIL:
             frames.append(frame(pending[:_BATCH]))
             del pending[:_BATCH]
             if text.size > decoding.MOST_BYTES:
                 why = "it has stray quotes, uneven rows or line breaks inside cells"
                 raise too_large(text.name, why, decoding.MOST_BYTES)
-    footer = layout.find_footer(pending[-layout.TAIL :], header)
+    footer = page.find_footer(pending[-page.TAIL :], header)
     frames.append(frame(pending[: len(pending) - len(footer)]))
-    layout.report_footer(footer, header)
+    page.report_footer(footer, header)
     return pl.concat(frames).lazy()
 
 
-def _rows(text: decoding.Text, separator: str, header: layout.Header) -> Iterator[Row]:
+def _rows(text: decoding.Text, separator: str, header: page.Header) -> Iterator[Row]:
     """The rows below the header that hold anything."""
     padding = re.compile(f'" +(?={re.escape(separator)}|$)')
     number = header.row.number
@@ -161,7 +160,7 @@ def _rows(text: decoding.Text, separator: str, header: layout.Header) -> Iterato
             ) from None
 
 
-def _check_width(row: Row, header: layout.Header) -> None:
+def _check_width(row: Row, header: page.Header) -> None:
     if len(row.cells) < header.width:
         fix = "The file may be cut short, or a separator is missing."
     elif any(row.cells[header.width :]):

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from bullwhip_polars.files.cells import trimmed
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
-from bullwhip_polars.files.survey import RAW, Survey
 from bullwhip_polars.files.table import col
+from bullwhip_polars.files.values.cells import trimmed
+from bullwhip_polars.files.values.survey import RAW, Survey
 
 SUBTOTAL = r"(?i)(?:^|\s)(?:sub-?)?totals?:?$"
 

@@ -3,13 +3,13 @@
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import dates, keys, numbers, shortcuts
-from bullwhip_polars.files.cells import is_marker, is_value
 from bullwhip_polars.files.messages import warn
 from bullwhip_polars.files.options import Options
-from bullwhip_polars.files.shortcuts import Role
-from bullwhip_polars.files.survey import Survey
 from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.values import dates, keys, numbers, shortcuts
+from bullwhip_polars.files.values.cells import is_marker, is_value
+from bullwhip_polars.files.values.shortcuts import Role
+from bullwhip_polars.files.values.survey import Survey
 
 _SAMPLE = 1000
 _MISSING_DATE = "Their rows are left out of every analysis."

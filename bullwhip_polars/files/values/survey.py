@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.cells import MARKERS, trimmed
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.values.cells import MARKERS, trimmed
 
 RAW, TEXT, COUNT = "raw", "text", "count"
 

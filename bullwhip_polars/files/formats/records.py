@@ -9,7 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files import decoding
+from bullwhip_polars.files.formats import decoding
 from bullwhip_polars.files.messages import quoted, too_large, unreadable
 from bullwhip_polars.files.table import FILE, ROW, Table
 

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from bullwhip_polars.files import dates, keys, numbers
 from bullwhip_polars.files.options import Options
 from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.values import dates, keys, numbers
 
 Role = Literal["date", "number", "key", "unnamed"]
 

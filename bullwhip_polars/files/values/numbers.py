@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bullwhip_polars.files.cells import plain_digits
-from bullwhip_polars.files.survey import TEXT, Survey
+from bullwhip_polars.files.values.cells import plain_digits
+from bullwhip_polars.files.values.survey import TEXT, Survey
 
 _CURRENCY = (
     r"(?:[A-Z]{1,2}\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL|MXN"

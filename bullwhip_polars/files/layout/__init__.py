@@ -1,0 +1,1 @@
+"""From cells to a table: headers, footers, wide sheets and ledgers."""

@@ -1,0 +1,1 @@
+"""Where the bytes are: paths, globs and folders."""
