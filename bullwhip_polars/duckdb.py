@@ -20,6 +20,7 @@ __all__ = ["register", "script"]
 _FILES = (
     "series/calendar",
     "series/options",
+    "series/source",
     "series/columns",
     "series/rows",
     "series/keys",

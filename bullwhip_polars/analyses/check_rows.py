@@ -4,14 +4,13 @@ import polars as pl
 
 from bullwhip_polars.analyses.check_dates import date_findings
 from bullwhip_polars.analyses.findings import Findings
-from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.table import Table
 
 _DAY = pl.col("day")
 
 
 def row_findings(table: Table) -> Findings:
-    census = table.rows.map(_census).collect().group_by("day").sum()
+    census = table.census()
     days = census.drop_nulls("day").sort("day")
     found: Findings = {"null_dates": {"count": census.filter(_DAY.is_null())["rows"].sum()}}
     if days.is_empty():
@@ -23,20 +22,3 @@ def row_findings(table: Table) -> Findings:
     found["null_quantities"] = {"count": days["both_null" if stacked else "either_null"].sum()}
 
     return found | date_findings(days, table)
-
-
-def _census(rows: pl.DataFrame) -> pl.DataFrame:
-    flows = pl.col(FLOWS)
-    flags = {
-        "either_null": pl.any_horizontal(flows.is_null()),
-        "both_null": pl.all_horizontal(flows.is_null()),
-        "nan": pl.any_horizontal(flows.is_nan()),
-        "infinite": pl.any_horizontal(flows.is_infinite()),
-        "negative": pl.any_horizontal((flows < 0) & flows.is_finite()),
-    } | {flow: pl.col(flow).is_not_nan() for flow in FLOWS}
-    counts = (
-        rows.lazy()
-        .group_by("day")
-        .agg(rows=pl.len(), **{name: flag.sum() for name, flag in flags.items()})
-    )
-    return counts.cast(pl.Int64).collect()

@@ -46,7 +46,7 @@ def orders_from_inventory(
 
     def analysis(table: Table) -> Parts:
         closing = table.cells.map(partial(_closing_stock, options, table.extent))
-        return Table(options, table.extent, closing, table.rows).each_panel(_orders)
+        return Table(options, table.extent, closing, table.census).each_panel(_orders)
 
     return run(frame, options, analysis, ["date"])
 

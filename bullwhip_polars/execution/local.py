@@ -13,6 +13,7 @@ import polars as pl
 from bullwhip_polars.execution import store
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.execution.store import LocalParts, Spill
+from bullwhip_polars.series.census import merged, take_census
 from bullwhip_polars.series.extent import Days
 from bullwhip_polars.series.grouping import total_by
 from bullwhip_polars.series.options import Options
@@ -67,7 +68,10 @@ class LocalEngine(Engine):
 
         cells = self._batches(rows).map(totals).regroup(options.keys)
         as_given = self._rows(options, undated=True).select("day", *options.flows)
-        return Table(options, days.extent, self._reported(cells), self._batches(as_given))
+        counts = self._batches(as_given).map(lambda rows: take_census(rows, list(options.flows)))
+        return Table(
+            options, days.extent, self._reported(cells), lambda: merged(counts.collect())
+        )
 
     def _rows(self, options: Options, *, undated: bool = False) -> pl.LazyFrame:
         if not self.selected:

@@ -51,8 +51,9 @@ def counting(frame: pl.LazyFrame, name: str, first: pl.Expr, last: pl.Expr) -> p
 
 def grid(panel: Panel) -> pl.DataFrame:
     """`series`, `period` and the flows of each kept period, sorted, and null for no value."""
+    names = [*panel.flows, *panel.options.averaged]
     if not panel.options.zero_fill:
-        return panel.cells.select("series", "period", *panel.flows).sort("series", "period")
+        return panel.cells.select("series", "period", *names).sort("series", "period")
     refuse_large_grid(panel)
     first, periods = pl.col("first"), pl.col("periods")
     spans = panel.spans.sort("series").with_columns(offset=periods.cum_sum() - periods - first)
@@ -61,13 +62,12 @@ def grid(panel: Panel) -> pl.DataFrame:
     cells = (
         panel.cells.lazy()
         .join(spans, on="series")
-        .select(*panel.flows, row=pl.col("offset") + pl.col("period"))
+        .select(*names, row=pl.col("offset") + pl.col("period"))
         .collect()
     )
     empty = pl.Series(dtype=pl.Float64)
     return rows.with_columns(
-        empty.clear(rows.height).scatter(cells["row"], cells[flow]).alias(flow)
-        for flow in panel.flows
+        empty.clear(rows.height).scatter(cells["row"], cells[flow]).alias(flow) for flow in names
     )
 
 

@@ -59,6 +59,8 @@ class Options:
     drop_partial: bool
     span_table: bool
     zero_fill: bool
+    averaged: dict[str, str]
+    """Columns such as a price, of which a period has the mean. They have no say in a span."""
 
     @property
     def keys(self) -> list[str]:
@@ -75,8 +77,9 @@ def parse_options(
     *,
     flows: Mapping[str, tuple[str, Flow]] | None = None,
     product: tuple[str, Names] | None = None,
+    averaged: tuple[str, Names] | None = None,
 ) -> Options:
-    """Check a call. Each of `flows`, and `product`, is an argument's name with its value."""
+    """Check a call. Each of `flows`, `product` and `averaged` is an argument's name and value."""
     given: Mapping[str, object] = keywords
     sources: Mapping[str, tuple[str, object]]
     sources = flows or {flow: (flow, given.get(flow, flow)) for flow in FLOWS}
@@ -95,6 +98,12 @@ def parse_options(
     if product:
         _refuse_second_role(products, product[0], roles | dict.fromkeys(group, "group_by"))
     names = {f"key_{at}": name for at, name in enumerate([*group, *products])}
+    means = column_names(averaged[1], averaged[0], schema) if averaged else []
+    for name in means:
+        assert averaged
+        if schema[name] != pl.Boolean:
+            require_numeric(schema[name], f"Column {name!r}", averaged[0])
+        _refuse_second_role([name], averaged[0], roles | dict.fromkeys(group, "group_by"))
 
     calendar, origin = _calendar(given.get("every"), given.get("origin"), dated)
     since, until = (_bound(given.get(end), end, dated) for end in ("since", "until"))
@@ -115,6 +124,7 @@ def parse_options(
         drop_partial=_choice(given, "partial", "drop", "keep") == "drop",
         span_table=_choice(given, "span", "series", "table") == "table",
         zero_fill=_choice(given, "missing", "zero", "skip") == "zero",
+        averaged={f"mean_{at}": name for at, name in enumerate(means)},
     )
 
 

@@ -70,6 +70,10 @@ def make_panel(
 ) -> Panel:
     """Apply `span` and `missing` to `numbered` cells."""
     flows = list(options.flows)
+    cells = cells.with_columns(
+        pl.when(pl.col(f"{name}_rows") > 0).then(pl.col(name) / pl.col(f"{name}_rows"))
+        for name in options.averaged
+    ).drop(f"{name}_rows" for name in options.averaged)
     valued = [pl.col(flow).is_not_null() for flow in flows]
     first, last = pl.col("first"), pl.col("last")
     if not options.zero_fill:

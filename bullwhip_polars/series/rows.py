@@ -25,6 +25,9 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
     named = {key: column(schema, name) for key, name in options.names.items()}
     for name, flow in options.flows.items():
         named[name] = (column(schema, flow) if isinstance(flow, str) else flow).cast(pl.Float64)
+    for name, given in options.averaged.items():
+        named[name] = column(schema, given).cast(pl.Float64).fill_nan(None)
+        named[f"{name}_rows"] = named[name].is_not_null().cast(pl.Float64)
     if options.date is None:
         position = pl.int_range(pl.len(), dtype=pl.Int64)
         keys = [named[key].alias(key) for key in options.keys]
@@ -45,7 +48,7 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
         frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
         .select(**{name: pl.col(f"_bw_{name}") for name in named})
         .filter(wanted | stamp.is_null() if undated else wanted)
-        .select(*options.keys, *options.flows, *_stamps(options), day=day)
+        .select(*options.keys, *options.flows, "^mean_.*$", *_stamps(options), day=day)
     )
 
 

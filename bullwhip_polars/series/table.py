@@ -47,8 +47,8 @@ class Table:
     extent: Extent
     cells: Parts
     """The keys, `period` and the flows. A part has whole series, but may repeat a period."""
-    rows: Parts
-    """`day` and the flows as they were given, with the undated rows. Read only if used."""
+    census: Callable[[], pl.DataFrame]
+    """A row for each day that has rows, in order: see `census_schema`."""
 
     def each_panel(self, analysis: Callable[[Panel], pl.LazyFrame]) -> Parts:
         """Run an analysis that needs one series at a time, and label its result."""

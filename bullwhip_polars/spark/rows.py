@@ -24,7 +24,8 @@ def select_rows(source: Source, options: Options, *, undated: bool = False) -> D
     if options.until is not None:
         wanted &= ~_from_day(stamp, dtype, options.until + 1)
     day = stamp if dtype.is_integer() else sf.unix_date(stamp.cast("date"))
-    flows = {flow: source.column(str(name)) for flow, name in options.flows.items()}
+    named = options.flows | options.averaged
+    flows = {flow: source.column(str(name)) for flow, name in named.items()}
     return source.frame.where(wanted | stamp.isNull() if undated else wanted).select(
         *(source.key(name).alias(key) for key, name in options.names.items()),
         *(value.cast("double").alias(flow) for flow, value in flows.items()),
@@ -36,6 +37,9 @@ def select_rows(source: Source, options: Options, *, undated: bool = False) -> D
 def period_totals(rows: DataFrame, options: Options) -> DataFrame:
     """The cells of a `Table`. Spark's sum of nulls alone is null, as a cell's must be."""
     values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.flows}
+    for name in options.averaged:
+        values[name] = sf.nanvl(name, sf.lit(None))
+        values[f"{name}_rows"] = values[name].isNotNull().cast("double")
     cell = [*map(sf.col, options.keys), _period_of(sf.col("day"), options.calendar).alias("period")]
     if STOCK in values:
         counted = values[STOCK].isNotNull()

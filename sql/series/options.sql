@@ -77,21 +77,3 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
         _bw_bad_choice('span', span, ['series', 'table']),
         _bw_bad_choice('missing', missing, ['zero', 'skip'])
     );
-
--- A macro's own CTE would be read in place of the caller's table of the same name.
--- Each public macro opens its source itself: if a shared table macro did, a view that calls
--- another public macro would look to DuckDB like endless recursion.
-CREATE OR REPLACE TEMP MACRO _bw_source(source) AS
-    CASE
-        WHEN source IS NULL
-            OR starts_with(lower(ltrim(source, '"')), '_bw_') AND NOT contains(source, '.')
-            THEN error(concat(
-                'The source is ', _bw_quoted(source), '. Name a table, view, CTE or Parquet file; ',
-                'names that start with _bw_ are reserved.'
-            ))
-        -- DuckDB 1.4 splits an unquoted path at its dots, and would open ./a.csv as /a.csv.
-        WHEN NOT contains(source, '"')
-            AND regexp_matches(source, '[/\\]|(\..*){3}(?i:parquet|csv|tsv|jsonl?|gz|zst)$')
-            THEN concat('"', source, '"')
-        ELSE source
-    END;
