@@ -1,11 +1,12 @@
 """Two Spark tables into one."""
 
 import polars as pl
-from pyspark.sql import DataFrame
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
-from bullwhip_polars.analyses.shaping import common_type, stacked_columns
-from bullwhip_polars.series.options import FLOWS, Names
+from bullwhip_polars.analyses.stacking import Stacked, stacked_columns
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series.options import Names
 from bullwhip_polars.spark.schema import spark_type
 from bullwhip_polars.spark.source import Source, refuse_expressions
 
@@ -18,6 +19,8 @@ def with_orders(
     keys: Names = (),
     orders_quantity: str | None = None,
     orders_date: str | None = None,
+    orders_keys: Names | None = None,
+    keep: Names = (),
 ) -> DataFrame:
     """Stack a sales table and an orders table. Nothing is joined, so nothing fans out.
 
@@ -28,28 +31,52 @@ def with_orders(
     quantity, date
         The columns of both tables, unless `orders_quantity` and `orders_date` name the second's.
     keys
-        Columns of both tables to keep. Compatible types are reconciled.
+        Columns of both tables, unless `orders_keys` names the second's, in the same order.
+        Compatible types are reconciled; a key that this would change is an error.
+    keep
+        Columns to carry along from whichever table has them, such as a price.
 
     Returns
     -------
-    The keys, `date`, `demand` and `orders`, with null for the other table's flow.
+    The keys, `date`, `demand`, `orders` and the kept columns, null where a table has none.
     """
-    sales, orders = Source.of(frame, "frame"), Source.of(other, "other")
-    arguments = quantity, date, keys, orders_quantity, orders_date
+    tables = Source.of(frame, "frame"), Source.of(other, "other")
+    arguments = quantity, date, keys, orders_quantity, orders_date, orders_keys, keep
     refuse_expressions(*arguments)
-    left, right = sales.schema, orders.schema
-    sold, ordered = stacked_columns((left, right), *arguments)
-    types = [common_type(key, "keys", left[key], right[key]) for key in sold[:-2]]
-    types.append(common_type(date, "date", left[sold[-2]], right[ordered[-2]]))
-    stacked = _half(sales, sold, types, "demand").union(_half(orders, ordered, types, "orders"))
-    return stacked.toDF(*sold[:-2], "date", *FLOWS)
+    columns = stacked_columns((tables[0].schema, tables[1].schema), *arguments)
+    for each in columns:
+        _refuse_unlike_objects(tables, each)
+    # Columns are named by position until the halves are stacked.
+    sales, orders = (
+        table.frame.select(
+            *(_values(table, side, each).alias(f"_{at}") for at, each in enumerate(columns))
+        )
+        for side, table in enumerate(tables)
+    )
+    return sales.union(orders).toDF(*(each.name for each in columns))
 
 
-def _half(table: Source, names: list[str], types: list[pl.DataType], flow: str) -> DataFrame:
-    """One table's rows. Columns are named by position until the halves are stacked."""
-    *labels, quantity = names
-    typed = zip(labels, types, strict=True)
-    flows = dict.fromkeys(FLOWS, sf.lit(None)) | {flow: table.column(quantity)}
-    columns = [table.key(name).cast(spark_type(dtype)) for name, dtype in typed]
-    columns += [value.cast("double") for value in flows.values()]
-    return table.frame.select(*(column.alias(f"_{at}") for at, column in enumerate(columns)))
+def _values(table: Source, side: int, wanted: Stacked) -> Column:
+    if (name := wanted.sources[side]) is None:
+        return sf.lit(None)
+    given = table.key(name) if wanted.is_key else table.column(name)
+    if wanted.dtype == pl.Object:
+        return given
+    if not wanted.may_merge(table.schema[name]):
+        return given.cast(spark_type(wanted.dtype))
+    # If each key converts back to itself, no two have become one.
+    there = given.try_cast(spark_type(wanted.dtype))
+    refusal = sf.raise_error(sf.concat(sf.lit(wanted.refusal(side)), given.cast("string")))
+    return sf.when(there.try_cast(table.type_of(name)).eqNullSafe(given), there).otherwise(refusal)
+
+
+def _refuse_unlike_objects(tables: tuple[Source, Source], wanted: Stacked) -> None:
+    """Arrays, maps and structs are all Object to Polars. They can be kept, but not reconciled."""
+    if wanted.dtype != pl.Object or wanted.is_key or None in wanted.sources:
+        return
+    left, right = (table.type_of(wanted.name).simpleString() for table in tables)
+    if left != right:
+        raise BullwhipError(
+            f"Column {wanted.name!r} for `keep` is {left} in the sales table and {right} in the "
+            "orders table. Convert one to the other's type."
+        )

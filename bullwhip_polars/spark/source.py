@@ -6,7 +6,7 @@ from typing import Self
 import polars as pl
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
-from pyspark.sql.types import StringType
+from pyspark.sql.types import DataType, StringType
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.spark.schema import polars_schema
@@ -40,9 +40,12 @@ class Source:
             raise BullwhipError(f"Two columns are named {name!r}. Drop or rename one of them.")
         return sf.col(f"_{self.names.index(name)}")
 
+    def type_of(self, name: str) -> DataType:
+        return self.frame.schema[self.names.index(name)].dataType
+
     def key(self, name: str) -> Column:
         if self.schema[name] in (pl.Object, pl.Null):
-            found = self.frame.schema[self.names.index(name)].dataType.simpleString()
+            found = self.type_of(name).simpleString()
             raise BullwhipError(
                 f"The key {name!r} is {found}. Convert it to text, a number or a date."
             )

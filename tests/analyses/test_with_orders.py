@@ -51,6 +51,73 @@ def test_compatible_keys_are_reconciled(engine, first, second):
     assert set(result["sku"]) == {first.item(), second.item()}
 
 
+def test_the_second_table_may_name_its_keys_differently(engine):
+    sales = lines(store=[1], sku=["a"])
+    orders = lines(sku=[2], plant=["unused"], store=["b"])
+    result = engine.with_orders(sales, orders, keys=["store", "sku"], orders_keys=["sku", "store"])
+    assert result.columns == ["store", "sku", "date", "demand", "orders"]
+    assert in_order(result).rows() == [(1, "a", MONDAY, 1, None), (2, "b", MONDAY, None, 1)]
+
+
+def test_kept_columns_come_from_whichever_table_has_them(engine):
+    sales = lines(promotion=[True], price=[3])
+    orders = lines(price=[2.5], buyer=["x"], date=days([1]))
+    result = engine.with_orders(sales, orders, keys="sku", keep=["buyer", "price", "promotion"])
+    assert result.columns == ["sku", "date", "demand", "orders", "buyer", "price", "promotion"]
+    assert result.dtypes[4:] == [pl.String, pl.Float64, pl.Boolean]
+    assert in_order(result)[:, 4:].rows() == [(None, 3, True), ("x", 2.5, None)]
+
+
+def keyed(keys):
+    return lines().drop("sku").join(pl.DataFrame({"sku": keys}), how="cross")
+
+
+MORNING, NOON = dt.datetime(2024, 1, 1, 9), dt.datetime(2024, 1, 1, 12)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ([1, 2**53, None], [1.0, 1.5], {1, 1.5, 2**53, None}),
+        ([Decimal("0.1"), Decimal("2.3")], [0.1], {0.1, 2.3}),
+        ([Decimal("1.5")], [2**60, 2**60 + 1], {1.5, 2**60, 2**60 + 1}),
+        (pl.Series([2**63, 2**63 + 1], dtype=pl.UInt64), [-1], {2**63, 2**63 + 1, -1}),
+        ([MORNING, NOON], [MONDAY], {MORNING, NOON, dt.datetime(2024, 1, 1)}),
+        ([MORNING, NOON], pl.Series([NOON], dtype=pl.Datetime("ms")), {MORNING, NOON}),
+    ],
+)
+def test_keys_of_two_types_stay_distinct(engine, first, second, expected):
+    for tables in ((first, second), (second, first)):
+        assert set(engine.with_orders(*map(keyed, tables), keys="sku")["sku"]) == expected
+
+
+@pytest.mark.parametrize(
+    "keys", [[2**53, 2**53 + 1], [Decimal(2**53), Decimal(2**53 + 1)]], ids=["integer", "decimal"]
+)
+def test_keys_that_would_merge_as_floats_are_refused(engine, keys):
+    with engine.raises(f"sales table has a key that changes.*{2**53 + 1}"):
+        engine.with_orders(keyed(keys), keyed([1.0]), keys="sku")
+    with engine.raises(f"orders table has a key that changes.*{2**53 + 1}"):
+        engine.with_orders(keyed([1.0]), keyed(keys), keys="sku")
+
+
+def test_integers_beside_short_floats_are_widened_or_refused(polars_engine, sql_engine):
+    tables = (
+        keyed(pl.Series([2**24 + 1], dtype=pl.Int32)),
+        keyed(pl.Series([2**24], dtype=pl.Float32)),
+    )
+    assert set(polars_engine.with_orders(*tables, keys="sku")["sku"]) == {2**24, 2**24 + 1}
+    with sql_engine.raises("key that changes"):
+        sql_engine.with_orders(*tables, keys="sku")
+
+
+def test_a_local_time_that_a_zone_skips_is_refused_as_a_key(engine):
+    zoned = pl.Series([NOON]).dt.replace_time_zone("Europe/Paris")
+    assert engine.with_orders(keyed(zoned), keyed([NOON]), keys="sku")["sku"].n_unique() == 1
+    with engine.raises("key that changes"):
+        engine.with_orders(keyed(zoned), keyed([dt.datetime(2024, 3, 31, 2, 30)]), keys="sku")
+
+
 def test_quantities_become_floats(engine):
     result = engine.with_orders(
         lines(quantity=[Decimal("1.25")]), lines(quantity=pl.Series([3], dtype=pl.UInt8))
@@ -90,6 +157,16 @@ def test_an_empty_table_of_orders(engine):
         (lines(quantity=["1"]), {}, "quantity"),
         (lines(date=["2024-01-01"]), {}, "date"),
         (lines(date=[1]), {}, "date"),
+        (lines(), {"keys": ["sku"], "orders_keys": ["item"]}, "No column 'item' for .?orders_keys"),
+        (lines(item=[1]), {"keys": ["sku"], "orders_keys": ["item"]}, "Convert one|Cast one"),
+        (lines(item=["a"]), {"keys": ["sku"], "orders_keys": ["item", "sku"]}, "same order"),
+        (lines(), {"orders_keys": ["sku"]}, "same order"),
+        (lines(), {"keep": ["price"]}, "No column 'price' for .?keep"),
+        (lines(), {"keep": ["sku", "sku"]}, "twice"),
+        (lines(), {"keys": ["sku"], "keep": ["sku"]}, "keep"),
+        (lines(), {"keep": ["demand"]}, "output column"),
+        (lines(orders=[1]), {"keep": ["orders"]}, "output column"),
+        (lines(sku=[1]), {"keep": ["sku"]}, "Convert one|Cast one"),
     ],
 )
 def test_tables_that_do_not_fit_are_refused(engine, orders, options, match):

@@ -123,3 +123,13 @@ def test_with_orders_reconciles_types(on_spark):
     options = {"quantity": "n", "date": "day", "orders_quantity": "m", "orders_date": "at"}
     result = on_spark.assert_agrees("with_orders", sales, orders, keys=["a.b", "Date"], **options)
     assert result.row(2) == (2**40, "y", dt.date(1969, 12, 31), None, 2.5)
+
+
+def test_with_orders_matches_keys_and_keeps_columns(on_spark):
+    sales = pl.DataFrame({"sku": [1, 2**53], "date": 1, "quantity": 4, "on": True, "price": 3})
+    orders = pl.DataFrame({"item": [1.5], "date": 2, "quantity": 5, "price": 2.5})
+    options = {"keys": "sku", "orders_keys": "item", "keep": ["price", "on"]}
+    result = on_spark.assert_agrees("with_orders", sales, orders, **options)
+    assert result.row(2) == (1.5, 2, None, 5, 2.5, None)
+    with pytest.raises(Exception, match=f"sales table has a key that changes.*{2**53 + 1}"):
+        on_spark.with_orders(sales.with_columns(pl.col("sku") + 1), orders, **options)
