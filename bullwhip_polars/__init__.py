@@ -13,8 +13,9 @@ from bullwhip_polars.analyses.product_contributions import product_contributions
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import deseasonalize, seasonality
-from bullwhip_polars.analyses.shaping import totals, with_orders
+from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation, time_contributions
+from bullwhip_polars.analyses.with_orders import with_orders
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 from bullwhip_polars.execution.bounded import in_batches
 from bullwhip_polars.files import scan

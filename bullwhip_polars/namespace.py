@@ -19,6 +19,7 @@ from bullwhip_polars.analyses import (
     season,
     shaping,
     time,
+    with_orders,
 )
 
 P = ParamSpec("P")
@@ -41,7 +42,7 @@ def _method(function: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[
 class FrameNamespace(_Namespace):
     """Bullwhip analyses of this DataFrame or LazyFrame."""
 
-    with_orders = _method(shaping.with_orders)
+    with_orders = _method(with_orders.with_orders)
     totals = _method(shaping.totals)
     ratio = _method(ratio.ratio)
     time_aggregation = _method(time.time_aggregation)

@@ -68,7 +68,13 @@ def one_table(files: Files, keys: Named, flows: Named) -> Input:
     return Input(frame, files.date, [(files.file, frame, files.date)])
 
 
-def two_tables(files: Files, keys: Named, second: tuple[str, str | None]) -> Input:
+def two_tables(
+    files: Files,
+    keys: Named,
+    second: tuple[str, str | None],
+    orders_keys: Sequence[str] = (),
+    keep: Sequence[str] = (),
+) -> Input:
     """Sales and orders, stacked. `second` is the flag, and its value, for the second flow."""
     other = str(files.orders_file)
     if files.split_by is not None:
@@ -94,17 +100,27 @@ def two_tables(files: Files, keys: Named, second: tuple[str, str | None]) -> Inp
     if books == [True, False]:
         theirs = replace(theirs, sheet=files.orders_sheet)
 
-    sales = _read(files.file, ours, {"date": [files.date]}, keys, {sold[0]: [sold[1]]})
+    sales = _read(files.file, ours, {"date": [files.date]}, keys, {sold[0]: [sold[1]]}, bool(keep))
+    their_keys = {"orders_keys": orders_keys} if orders_keys else keys
     try:
-        orders = _read(other, theirs, {"orders_date": [dated]}, keys, {ordered[0]: [ordered[1]]})
+        orders = _read(
+            other,
+            theirs,
+            {"orders_date": [dated]},
+            their_keys,
+            {ordered[0]: [ordered[1]]},
+            bool(keep),
+        )
     except BullwhipError as error:
         raise BullwhipError(
             re.sub("`(?=sheet|decimal|date_format)", "`orders_", str(error))
         ) from None
 
     names = list(dict.fromkeys(name for given in keys.values() for name in given))
-    sales, orders = file_keys.match(sales, orders, names)
-    stacked = bw.with_orders(sales, orders, sold[1], files.date, names, ordered[1], dated)
+    sales, orders = file_keys.match(sales, orders, names, orders_keys)
+    stacked = bw.with_orders(
+        sales, orders, sold[1], files.date, names, ordered[1], dated, orders_keys, keep
+    )
     return Input(stacked, "date", [(files.file, sales, files.date), (other, orders, dated)])
 
 
@@ -136,14 +152,16 @@ def _path(file: str) -> str:
     return "/dev/stdin" if file == "-" else file
 
 
-def _read(file: str, options: Options, dates: Named, keys: Named, flows: Named) -> pl.LazyFrame:
+def _read(
+    file: str, options: Options, dates: Named, keys: Named, flows: Named, others: bool = False
+) -> pl.LazyFrame:
     def names(named: Named) -> list[str]:
         return [name for given in named.values() for name in given]
 
     options = replace(options, dates=names(dates), keys=names(keys), numbers=names(flows))
     try:
         with messages.progress("Reading"):
-            frame = reading.read(_path(file), options, others=False)
+            frame = reading.read(_path(file), options, others=others)
             return frame.collect(engine="streaming").lazy() if _is_worth_holding(file) else frame
     except MissingColumnError as error:
         flags = {name: flag for flag, given in {**dates, **keys, **flows}.items() for name in given}

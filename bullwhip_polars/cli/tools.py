@@ -14,13 +14,21 @@ from bullwhip_polars.files import atomic
 def with_orders(
     files: Files,
     output: Output,
-    keys: Annotated[list[str] | None, flag("A column to keep. Repeat for more.", "COLUMN")] = None,
+    keys: Annotated[list[str] | None, flag("A key of both files. Repeatable.", "COLUMN")] = None,
+    orders_keys: Annotated[
+        list[str] | None, flag("The second file's name for each key, if they differ.", "COLUMN")
+    ] = None,
+    keep: Annotated[
+        list[str] | None, flag("A column to carry along from either file. Repeatable.", "COLUMN")
+    ] = None,
 ) -> None:
     """Stack a sales file and an orders file."""
     if files.orders_file is None:
         raise BullwhipError("with-orders needs two files: the sales, then the orders.")
     results.check_destination(output, inputs.on_disk(files))
-    stacked = inputs.two_tables(files, {"keys": keys or []}, ("orders", files.orders)).frame
+    stacked = inputs.two_tables(
+        files, {"keys": keys or []}, ("orders", files.orders), orders_keys or [], keep or []
+    ).frame
     if output.output and output.output.suffix.lower() == ".parquet":
         # The result is as long as the input, so it is not held in memory.
         with messages.progress("Writing"), atomic.replacing(output.output) as temporary:

@@ -93,6 +93,15 @@ def test_with_orders(save, bullwhip):
     assert pl.read_parquet("out.parquet").rows() == [("7", 1, 5, None), ("X", 2, None, 6)]
 
 
+def test_with_orders_matches_keys_and_keeps_columns(save, bullwhip):
+    save("a.csv", "date,sku,quantity,price\n1,7,5,2.5\n")
+    save("b.csv", "date,item,quantity\n2,X,6\n")
+    run = bullwhip(
+        "with-orders a.csv b.csv --keys sku --orders-keys item --keep price --format csv"
+    )
+    assert run.out == "sku,date,demand,orders,price\n7,1,5.0,,2.5\nX,2,,6.0,\n"
+
+
 def test_sql_and_version(bullwhip):
     assert bullwhip("sql").out.strip() == script().strip()
     assert bullwhip("--version").out.startswith("bullwhip 0.")

@@ -1,6 +1,6 @@
 """Keys: integers where that loses nothing, and otherwise text as written."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import polars as pl
 
@@ -42,7 +42,7 @@ def is_integer(text: pl.Expr) -> pl.Expr:
 
 
 def match(
-    first: pl.LazyFrame, second: pl.LazyFrame, keys: Iterable[str]
+    first: pl.LazyFrame, second: pl.LazyFrame, keys: Sequence[str], others: Sequence[str] = ()
 ) -> tuple[pl.LazyFrame, pl.LazyFrame]:
     """Give two files' keys one type: 12 must match '12' where the other file also has 'A7'."""
     ours, theirs = first.collect_schema(), second.collect_schema()
@@ -55,8 +55,8 @@ def match(
         # Integers with gaps come out of pandas as floats.
         return text.str.strip_suffix(".0") if dtype.is_float() else text
 
-    for key in keys:
-        if is_text(ours[key]) != is_text(theirs[key]):
+    for key, other in zip(keys, others or keys, strict=False):
+        if is_text(ours[key]) != is_text(theirs[other]):
             first = first.with_columns(spelled(key, ours[key]))
-            second = second.with_columns(spelled(key, theirs[key]))
+            second = second.with_columns(spelled(other, theirs[other]))
     return first, second
