@@ -1,7 +1,9 @@
-"""A simulated warehouse of sales and order lines, as zstd Parquet in two layouts.
+"""A simulated warehouse of sales and order lines, as zstd Parquet in four layouts.
 
-`by_date` has a file for each week with its rows shuffled; `by_key` has one file sorted by store,
-SKU and date. Scale 1 is about 40 million sales lines, 5 million order lines and 40,000 series.
+`by_date` has a file for each week with its rows shuffled. `by_key` has those rows in one file,
+sorted by store, SKU and date, and `shuffled` has them in no order at all. Scale 1 is about 40
+million sales lines, 5 million order lines and 40,000 series. `long_tail` is like `by_date`, but
+spreads as many lines over 500,000 series, most of which have under ten.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -15,6 +17,7 @@ import polars as pl
 STORES, SKUS, WEEKS = 40, 1000, 104
 FIRST_DAY = date(2024, 1, 1)
 LINES = {"sales": 40_000_000, "orders": 5_000_000}
+TAIL_SERIES = 500_000
 PACK = {"sales": 1, "orders": 8}
 
 
@@ -23,33 +26,40 @@ def build(folder: Path, layout: str, scale: float = 1) -> Path:
     target = folder / f"{layout}-x{scale:g}"
     if (target / "complete").exists():
         return target
-    weeks = None if layout == "by_date" else build(folder, "by_date", scale)
+    weeks = build(folder, "by_date", scale) if layout in ("by_key", "shuffled") else None
     # Not in this process: the contenders that it starts would inherit its peak memory.
     with ProcessPoolExecutor(1, get_context("spawn")) as worker:
         for table in LINES:
             (target / table).mkdir(parents=True, exist_ok=True)
             if weeks:
-                worker.submit(_write_sorted, target / table, weeks / table).result()
+                worker.submit(_write_one_file, target / table, weeks / table, layout).result()
             else:
-                worker.submit(_write_weeks, target / table, table, scale).result()
+                worker.submit(_write_weeks, target / table, table, scale, layout).result()
     (target / "complete").touch()
     return target
 
 
-def _write_sorted(folder: Path, weeks: Path) -> None:
-    rows = pl.scan_parquet(weeks / "*.parquet").sort("store", "sku", "date")
-    rows.sink_parquet(folder / "all.parquet")
+def _write_one_file(folder: Path, weeks: Path, layout: str) -> None:
+    rows = pl.scan_parquet(weeks / "*.parquet")
+    if layout == "by_key":
+        rows.sort("store", "sku", "date").sink_parquet(folder / "all.parquet")
+    else:
+        rows.collect().sample(fraction=1, shuffle=True, seed=0).write_parquet(folder / "all.parquet")
 
 
-def _write_weeks(folder: Path, table: str, scale: float) -> None:
-    series = round(STORES * SKUS * scale)
-    rates = np.random.default_rng(0).lognormal(sigma=1, size=series)
+def _write_weeks(folder: Path, table: str, scale: float, layout: str) -> None:
+    series, spread = (TAIL_SERIES, 2.5) if layout == "long_tail" else (STORES * SKUS, 1)
+    series = round(series * scale)
+    rates = np.random.default_rng(0).lognormal(sigma=spread, size=series)
     rates *= LINES[table] * scale / WEEKS / rates.sum()
     skus = pl.Series([f"SKU-{number:07d}" for number in range(series // STORES + 1)])
     rng = np.random.default_rng(LINES[table])
     for week in range(WEEKS):
         season = 1 + 0.3 * np.sin(2 * np.pi * week / 52)
-        line = rng.permutation(np.repeat(np.arange(series), rng.poisson(rates * season)))
+        lines = rng.poisson(rates * season)
+        if layout == "long_tail" and table == "sales":
+            lines[week::WEEKS] += 1  # So that even the slowest series has a row.
+        line = rng.permutation(np.repeat(np.arange(series), lines))
         monday = FIRST_DAY + timedelta(weeks=week)
         pl.DataFrame(
             {
