@@ -44,7 +44,9 @@ def _write_one_file(folder: Path, weeks: Path, layout: str) -> None:
     if layout == "by_key":
         rows.sort("store", "sku", "date").sink_parquet(folder / "all.parquet")
     else:
-        rows.collect().sample(fraction=1, shuffle=True, seed=0).write_parquet(folder / "all.parquet")
+        rows.collect().sample(fraction=1, shuffle=True, seed=0).write_parquet(
+            folder / "all.parquet"
+        )
 
 
 def _write_weeks(folder: Path, table: str, scale: float, layout: str) -> None:

@@ -10,7 +10,7 @@ from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.series.subsets import Cut
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,12 @@ class Bucket:
         """The first and the last bucket that lie wholly in a series' span."""
         return self.of(pl.col("first") - 1) + 1, self.of(pl.col("last") + 1) - 1
 
-    def whole(self, panel: Panel) -> pl.LazyFrame:
-        """Moments of the whole buckets that have a row; `subset` is the bucket's number."""
-        bucket = pl.col("subset")
-        size = self.size(bucket)
-        whole = (
-            bucket.is_between(*self.inside) if panel.options.zero_fill else pl.col("size") == size
-        )
-        return panel.subsets(self.of(pl.col("period")), size).filter(whole)
+    @property
+    def cut(self) -> Cut:
+        """Into whole buckets; `subset` is the bucket's number."""
+        low, high = self.inside
+        ends = self.first_period(low), self.first_period(high + 1) - 1
+        return Cut(self.of(pl.col("period")), self.size(pl.col("subset")), *ends, whole=True)
 
 
 def parse_bucket(value: object, argument: str, options: Options) -> Bucket:

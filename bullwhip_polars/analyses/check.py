@@ -30,7 +30,7 @@ def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
     ['null_dates', 'short_series']
     """
     options = parse_options(schema_of(frame), keywords)
-    return run(frame, options, _findings, [POSITION], keyed=False)
+    return run(frame, options, _findings, [POSITION], keyed=False, census=True)
 
 
 def _findings(table: Table) -> pl.DataFrame:

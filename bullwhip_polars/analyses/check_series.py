@@ -7,8 +7,9 @@ import polars as pl
 from bullwhip_polars.analyses.findings import Findings
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import FLOWS, Options
-from bullwhip_polars.series.panel import Panel, make_panel, numbered
+from bullwhip_polars.series.panel import Panel, make_panel
 from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.totals import Totals
 
 _EXAMPLES = 3
 _FEWEST_PERIODS = 12
@@ -26,7 +27,7 @@ _CODES = [
 
 
 def series_findings(table: Table) -> Findings:
-    flags = table.cells.map(partial(_flags, table.options, table.extent))
+    flags = table.each_part(partial(_flags, table.options, table.extent))
     examples = flags.regroup(["folded"]).map(_examples).collect()
     found: Findings = {}
     for (code,), rows in examples.partition_by("code", as_dict=True).items():
@@ -41,16 +42,15 @@ def series_findings(table: Table) -> Findings:
     return found
 
 
-def _flags(options: Options, extent: Extent, rows: pl.DataFrame) -> pl.DataFrame:
+def _flags(options: Options, extent: Extent, totals: Totals) -> pl.DataFrame:
     """For each series: its label, and whether each finding holds."""
-    codes, cells = numbered(rows, options.keys, extent)
-    panel = make_panel(codes, cells, options, extent)
-    flags = _balance(cells).join(_shape(panel), on="series", how="left")
+    panel = make_panel(totals, options, extent)
+    flags = _balance(totals.cells).join(_shape(panel), on="series", how="left")
     keys = [pl.col(key).cast(pl.String) for key in options.keys] or [pl.lit("")]
     # Lengths keep ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
     folded = [key.str.strip_chars().str.to_lowercase() for key in keys]
     return (
-        codes.decode(flags, "series")
+        panel.keyed(flags)
         .with_columns(
             label=pl.concat_str((key.fill_null("null") for key in keys), separator=" / "),
             folded=pl.concat_str(
@@ -58,7 +58,6 @@ def _flags(options: Options, extent: Extent, rows: pl.DataFrame) -> pl.DataFrame
             ),
         )
         .drop("series", *options.keys)
-        .collect()
     )
 
 

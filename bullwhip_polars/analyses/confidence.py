@@ -6,7 +6,6 @@ closed form that SQL can compute too.
 """
 
 import math
-from dataclasses import replace
 from numbers import Real
 
 import polars as pl
@@ -15,6 +14,7 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.moments import pooled, settled
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.series.subsets import Cut, subset_moments
 
 BLOCKS = 5
 FEWEST_PERIODS = 3 * BLOCKS
@@ -58,26 +58,19 @@ def interval(result: pl.LazyFrame, panel: Panel, ratio: pl.Expr, level: float) -
 def _without_each_block(panel: Panel) -> pl.LazyFrame:
     """The moments of each series, once for each block that is `left_out`."""
     periods = pl.col("periods")
-    if panel.options.zero_fill:
-        index = pl.col("period") - pl.col("first")
-    else:
-        rank = pl.col("period").rank("ordinal").over("series").cast(pl.Int64)
-        panel, index = (
-            replace(panel, cells=panel.cells.with_columns(index=rank - 1)),
-            pl.col("index"),
-        )
+    index = pl.col("period") - pl.col("first") if panel.options.zero_fill else pl.col("index")
 
     def size(block: pl.Expr) -> pl.Expr:
         return (-block * periods) // BLOCKS - (-(block + 1) * periods) // BLOCKS
 
     rest = (
-        panel.subsets(index * BLOCKS // periods, size(pl.col("subset")))
-        .join(pl.LazyFrame({"left_out": range(BLOCKS)}), how="cross")
+        subset_moments(panel, Cut(index * BLOCKS // periods, size(pl.col("subset"))))
+        .join(pl.LazyFrame({"left_out": range(BLOCKS)}), how="cross", maintain_order="left_right")
         .filter(pl.col("subset") != pl.col("left_out"))
         .with_columns(periods - size(pl.col("left_out")))
     )
     moments = pooled(rest, ["series", "left_out"], FLOWS)
-    return settled(moments.join(panel.scales, on="series"), FLOWS)
+    return settled(moments.join(panel.scales, on="series", maintain_order="left"), FLOWS)
 
 
 def _t_quantile(level: float) -> float:

@@ -12,12 +12,13 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics.eigen import covariance, extreme_eigenvalues
 from bullwhip_polars.series.grid import filled
-from bullwhip_polars.series.grouping import aggregate
+from bullwhip_polars.series.grouping import aggregate, labelled
 from bullwhip_polars.series.moments import floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.shared import each_product_panel
 from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.totals import Totals
 
 MOST_PAIRS = 10_000_000
 
@@ -47,18 +48,17 @@ def product_covariance(frame: FrameT, product: Names, **keywords: Unpack[Keyword
 
 
 def _refuse_many_pairs(table: Table) -> None:
-    options, extent = table.options, table.extent
+    options = table.options
 
-    def count(cells: pl.DataFrame) -> pl.DataFrame:
-        inside = cells.filter(pl.col("period").is_between(extent.first, extent.last))
-        products = inside.select(options.keys).unique()
-        return aggregate(products, options.group, [pl.len().cast(pl.Int64)]).collect()
+    def count(totals: Totals) -> pl.DataFrame:
+        products = labelled(totals.series, totals.keys)
+        return aggregate(products, options.group, [pl.len().cast(pl.Int64)])
 
     def square(counts: pl.DataFrame) -> pl.DataFrame:
         sizes = aggregate(counts, options.group, [pl.sum("len").cast(pl.Float64)])
-        return sizes.select(pairs=(pl.col("len") ** 2).sum()).collect()
+        return sizes.select(pairs=(pl.col("len") ** 2).sum())
 
-    squares = table.cells.map(count).regroup(options.group).map(square).collect()
+    squares = table.each_part(count).regroup(options.group).map(square).collect()
     if (pairs := int(squares["pairs"].sum())) > MOST_PAIRS:
         raise BullwhipError(
             f"`product` gives {pairs:,} pairs, and the limit is {MOST_PAIRS:,}. Split the products "
@@ -83,7 +83,7 @@ def _pairs(panel: Panel) -> pl.DataFrame:
     others = pl.col(options.product).name.suffix("_other")
     figures = pl.col(FLOWS).fill_nan(None).name.suffix("_covariance")
     return panel.labelled(
-        panel.codes.decode(pl.concat(pairs).lazy(), "other").select("series", others, figures)
+        panel.keyed(pl.concat(pairs).lazy(), "other").lazy().select("series", others, figures)
     )
 
 
@@ -147,9 +147,9 @@ def _groups(panel: Panel) -> Iterator[tuple[NDArray[np.int64], Matrices]]:
     cells = filled(panel)
     flows = {flow: cells[flow].to_numpy() for flow in FLOWS}
     periods = pl.col("periods")
-    spans = panel.spans.sort("series").with_columns(start=periods.cum_sum() - periods)
-    products = panel.codes.decode(spans, "series").collect()
+    spans = panel.spans.with_columns(start=periods.cum_sum() - periods)
+    products = panel.keyed(spans)
     groups = aggregate(products, panel.options.group, [pl.col("series", "start"), periods.first()])
-    for series, starts, length in groups.select("series", "start", periods).collect().iter_rows():
+    for series, starts, length in groups.select("series", "start", periods).iter_rows():
         at = np.add.outer(starts, np.arange(length))
         yield np.array(series, np.int64), {flow: values[at] for flow, values in flows.items()}

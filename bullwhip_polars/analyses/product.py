@@ -14,12 +14,14 @@ import polars as pl
 from bullwhip_polars.analyses.figures import effect, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.grouping import codes_for, total_by
+from bullwhip_polars.series.grouping import computed, labelled
+from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
 from bullwhip_polars.series.shared import each_product_panel
 from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.totals import Totals
 
 _RANGE_SLACK = 1e-6
 """The precision promised for a ratio; a smaller step outside the range is rounding."""
@@ -108,27 +110,28 @@ def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
             ratio_max=ratio_of("variance"),
         )
     )
-    totals = panel.labelled(panel.cells.lazy())
-    pieces = []
+    totals, pieces = panel.totals, []
     for level in reversed(levels):
         keys, tag = (
             [*options.group, *options.product[:level]],
             pl.lit(level, pl.Int64).alias("level"),
         )
-        pieces.append(members.with_columns(tag).group_by("level", *keys).agg(_MEMBERS))
+        nodes = members.lazy().with_columns(tag).group_by("level", *keys, maintain_order=True)
+        pieces.append(computed(nodes.agg(_MEMBERS)))
         # A leaf is its own sum. Every other level is summed from the one below it.
         if level < len(options.product):
-            totals = total_by(totals.select(*keys, "period", *FLOWS), [*keys, "period"])
-            pieces.append(totals.with_columns(tag))
+            totals = totals.summed(keys)
+            pieces.append(totals.rows().with_columns(tag))
     return pl.concat([members.clear(), *pieces], how="diagonal")
 
 
 def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.DataFrame:
-    codes = codes_for(pieces, node)
-    coded, period = codes.encode(pieces.lazy(), "series"), pl.col("period")
-    members = coded.filter(period.is_null()).group_by("series").agg(_MEMBERS)
-    totals = coded.filter(period.is_not_null()).select("series", "period", *FLOWS).collect()
-    moments = moments_over(members, total_by(totals, ["series", "period"]), list(FLOWS))
+    keys, series = numbered(pieces, node)
+    coded, period = pieces.drop(node).with_columns(series=series), pl.col("period")
+    members = coded.lazy().filter(period.is_null()).group_by("series").agg(_MEMBERS)
+    sums = coded.select("series", "period", *FLOWS).drop_nulls("period")
+    totals = Totals.of_numbered(keys, sums["series"].to_numpy(), sums.drop("series"))
+    moments = moments_over(members, totals, FLOWS)
 
     figures = {}
     for flow in FLOWS:
@@ -155,7 +158,7 @@ def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.
         effect=effect(aggregated, ratio_of("summed"), tolerance),
         outside_range=~aggregated.is_between(low * (1 - _RANGE_SLACK), high * (1 + _RANGE_SLACK)),
     )
-    return codes.decode(result, "series").drop("series").collect()
+    return labelled(computed(result), keys).drop("series")
 
 
 def _variance_of_sum(flow: str) -> pl.Expr:

@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import both, quotient, ratio_of
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.grouping import join_on
+from bullwhip_polars.series.grouping import computed, join_on, labelled
 from bullwhip_polars.series.moments import floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, Options, parse_options
 from bullwhip_polars.series.panel import Panel
@@ -39,13 +39,14 @@ def product_contributions(frame: FrameT, product: Names, **keywords: Unpack[Keyw
 
 def _covariance_with_total(panel: Panel, timeline: pl.DataFrame) -> pl.DataFrame:
     """Each product's moments, those of its group's total, and the covariance of their orders."""
-    by_period = [*panel.options.group, "period"]
+    group = panel.options.group
+    by_period = [*group, "period"]
     orders, mean, swing = pl.col("orders"), pl.col("orders_mean"), pl.col("swing")
     swings = timeline.lazy().select(*by_period, swing=orders.fill_null(0) - mean)
-    cells = panel.codes.decode(panel.cells.lazy().drop_nulls("orders"), "series")
+    cells = labelled(panel.cells.drop_nulls("orders"), panel.totals.keys.select(group)).lazy()
     sums = (
         join_on(cells, swings, by_period)
-        .join(panel.summary.lazy().select("series", mean), on="series")
+        .join(panel.summary.lazy().select("series", mean), on="series", maintain_order="left")
         .group_by("series")
         .agg(cross=((orders - mean) * swing).sum(), swing=swing.sum())
     )
@@ -53,17 +54,16 @@ def _covariance_with_total(panel: Panel, timeline: pl.DataFrame) -> pl.DataFrame
     quiet = pl.when(pl.col("orders_missing") > 0).then(mean * swing).otherwise(0.0)
     products = (
         panel.summary.lazy()
-        .join(sums, on="series", how="left")
+        .join(sums, on="series", how="left", maintain_order="left")
         .select(
             "series",
             "^.*_(variance|scale)$",
             covariance=(pl.col("cross") + quiet).fill_null(0) / pl.col("periods"),
         )
     )
-    group = panel.options.group
     totals = timeline.lazy().select(*group, pl.col("^.*_(variance|scale)$").name.prefix("total_"))
     totals = totals.unique(group) if group else totals.head(1)
-    return join_on(panel.labelled(products).lazy(), totals, group).collect()
+    return computed(join_on(panel.labelled(products).lazy(), totals, group))
 
 
 def _shares(products: pl.DataFrame, options: Options) -> pl.DataFrame:
@@ -79,7 +79,7 @@ def _shares(products: pl.DataFrame, options: Options) -> pl.DataFrame:
     )
     still = total_orders * pl.col("orders_variance") == 0
     covariance = pl.when(still).then(0.0).otherwise("covariance")
-    return products.select(
+    shares = products.lazy().select(
         *options.keys,
         *both("variance"),
         ratio=ratio_of("variance"),
@@ -89,3 +89,4 @@ def _shares(products: pl.DataFrame, options: Options) -> pl.DataFrame:
             quotient(covariance, total_demand)
         ),
     )
+    return computed(shares)

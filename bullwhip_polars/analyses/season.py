@@ -14,9 +14,10 @@ from bullwhip_polars.arguments import one_of, relative_tolerance, whole_number
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics.stl import seasonal_parts
 from bullwhip_polars.series.grid import filled
-from bullwhip_polars.series.moments import pooled, settled
+from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.series.subsets import Cut, split
 from bullwhip_polars.series.transform import Transform, check_transform, transformed
 
 Method = Literal["means", "stl"]
@@ -92,7 +93,7 @@ def _variances_by_means(panel: Panel, season: int) -> pl.LazyFrame:
     """The pattern is the variance between the cycle's positions, and the rest is that within."""
     position = pl.col("subset")
     size = (pl.col("last") - position) // season - (pl.col("first") - 1 - position) // season
-    return pooled(panel.subsets(pl.col("period") % season, size), ["series"], FLOWS).select(
+    return split(panel, Cut(pl.col("period") % season, size)).select(
         "series",
         *(pl.col(f"{flow}_within").alias(f"{flow}_adjusted") for flow in FLOWS),
         *(pl.col(f"{flow}_between").alias(f"{flow}_seasonal") for flow in FLOWS),
@@ -133,7 +134,7 @@ def _deseasonalize(panel: Panel, season: int, method: Method) -> pl.LazyFrame:
     )
     return (
         _decomposed(panel, season, method)
-        .join(known, on="series")
+        .join(known, on="series", maintain_order="left")
         .select(
             "series",
             panel.options.calendar.date_of(pl.col("period")),

@@ -17,9 +17,11 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import counting, refuse_large_grid
-from bullwhip_polars.series.moments import floored, observed, pooled, settled, with_zeros
+from bullwhip_polars.series.grouping import computed
+from bullwhip_polars.series.moments import floored, settled, with_zeros
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.series.subsets import split, subset_moments
 
 _PARTS = ("variance", "within", "between")
 
@@ -70,18 +72,15 @@ def time_aggregation(
 
 
 def _aggregation(panel: Panel, bucket: Bucket, tolerance: float) -> pl.LazyFrame:
-    whole = bucket.whole(panel).drop("periods").collect().lazy()
-    counts = _count_whole(panel, bucket, whole).collect().lazy()
-    sums = {f"{flow}_sum": pl.col(f"{flow}_mean") * pl.col("size") for flow in FLOWS}
-    subsets = whole.join(counts, on="series").with_columns(**sums)
-    found = pooled(subsets, ["series"], FLOWS, *observed(sums)).drop("periods")
+    found = computed(split(panel, bucket.cut)).lazy()
+    counts = _count_whole(panel, bucket, found)
 
-    # A series whose whole buckets hold only zeros has no row in `found`.
+    # A series whose whole buckets hold only zeros may have no row in `found`.
     moments = pl.col(f"{flow}_{part}" for flow in FLOWS for part in ("mean", *_PARTS))
-    figures = counts.join(found, on="series", how="left").with_columns(
+    figures = counts.join(found.drop("periods"), on="series", how="left").with_columns(
         pl.when(pl.col("buckets") > 0).then(moments.fill_null(0))
     )
-    figures = with_zeros(figures, sums, "buckets")
+    figures = with_zeros(figures, [f"{flow}_sum" for flow in FLOWS], "buckets")
     for flow in FLOWS:
         figures = figures.with_columns(
             (pl.col(f"{flow}_mean") ** 2 + pl.col(f"{flow}_variance")).alias(f"{flow}_scale"),
@@ -105,7 +104,7 @@ def _aggregation(panel: Panel, bucket: Bucket, tolerance: float) -> pl.LazyFrame
     )
 
 
-def _count_whole(panel: Panel, bucket: Bucket, whole: pl.LazyFrame) -> pl.LazyFrame:
+def _count_whole(panel: Panel, bucket: Bucket, found: pl.LazyFrame) -> pl.LazyFrame:
     """Each series' number of whole `buckets`, and of the `periods` in them."""
     if panel.options.zero_fill:
         low, high = bucket.inside
@@ -113,7 +112,7 @@ def _count_whole(panel: Panel, bucket: Bucket, whole: pl.LazyFrame) -> pl.LazyFr
         return panel.spans.select(
             "series", buckets=(high - low + 1).clip(0), periods=periods.clip(0)
         )
-    counts = whole.group_by("series").agg(buckets=pl.len().cast(pl.Int64), periods=pl.sum("size"))
+    counts = found.select("series", buckets="subsets", periods="periods")
     return panel.spans.select("series").join(counts, on="series", how="left").fill_null(0)
 
 
@@ -142,13 +141,14 @@ def time_contributions(frame: FrameT, bucket: int | str, **keywords: Unpack[Keyw
 
 
 def _contributions(panel: Panel, bucket: Bucket) -> pl.LazyFrame:
-    buckets, subset, size = bucket.whole(panel), pl.col("subset"), pl.col("size")
+    buckets, subset, size = subset_moments(panel, bucket.cut), pl.col("subset"), pl.col("size")
     if panel.options.zero_fill:
         refuse_large_grid(panel)
         moments = [f"{flow}_{part}" for flow in FLOWS for part in ("mean", "variance", "scale")]
+        found = buckets.select("series", subset, *moments)
         buckets = (
             counting(panel.spans, "subset", *bucket.inside)
-            .join(buckets.select("series", subset, *moments), on=["series", "subset"], how="left")
+            .join(found, on=["series", "subset"], how="left", maintain_order="left")
             .with_columns(pl.col(moments).fill_null(0), size=bucket.size(subset))
         )
     demand, orders = (size * pl.col(f"{flow}_variance") for flow in FLOWS)

@@ -1,1 +1,5 @@
-"""How an analysis is run: a batch of rows, and then a part of the series, at a time."""
+"""From rows to period totals, once, on one machine.
+
+`running` hands a query to `local`. There `reading` adds the rows into `tiles`, which overflow to
+the `store`. `recall` and `assembly` make of those the `parts` that an analysis works on.
+"""

@@ -10,6 +10,7 @@ import polars as pl
 from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.execution.store import Spill
 
@@ -55,7 +56,7 @@ def in_batches(
             progress(reached := done)
 
     with TemporaryDirectory(prefix="bullwhip-", dir=temp_dir) as folder:
-        engine = LocalEngine(frame, Spill(Path(folder), budget), progress and onward)
+        engine = LocalEngine(frame, Machine(Spill(Path(folder), budget), progress and onward))
         result: pl.DataFrame = analysis(engine, *args, **keywords)
     onward(1.0)
     return result

@@ -1,118 +1,88 @@
-"""Running a query on a Polars frame.
+"""Running queries on a Polars frame, whose rows are read once for as many as that can serve."""
 
-One group-by over all rows would hold most of them in memory until it ends. Instead each batch is
-reduced to period totals as it streams in, and the analysis runs on a part of the series at a time.
-"""
-
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from bullwhip_polars.execution import store
+from bullwhip_polars.execution import reading, unstable
+from bullwhip_polars.execution.ordering import in_order
+from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
-from bullwhip_polars.execution.store import LocalParts, Spill
-from bullwhip_polars.series.census import merged, take_census
-from bullwhip_polars.series.extent import Days
-from bullwhip_polars.series.grouping import total_by
+from bullwhip_polars.execution.reading import Reading
+from bullwhip_polars.execution.recall import recall
+from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import STOCK, select_rows
+from bullwhip_polars.series.rows import select_rows
 from bullwhip_polars.series.table import Table
 
-_READING_SHARE = 0.7
+_READING_SHARE = 0.8
 """Roughly how much of the time goes on reading, for a progress bar that moves evenly."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class LocalEngine(Engine):
+    """Pass it to any analysis in place of the frame."""
+
     frame: pl.DataFrame | pl.LazyFrame
-    spill: Spill | None = None
-    progress: Callable[[float], None] | None = None
+    machine: Machine = field(default_factory=Machine)
+    census: bool = False
+    """Whether to take the census even for a query that needs none, since a later one will."""
     selected: bool = False
     """Whether the frame has been through `select_rows`."""
+    _reading: Reading | None = None
 
     def collect_schema(self) -> pl.Schema:
         return self.frame.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = query.analysis(self.reduce(query.options))
+        result = query.analysis(self.reduce(query.options, census=query.census))
         table = result if isinstance(result, pl.DataFrame) else result.collect()
         names = query.output_names(table.columns)
-        if query.order:
-            table = table.sort(query.order, nulls_last=True)
-        text = _text_keys(query.options)
-        coded = [column for column in names if column.removesuffix("_other") in text]
-        return table.select(*names).cast(dict.fromkeys(coded, pl.String)).rename(names)
+        return in_order(table, query.order).select(*names).rename(names)
 
-    def reduce(self, options: Options) -> Table:
-        """Read the rows, once."""
-        rows = self._rows(options).with_columns(
-            *(
-                pl.col(key).cast(pl.Categorical(pl.Categories.random()))
-                for key in _text_keys(options)
-            ),
-            period=options.calendar.period_of(pl.col("day")),
-        )
-        cell = [*options.keys, "period", *(["stamp"] if STOCK in options.flows else [])]
-        days, expected, seen = Days(options), self._expected_rows(options), 0
+    def reduce(self, options: Options, *, census: bool = False) -> Table:
+        """The rows as period totals."""
+        later = replace(self.machine, progress=self._report_part)
+        known = self._reading
+        if known and not (census and known.tallies is None):
+            if table := recall(known, options, later):
+                return table
+        self._reading = known = None
+        self._reading = self._read(options, census or self.census)
+        table = recall(self._reading, options, later)
+        assert table is not None
+        return table
 
-        def totals(batch: pl.DataFrame) -> pl.DataFrame:
-            nonlocal seen
-            seen += batch.height
-            self._report(_READING_SHARE * seen / max(expected, seen, 1))
-            days.add(batch["day"])
-            # A sum finds NaN in a fraction of the time that replacing it takes.
-            with_nan = [flow for flow in options.flows if math.isnan(batch[flow].sum())]
-            return total_by(batch.drop("day").with_columns(pl.col(with_nan).fill_nan(None)), cell)
-
-        cells = self._batches(rows).map(totals).regroup(options.keys)
-        as_given = self._rows(options, undated=True).select("day", *options.flows)
-        counts = self._batches(as_given).map(lambda rows: take_census(rows, list(options.flows)))
-        return Table(
-            options, days.extent, self._reported(cells), lambda: merged(counts.collect())
-        )
-
-    def _rows(self, options: Options, *, undated: bool = False) -> pl.LazyFrame:
+    def _read(self, options: Options, census: bool) -> Reading:
+        rows = self.frame.lazy()
         if not self.selected:
-            return select_rows(self.frame.lazy(), options, undated=undated)
-        return self.frame.lazy() if undated else self.frame.lazy().drop_nulls("day")
+            rows = select_rows(rows, options, undated=census)
+        batches = self._reported(self._batches(rows), options)
+        return reading.read(batches, rows.collect_schema(), options, self.machine, tallied=census)
 
-    def _batches(self, rows: pl.LazyFrame) -> LocalParts:
-        def batches() -> Iterator[pl.DataFrame]:
-            size = store.PART_ROWS
-            small = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
-            source = iter(
-                rows.collect().iter_slices(size)
-                if small or self.selected
-                else rows.collect_batches(chunk_size=size)
-            )
-            yield next(source, pl.DataFrame(schema=rows.collect_schema()))
-            yield from source
+    def _batches(self, rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
+        size = reading.BATCH_ROWS
+        if self.selected or (isinstance(self.frame, pl.DataFrame) and self.frame.height <= size):
+            return computed(rows).iter_slices(size)
+        return unstable.batches(rows, size)
 
-        return LocalParts(batches, self.spill)
+    def _reported(
+        self, batches: Iterator[pl.DataFrame], options: Options
+    ) -> Iterator[pl.DataFrame]:
+        expected, seen = self._expected_rows(options), 0
+        for batch in batches:
+            seen += batch.height
+            self.machine.report(_READING_SHARE * seen / max(expected, seen))
+            yield batch
 
     def _expected_rows(self, options: Options) -> int:
-        if not self.progress:
+        if not self.machine.progress:
             return 0
         # Without a range, a Parquet file's footer has the count.
         whole = options.since is None and options.until is None
-        rows = self.frame.lazy() if whole else self._rows(options)
+        rows = self.frame.lazy() if whole else select_rows(self.frame.lazy(), options)
         return int(rows.select(pl.len().cast(pl.Int64)).collect().item())
 
-    def _reported(self, cells: LocalParts) -> LocalParts:
-        def parts() -> Iterator[pl.DataFrame]:
-            for done, part in enumerate(cells.parts()):
-                self._report(_READING_SHARE + (1 - _READING_SHARE) * done / cells.count)
-                yield part
-
-        return replace(cells, parts=parts)
-
-    def _report(self, done: float) -> None:
-        if self.progress:
-            self.progress(done)
-
-
-def _text_keys(options: Options) -> list[str]:
-    """Keys that travel as Categorical, whose codes group far faster than text."""
-    return [key for key, name in options.names.items() if options.schema[name] == pl.String]
+    def _report_part(self, done: float) -> None:
+        self.machine.report(_READING_SHARE + (1 - _READING_SHARE) * done)

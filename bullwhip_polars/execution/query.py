@@ -22,6 +22,8 @@ class Query:
     analysis: Callable[[Table], Parts | pl.DataFrame]
     order: Sequence[str]
     """The columns that the result is sorted by, nulls last."""
+    census: bool = False
+    """Whether the analysis asks for the table's census."""
 
     def output_names(self, columns: Sequence[str]) -> dict[str, str]:
         """The name that the user sees for each column of the analysis."""

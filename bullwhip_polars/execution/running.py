@@ -6,7 +6,9 @@ from typing import TypeVar, cast
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution import unstable
 from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import select_rows
@@ -32,9 +34,10 @@ def run(
     then_by: Sequence[str] = (),
     *,
     keyed: bool = True,
+    census: bool = False,
 ) -> FrameT:
     """Run an analysis, and sort its result by the group's keys, if it is `keyed`, and `then_by`."""
-    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by])
+    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by], census)
     if isinstance(frame, pl.LazyFrame):
         return cast(FrameT, _deferred(frame, query))
     engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
@@ -44,11 +47,11 @@ def run(
 def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     """How the work is cut depends on the data, so all of it waits until the result is collected."""
     schema = LocalEngine(pl.DataFrame(schema=query.options.schema)).run(query).schema
-    if not pl.__version__.startswith("1."):
-        return pl.defer(lambda: LocalEngine(frame).run(query), schema=schema)
-    # Polars 1 can deadlock when a source streams another query, so it reads the rows first.
-    return select_rows(frame, query.options, undated=True).map_batches(
-        lambda rows: LocalEngine(rows, selected=True).run(query),
+    if unstable.SOURCES_CAN_STREAM:
+        return unstable.deferred(lambda: LocalEngine(frame).run(query), schema)
+    # The query reads the rows first, then, and its thread does the rest alone.
+    return select_rows(frame, query.options, undated=query.census).map_batches(
+        lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run(query),
         schema=schema,
         predicate_pushdown=False,
         projection_pushdown=False,

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from bullwhip_polars.series.grid import grid
+from bullwhip_polars.series.grid import grid, refuse_large_grid
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.series.sheet import dense, valued
 
 BLOCK_CELLS = 2**18
 """Few enough that a kernel's temporary arrays stay in the processor's cache."""
@@ -28,13 +29,19 @@ class Block:
 
 def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
     """Each series that has a kept period, once, in blocks of about so many `cells`."""
-    rows = grid(panel).with_columns(pl.col(panel.flows).fill_null(0))
-    if rows.is_empty():
-        return
-    runs = rows["series"].rle().struct.unnest()
-    series, lengths = (runs[name].cast(pl.Int64).to_numpy() for name in ("value", "len"))
-    starts = lengths.cumsum() - lengths
-    columns = {name: rows[name].to_numpy() for name in rows.columns[1:]}
+    spans = panel.summary.filter(pl.col("periods") > 0)
+    series, first, lengths = (spans[name].to_numpy() for name in ("series", "first", "periods"))
+    names = [*panel.flows, *panel.options.averaged]
+    if (sheet := panel.sheet) is None:
+        rows = grid(panel)
+        columns = {name: dense(rows[name]) for name in names}
+        period_at = None if panel.options.zero_fill else rows["period"].to_numpy()
+        starts, stride = lengths.cumsum() - lengths, 1
+    else:
+        refuse_large_grid(panel)
+        columns, period_at, stride = sheet.values, None, sheet.shape[1]
+        starts = (first - sheet.first) * stride + series
+
     longest_first = np.argsort(-lengths, kind="stable")
     while longest_first.size:
         longest = lengths[longest_first[0]]
@@ -42,7 +49,13 @@ def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
         chosen = chosen[2 * lengths[chosen] >= longest]
         longest_first = longest_first[chosen.size :]
         step = np.arange(longest)[:, None]
-        inside = step < lengths[chosen]
-        at = np.where(inside, starts[chosen] + step, 0)
-        values = {name: np.where(inside, column[at], 0) for name, column in columns.items()}
-        yield Block(series[chosen], lengths[chosen], values.pop("period"), values)
+        at, past = starts[chosen] + step * stride, step >= lengths[chosen]
+        periods = first[chosen] + step if period_at is None else period_at.take(at, mode="clip")
+        values = {name: columns[name].take(at, mode="clip") for name in names}
+        for name, totals in values.items():
+            if name in panel.options.averaged:
+                totals[~valued(totals)] = np.nan
+            totals += 0.0
+            totals[past] = 0
+        periods[past] = 0
+        yield Block(series[chosen], lengths[chosen], periods, values)

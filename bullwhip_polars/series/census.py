@@ -1,8 +1,16 @@
 """What the rows of each day were like, which is all that is kept of them beside the totals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import polars as pl
+
+from bullwhip_polars.numerics import Ints
+from bullwhip_polars.numerics.codebook import distinct
+from bullwhip_polars.series.grouping import computed
+
+NULL, NAN, INFINITE, NEGATIVE, ZERO_OR_MORE = range(5)
+"""The kinds of value."""
 
 ROW_COUNTS = ("rows", "either_null", "both_null", "nan", "infinite", "negative")
 """All rows, then those in which a flow is null, all are, and one is NaN, infinite or negative."""
@@ -19,24 +27,68 @@ def census_schema(flows: Sequence[str]) -> pl.Schema:
     return pl.Schema(dict.fromkeys(counts, pl.Int64) | dict.fromkeys(sums, pl.Float64))
 
 
-def take_census(rows: pl.DataFrame, flows: Sequence[str]) -> pl.DataFrame:
-    values = pl.col(flows)
-    negative = (values < 0) & values.is_finite()
-    figures = {
-        "either_null": pl.any_horizontal(values.is_null()),
-        "both_null": pl.all_horizontal(values.is_null()),
-        "nan": pl.any_horizontal(values.is_nan()),
-        "infinite": pl.any_horizontal(values.is_infinite()),
-        "negative": pl.any_horizontal(negative),
+def tally(rows: pl.DataFrame, flows: Sequence[str]) -> pl.DataFrame:
+    """Rows of one `day` with the same `_kind` of each flow, as their number and their sums."""
+    day = rows["day"]
+    days, group, counts = distinct(day.fill_null(0).to_numpy().astype(np.int64))
+    traits: dict[str, Ints] = {"day": days, "dated": np.ones(days.size, np.int64)}
+    found = {f"{flow}_kind": _kinds(rows[flow]) for flow in flows}
+    if day.has_nulls():
+        found["dated"] = day.is_not_null().cast(pl.Int64).to_numpy()
+    for name, kinds in found.items():
+        if isinstance(kinds, int):
+            traits[name] = np.full(counts.size, kinds)
+        else:
+            pairs, group, counts = distinct(group * 5 + kinds)
+            traits = {trait: of[pairs // 5] for trait, of in traits.items()} | {name: pairs % 5}
+
+    used = np.flatnonzero(counts)
+    sums = {
+        flow: np.bincount(group, rows[flow].to_numpy())[used]
+        if rows[flow].count()
+        else np.zeros(used.size)
+        for flow in flows
     }
-    for flow in flows:
-        finite = pl.when(pl.col(flow).is_finite()).then(flow)
-        figures[flow], figures[f"{flow}_negatives"] = pl.col(flow).is_not_nan(), finite < 0
-        figures[f"{flow}_gains"], figures[f"{flow}_losses"] = finite.clip(0), (-finite).clip(0)
-    sums = {name: figure.sum() for name, figure in figures.items()}
-    schema = census_schema(flows)
-    return rows.group_by("day").agg(rows=pl.len(), **sums).select(schema.names()).cast(schema)
+    dated = traits.pop("dated")[used]
+    result = pl.DataFrame({name: of[used] for name, of in traits.items()} | sums)
+    if not dated.all():
+        result = result.with_columns(pl.when(pl.Series(dated > 0)).then("day"))
+    return result.with_columns(rows=counts[used])
 
 
-def merged(censuses: pl.DataFrame) -> pl.DataFrame:
-    return censuses.group_by("day").sum().sort("day")
+def merged(tallies: pl.DataFrame) -> pl.DataFrame:
+    alike = tallies.lazy().group_by("day", "^.*_kind$", maintain_order=True)
+    return computed(alike.sum()).select(tallies.columns)
+
+
+def take_census(tallies: pl.DataFrame, flows: Mapping[str, str]) -> pl.DataFrame:
+    """The census of some of the flows that were tallied, each under a name of its own."""
+    kinds = pl.col(f"{stored}_kind" for stored in dict.fromkeys(flows.values()))
+    counted = {
+        "either_null": pl.any_horizontal(kinds == NULL),
+        "both_null": pl.all_horizontal(kinds == NULL),
+        "nan": pl.any_horizontal(kinds == NAN),
+        "infinite": pl.any_horizontal(kinds == INFINITE),
+        "negative": pl.any_horizontal(kinds == NEGATIVE),
+    }
+    figures = {"rows": pl.col("rows")}
+    for flow, stored in flows.items():
+        kind, total = pl.col(f"{stored}_kind"), pl.col(stored)
+        counted[flow], counted[f"{flow}_negatives"] = kind > NAN, kind == NEGATIVE
+        figures[f"{flow}_gains"] = pl.when(kind == ZERO_OR_MORE).then(total)
+        figures[f"{flow}_losses"] = pl.when(kind == NEGATIVE).then(-total)
+    figures |= {name: pl.col("rows") * holds for name, holds in counted.items()}
+    days = tallies.lazy().select("day", **figures).group_by("day").sum().sort("day")
+    return computed(days.select(census_schema(list(flows)).names()))
+
+
+def _kinds(flow: pl.Series) -> int | Ints:
+    """Each value's kind, or the one kind of them all."""
+    if not flow.count():
+        return NULL
+    values = flow.to_numpy()
+    if values.min() >= 0 and values.max() < np.inf:
+        return ZERO_OR_MORE
+    finite = np.isfinite(values).view(np.uint8)
+    kinds = flow.is_not_null().to_numpy().view(np.uint8) + (values == values) + finite
+    return (kinds + (finite & (values >= 0))).astype(np.int64)

@@ -49,21 +49,3 @@ def find_extent(days: pl.Series, options: Options) -> Extent:
     if options.drop_partial:
         first, last = first + head, last - tail
     return Extent(start, end, first, last, partial, finer)
-
-
-class Days:
-    """The days of a table that streams by, or as few of them as its extent needs."""
-
-    def __init__(self, options: Options) -> None:
-        self._options = options
-        self._seen = pl.Series(dtype=pl.Int64)
-        self._ends_suffice = options.calendar.days == 1
-
-    def add(self, days: pl.Series) -> None:
-        found = pl.Series([days.min(), days.max()]) if self._ends_suffice else days.unique()
-        self._seen = pl.concat([self._seen, found.drop_nulls().cast(pl.Int64)]).unique()
-        self._ends_suffice = self._ends_suffice or self.extent.finer
-
-    @property
-    def extent(self) -> Extent:
-        return find_extent(self._seen, self._options)

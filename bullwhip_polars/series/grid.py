@@ -3,6 +3,7 @@
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.panel import Panel
 
 LONGEST_SPARSE_SPAN = 100_000
@@ -17,9 +18,8 @@ def refuse_large_grid(panel: Panel) -> None:
     periods = pl.col("periods")
     valued = pl.max_horizontal(f"{flow}_count" for flow in panel.flows).fill_null(0)
     sparse = panel.summary.filter(periods > LONGEST_SPARSE_SPAN, periods > 100 * valued)
-    empty = (
-        int(panel.summary["periods"].cast(pl.Float64).sum()) - panel.cells.height
-    ) * panel.parts
+    cells = panel.summary.select(periods.cast(pl.Float64).sum()).item()
+    empty = int(cells - panel.summary.select(valued.sum()).item()) * panel.parts
     if sparse.is_empty() and empty <= MOST_EMPTY_CELLS:
         return
     calendar = panel.options.calendar
@@ -53,18 +53,18 @@ def grid(panel: Panel) -> pl.DataFrame:
     """`series`, `period` and the flows of each kept period, sorted, and null for no value."""
     names = [*panel.flows, *panel.options.averaged]
     if not panel.options.zero_fill:
-        return panel.cells.select("series", "period", *names).sort("series", "period")
+        return panel.cells.select("series", "period", *names)
     refuse_large_grid(panel)
+    if (sheet := panel.sheet) is not None:
+        opens, closes = panel.ends()
+        period = sheet.periods[:, None]
+        return sheet.rows((opens <= period) & (period <= closes), names)
     first, periods = pl.col("first"), pl.col("periods")
-    spans = panel.spans.sort("series").with_columns(offset=periods.cum_sum() - periods - first)
-    rows = counting(spans, "period", first, pl.col("last")).select("series", "period").collect()
+    spans = panel.spans.with_columns(offset=periods.cum_sum() - periods - first)
+    rows = computed(counting(spans, "period", first, pl.col("last")).select("series", "period"))
     # Each cell's row is known from its span, which is far cheaper than a join on the period.
-    cells = (
-        panel.cells.lazy()
-        .join(spans, on="series")
-        .select(*names, row=pl.col("offset") + pl.col("period"))
-        .collect()
-    )
+    placed = panel.cells.lazy().join(spans, on="series")
+    cells = computed(placed.select(*names, row=pl.col("offset") + pl.col("period")))
     empty = pl.Series(dtype=pl.Float64)
     return rows.with_columns(
         empty.clear(rows.height).scatter(cells["row"], cells[flow]).alias(flow) for flow in names

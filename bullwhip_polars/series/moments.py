@@ -94,5 +94,7 @@ def pooled(
         figures[f"{flow}_within"], figures[f"{flow}_between"] = within, between
         figures[f"{flow}_variance"] = within + between
     return (
-        centred.group_by(by).agg(periods.first(), size.sum(), *also, **sums).with_columns(**figures)
+        centred.group_by(by, maintain_order=True)
+        .agg(periods.first(), size.sum(), *also, **sums)
+        .with_columns(**figures)
     )

@@ -1,27 +1,31 @@
 """A set of whole series, with the span and the moments of each."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
+from bullwhip_polars.numerics import Ints
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import Codes, aggregate, codes_for, total_by
-from bullwhip_polars.series.moments import observed, settled, with_zeros
+from bullwhip_polars.series.grouping import computed, labelled
+from bullwhip_polars.series.moments import settled, with_zeros
 from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.sheet import Sheet
+from bullwhip_polars.series.totals import Totals
 
 SPAN = ["series", "first", "last", "periods"]
 
 
 @dataclass(frozen=True)
 class Panel:
-    """What an analysis works on. One integer, `series`, stands for the keys."""
+    """What an analysis works on."""
 
     options: Options
-    codes: Codes
-    cells: pl.DataFrame
-    """`series`, `period` and the flows, in no order. A period that counts as zero may be absent."""
+    totals: Totals
     summary: pl.DataFrame
-    """For each series: its `first` and `last` kept period, their number, and the moments."""
+    """For each series, in order: its `first` and `last` kept period, their number, and moments."""
     parts: int = 1
     """The table has this many panels of about this size."""
 
@@ -37,65 +41,63 @@ class Panel:
     def scales(self) -> pl.LazyFrame:
         return self.summary.lazy().select("series", *(f"{flow}_scale" for flow in self.flows))
 
+    @cached_property
+    def cells(self) -> pl.DataFrame:
+        """`series`, `period` and the totals, sorted. A period that counts as zero may be absent."""
+        cells = self.totals.cells
+        if not cells.select(pl.all_horizontal(pl.col(self.flows).is_null()).any()).item():
+            return cells
+        spanned = cells.lazy().join(self.spans, on="series", maintain_order="left")
+        inside = spanned.filter(pl.col("period").is_between("first", "last"))
+        return computed(inside.select(cells.columns)).set_sorted("series")
+
+    @cached_property
+    def sheet(self) -> Sheet | None:
+        """The totals as arrays with a column for each `series`, if those hold every kept period.
+
+        All periods from a series' `first` to its `last` are then kept, and -0.0 stands for zero.
+        """
+        sheet = self.totals.data
+        if not isinstance(sheet, Sheet) or not self.options.zero_fill or self.summary.is_empty():
+            return None
+        first, last = self.summary.select(pl.min("first"), pl.max("last")).row(0)
+        return sheet if sheet.first <= first and last < sheet.first + sheet.shape[0] else None
+
+    def ends(self, first: pl.Expr | str = "first", last: pl.Expr | str = "last") -> list[Ints]:
+        """Two periods for each column of the sheet. A series with no span has none between them."""
+        ends = [np.full(max(self.totals.keys.height, 1), period) for period in (1, 0)]
+        spans = self.summary.select("series", opens=first, closes=last)
+        for end, name in zip(ends, ("opens", "closes"), strict=True):
+            end[spans["series"].to_numpy()] = spans[name].to_numpy()
+        return ends
+
+    def keyed(self, result: pl.LazyFrame, number: str = "series") -> pl.DataFrame:
+        """A result with the keys for which its `number` stands."""
+        return labelled(computed(result), self.totals.keys, number)
+
     def labelled(self, result: pl.LazyFrame) -> pl.DataFrame:
         """A result with the keys in place of `series`."""
-        return self.codes.decode(result, "series").drop("series").collect()
-
-    def subsets(self, subset: pl.Expr, size: pl.Expr) -> pl.LazyFrame:
-        """Moments of each `subset` of a series' periods that has a row, beside the series' span.
-
-        `size` counts the periods of a subset of the span; where periods are skipped, rows do.
-        """
-        cells = self.cells.lazy()
-        if set(subset.meta.root_names()) - set(self.cells.columns):
-            cells = cells.join(self.spans, on="series")
-        marked = cells.select("series", *self.flows, subset=subset.cast(pl.Int64)).collect()
-        moments = aggregate(marked, ["series", "subset"], observed(self.flows))
-        sized = moments.join(self.spans, on="series").with_columns(
-            size=size if self.options.zero_fill else pl.col(f"{self.flows[0]}_count")
-        )
-        return with_zeros(sized, self.flows, "size")
+        return self.keyed(result).drop("series")
 
 
-def numbered(cells: pl.DataFrame, keys: list[str], extent: Extent) -> tuple[Codes, pl.DataFrame]:
-    """One row for each series and period that is not dropped, from rows that may repeat them."""
-    codes = codes_for(cells, keys)
-    period = pl.col("period").cast(pl.Int64)
-    inside = cells.lazy().with_columns(period).filter(period.is_between(extent.first, extent.last))
-    return codes, total_by(codes.encode(inside, "series").collect(), ["series", "period"])
-
-
-def make_panel(
-    codes: Codes, cells: pl.DataFrame, options: Options, extent: Extent, parts: int = 1
-) -> Panel:
-    """Apply `span` and `missing` to `numbered` cells."""
+def make_panel(totals: Totals, options: Options, extent: Extent, parts: int = 1) -> Panel:
+    """Apply `span` and `missing`."""
     flows = list(options.flows)
-    cells = cells.with_columns(
-        pl.when(pl.col(f"{name}_rows") > 0).then(pl.col(name) / pl.col(f"{name}_rows"))
-        for name in options.averaged
-    ).drop(f"{name}_rows" for name in options.averaged)
-    valued = [pl.col(flow).is_not_null() for flow in flows]
-    first, last = pl.col("first"), pl.col("last")
     if not options.zero_fill:
-        cells = cells.filter(pl.all_horizontal(valued))
-    elif not options.span_table and all(cells[flow].has_nulls() for flow in flows):
-        cells = cells.filter(pl.any_horizontal(valued))
-
-    period = pl.col("period")
-    spans = (
-        cells.lazy().group_by("series").agg(*observed(flows), first=period.min(), last=period.max())
-    )
+        totals = replace(totals, data=totals.cells.drop_nulls(flows))
+    spans = totals.observed(flows).lazy()
     if options.zero_fill and options.span_table:
-        spans = spans.with_columns(
-            first=pl.lit(extent.first, pl.Int64), last=pl.lit(extent.last, pl.Int64)
+        spans = (
+            totals.series.lazy()
+            .join(spans, on="series", how="left", maintain_order="left")
+            .with_columns(first=pl.lit(extent.first, pl.Int64), last=pl.lit(extent.last, pl.Int64))
         )
-    spans = spans.with_columns(
-        periods=last - first + 1 if options.zero_fill else pl.col(f"{flows[0]}_count")
-    )
-    return Panel(options, codes, cells, settled(with_zeros(spans, flows), flows).collect(), parts)
+    length = pl.col("last") - pl.col("first") + 1
+    spans = spans.with_columns(periods=length if options.zero_fill else f"{flows[0]}_count")
+    return Panel(options, totals, computed(settled(with_zeros(spans, flows), flows)), parts)
 
 
-def moments_over(spans: pl.LazyFrame, cells: pl.DataFrame, flows: list[str]) -> pl.LazyFrame:
+def moments_over(spans: pl.LazyFrame, totals: Totals, flows: Sequence[str]) -> pl.LazyFrame:
     """Each series' moments over a span that is already known, not yet `settled`."""
-    moments = cells.lazy().group_by("series").agg(observed(flows))
-    return with_zeros(spans.join(moments, on="series", how="left"), flows)
+    moments = totals.observed(flows).drop("first", "last").lazy()
+    return with_zeros(spans.join(moments, on="series", how="left", maintain_order="left"), flows)

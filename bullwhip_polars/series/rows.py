@@ -12,6 +12,7 @@ STOCK = "stock"
 """A flow of this name is a level: its rows keep their `stamp`, and are counted in `stock_rows`."""
 
 _TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
+_FURTHEST_DAY = 90_000_000
 
 
 def column(schema: pl.Schema, name: str) -> pl.Expr:
@@ -20,7 +21,10 @@ def column(schema: pl.Schema, name: str) -> pl.Expr:
 
 
 def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False) -> pl.LazyFrame:
-    """The rows between `since` and `until`, and with `undated` those that have no date too."""
+    """The rows between `since` and `until`, among which some may have no `day`.
+
+    Only with `undated` are all of those there.
+    """
     schema = options.schema
     named = {key: column(schema, name) for key, name in options.names.items()}
     for name, flow in options.flows.items():
@@ -37,29 +41,47 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
         named["stamp"], dtype = column(schema, options.date), schema[options.date]
 
     stamp = pl.col("stamp")
+    levels = []
+    if STOCK in options.flows:
+        named["stock_rows"] = pl.when(named[STOCK].is_not_nan()).then(1.0)
+        levels = [stamp.to_physical().cast(pl.Int64)]
+    # `with_columns` first, so that a literal flow is repeated for each row.
+    rows = frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
+    rows = rows.select(**{name: pl.col(f"_bw_{name}") for name in named})
+    if options.since is not None or options.until is not None:
+        wanted = _between(stamp, dtype, options)
+        rows = rows.filter(wanted | stamp.is_null() if undated else wanted)
+    return rows.select(*options.keys, *summed_names(options), *levels, day=_day_of(stamp, dtype))
+
+
+def summed_names(options: Options) -> list[str]:
+    """The columns of `select_rows` that are added up into periods."""
+    counted = [*options.averaged, *([STOCK] if STOCK in options.flows else [])]
+    return [*options.flows, *options.averaged, *(f"{name}_rows" for name in counted)]
+
+
+def in_range(day: pl.Expr, options: Options) -> pl.Expr:
+    """Whether `select_rows` keeps the rows of a day."""
+    return _between(day, pl.Int64(), options)
+
+
+def _between(stamp: pl.Expr, dtype: pl.DataType, options: Options) -> pl.Expr:
     wanted = stamp.is_not_null()
     if options.since is not None:
         wanted &= _from_day(stamp, dtype, options.since)
     if options.until is not None:
         wanted &= ~_from_day(stamp, dtype, options.until + 1)
-    day = stamp.cast(pl.Int64) if dtype.is_integer() else stamp.dt.date().cast(pl.Int32)
-    # `with_columns` first, so that a literal flow is repeated for each row.
-    return (
-        frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
-        .select(**{name: pl.col(f"_bw_{name}") for name in named})
-        .filter(wanted | stamp.is_null() if undated else wanted)
-        .select(*options.keys, *options.flows, "^mean_.*$", *_stamps(options), day=day)
-    )
+    return wanted
 
 
-def _stamps(options: Options) -> list[pl.Expr]:
-    if STOCK not in options.flows:
-        return []
-    counted = pl.when(pl.col(STOCK).is_not_nan())
-    return [
-        counted.then(pl.col("stamp").to_physical().cast(pl.Int64)).alias("stamp"),
-        counted.then(1.0).alias("stock_rows"),
-    ]
+def _day_of(stamp: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    """Null for a date past any calendar, which is how files store an infinite one."""
+    if dtype.is_integer():
+        return stamp.cast(pl.Int64)
+    ticks = 86_400 * _TICKS[dtype.time_unit] if isinstance(dtype, pl.Datetime) else 1
+    furthest = min(_FURTHEST_DAY * ticks, 2**63 - 2)
+    finite = pl.when(stamp.to_physical().is_between(-furthest, furthest)).then(stamp)
+    return (finite if dtype == pl.Date else finite.dt.date()).to_physical()
 
 
 def _from_day(stamp: pl.Expr, dtype: pl.DataType, day: int) -> pl.Expr:

@@ -5,16 +5,18 @@ sums, and then handed to each part.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import polars as pl
 
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import aggregate, join_on, total_by
+from bullwhip_polars.series.grouping import aggregate, computed, join_on, labelled, total_by
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Options
-from bullwhip_polars.series.panel import SPAN, Panel, make_panel, moments_over, numbered
+from bullwhip_polars.series.panel import SPAN, Panel, make_panel, moments_over
 from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.totals import Totals
 
 
 def each_product_panel(
@@ -30,28 +32,26 @@ def each_product_panel(
     """
     options, extent, group = table.options, table.extent, table.options.group
     timeline = (
-        table.cells.map(partial(_partial_totals, options, extent))
+        table.each_part(partial(_partial_totals, options))
         .regroup(group)
         .map(partial(_timeline, options, extent))
     )
 
-    def step(cells: pl.DataFrame, timeline: pl.DataFrame) -> pl.DataFrame:
-        return analysis(_product_panel(options, extent, cells, timeline), timeline)
+    def step(totals: Totals, timeline: pl.DataFrame) -> pl.DataFrame:
+        return analysis(_product_panel(options, totals, timeline), timeline)
 
-    cells = table.cells.regroup(group) if whole_groups else table.cells
-    return cells.map_with(timeline, group, step)
+    if whole_groups:
+        table = replace(table, cells=table.cells.regroup(group), totals=None)
+    return table.each_part_with(timeline, group, step)
 
 
-def _partial_totals(options: Options, extent: Extent, cells: pl.DataFrame) -> pl.DataFrame:
-    by = [*options.group, "period"]
+def _partial_totals(options: Options, totals: Totals) -> pl.DataFrame:
     if options.zero_fill:
-        return total_by(cells.drop(options.product), by)
+        return totals.summed(options.group).rows()
     # Rows with no period count the group's products; the rest count those with both flows.
-    codes, merged = numbered(cells, options.keys, extent)
-    complete = codes.decode(merged.lazy().drop_nulls(FLOWS), "series")
-    products = codes.decode(merged.lazy().select("series").unique(), "series")
-    both = pl.concat([complete, products], how="diagonal")
-    return total_by(both.select(*by, *FLOWS, products=pl.lit(1, pl.Int64)).collect(), by)
+    by = [*options.group, "period"]
+    both = pl.concat([totals.cells.drop_nulls(FLOWS), totals.series], how="diagonal")
+    return total_by(labelled(both, totals.keys).select(*by, *FLOWS, products=1.0), by)
 
 
 def _timeline(options: Options, extent: Extent, totals: pl.DataFrame) -> pl.DataFrame:
@@ -60,24 +60,16 @@ def _timeline(options: Options, extent: Extent, totals: pl.DataFrame) -> pl.Data
         everyone = products.max().over(options.group) if options.group else products.max()
         totals = total_by(totals, [*options.group, "period"]).filter(products == everyone)
         totals = totals.drop("products")
-    groups = make_panel(*numbered(totals, options.group, extent), options, extent)
-    return groups.labelled(groups.cells.lazy().join(groups.summary.lazy(), on="series"))
+    groups = make_panel(Totals.of_rows(totals, options.group, extent), options, extent)
+    return groups.labelled(join_on(groups.cells.lazy(), groups.summary.lazy(), ["series"]))
 
 
-def _product_panel(
-    options: Options, extent: Extent, rows: pl.DataFrame, timeline: pl.DataFrame
-) -> Panel:
-    codes, cells = numbered(rows, options.keys, extent)
+def _product_panel(options: Options, totals: Totals, timeline: pl.DataFrame) -> Panel:
     group_spans = aggregate(timeline, options.group, [pl.col(SPAN[1:]).first()])
-    products = codes.decode(cells.lazy().select("series").unique(), "series")
-    spans = join_on(products, group_spans, options.group).select(SPAN)
-    if options.zero_fill and not options.span_table:
-        cells = cells.filter(pl.any_horizontal(pl.col(FLOWS).is_not_null()))
-    elif not options.zero_fill:
-        kept = [*options.group, "period"]
-        labelled = codes.decode(cells.lazy(), "series")
-        cells = (
-            join_on(labelled, timeline.lazy().select(kept), kept).select(cells.columns).collect()
-        )
-    summary = settled(moments_over(spans, cells, list(FLOWS)), FLOWS).collect()
-    return Panel(options, codes, cells, summary)
+    products = labelled(totals.series, totals.keys)
+    spans = join_on(products.lazy(), group_spans.lazy(), options.group).select(SPAN)
+    if not options.zero_fill:
+        kept, cells = [*options.group, "period"], labelled(totals.cells, totals.keys)
+        shared = join_on(cells.lazy(), timeline.lazy().select(kept), kept)
+        totals = replace(totals, data=computed(shared.select(totals.cells.columns)))
+    return Panel(options, totals, computed(settled(moments_over(spans, totals, FLOWS), FLOWS)))

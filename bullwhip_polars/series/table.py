@@ -3,34 +3,41 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
 
 import polars as pl
 
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.panel import Panel, make_panel, numbered
+from bullwhip_polars.series.panel import Panel, make_panel
+from bullwhip_polars.series.totals import Totals
 
+T = TypeVar("T")
 Step = Callable[[pl.DataFrame], pl.DataFrame]
 
 
-class Parts(ABC):
-    """A table in parts that each fit in memory, on this machine or on a cluster."""
+class Divided(ABC, Generic[T]):
+    """Data in parts that each fit in memory, on this machine or on a cluster."""
 
-    count = 1
-    """How many parts share the limit on a result's size."""
+    @property
+    def count(self) -> int:
+        """How many parts share the limit on a result's size."""
+        return 1
 
     @abstractmethod
-    def map(self, step: Step) -> "Parts":
+    def map(self, step: Callable[[T], pl.DataFrame]) -> "Parts":
         """Run a step on each part. It must take an empty part too."""
 
     @abstractmethod
     def map_with(
-        self,
-        other: "Parts",
-        on: Sequence[str],
-        step: Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame],
+        self, other: "Parts", on: Sequence[str], step: Callable[[T, pl.DataFrame], pl.DataFrame]
     ) -> "Parts":
         """Run a step on each part and at least those rows of `other` that match it."""
+
+
+class Parts(Divided[pl.DataFrame]):
+    """A table in parts."""
 
     @abstractmethod
     def regroup(self, by: Sequence[str]) -> "Parts":
@@ -49,13 +56,32 @@ class Table:
     """The keys, `period` and the flows. A part has whole series, but may repeat a period."""
     census: Callable[[], pl.DataFrame]
     """A row for each day that has rows, in order: see `census_schema`."""
+    totals: Divided[Totals] | None = None
+    """The same parts, if the engine has them in this form already."""
+
+    def each_part(self, step: Callable[[Totals], pl.DataFrame]) -> Parts:
+        """Run a step on the totals of a part of the series at a time."""
+        ready = partial(_ready, self.options, self.extent)
+        return (self.totals or self.cells).map(lambda part: step(ready(part)))
+
+    def each_part_with(
+        self, other: Parts, on: Sequence[str], step: Callable[[Totals, pl.DataFrame], pl.DataFrame]
+    ) -> Parts:
+        ready = partial(_ready, self.options, self.extent)
+        parts = self.totals or self.cells
+        return parts.map_with(other, on, lambda part, known: step(ready(part), known))
 
     def each_panel(self, analysis: Callable[[Panel], pl.LazyFrame]) -> Parts:
         """Run an analysis that needs one series at a time, and label its result."""
         options, extent, parts = self.options, self.extent, self.cells.count
 
-        def step(cells: pl.DataFrame) -> pl.DataFrame:
-            panel = make_panel(*numbered(cells, options.keys, extent), options, extent, parts)
+        def step(totals: Totals) -> pl.DataFrame:
+            panel = make_panel(totals, options, extent, parts)
             return panel.labelled(analysis(panel))
 
-        return self.cells.map(step)
+        return self.each_part(step)
+
+
+def _ready(options: Options, extent: Extent, part: Totals | pl.DataFrame) -> Totals:
+    totals = part if isinstance(part, Totals) else Totals.of_rows(part, options.keys, extent)
+    return totals.averaged(options.averaged) if options.averaged else totals

@@ -6,8 +6,10 @@ from typing import Literal
 import polars as pl
 
 from bullwhip_polars.arguments import one_of
+from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.moments import NAN, settled
 from bullwhip_polars.series.panel import Panel, moments_over
+from bullwhip_polars.series.totals import Totals
 
 Transform = Literal["diff", "log_diff"] | None
 
@@ -28,13 +30,8 @@ def transformed(panel: Panel, transform: Transform) -> Panel:
     if transform is None:
         return panel
     flows, period = panel.flows, pl.col("period")
-    cells = (
-        panel.cells.lazy()
-        .join(panel.spans, on="series")
-        .sort("series", "period")
-        .with_columns(pl.col(flows).fill_null(0))
-        .collect()
-    )
+    spanned = panel.cells.lazy().join(panel.spans, on="series", maintain_order="left")
+    cells = computed(spanned.with_columns(pl.col(flows).fill_null(0)))
     now = pl.col(flows)
     change = (now / now.shift()).log() if transform == "log_diff" else now - now.shift()
     changes = cells.with_columns(change).filter(adjacent(1)).select("series", period, now)
@@ -53,18 +50,22 @@ def transformed(panel: Panel, transform: Transform) -> Panel:
             .group_by("series")
             .agg(first=period.min(), last=period.max(), periods=pl.len().cast(pl.Int64))
         )
-        spans = panel.spans.select("series").join(found, on="series", how="left")
+        spans = panel.spans.select("series")
+        spans = spans.join(found, on="series", how="left", maintain_order="left")
         spans = spans.with_columns(pl.col("periods").fill_null(0))
 
+    totals = Totals.of_numbered(
+        panel.totals.keys, changes["series"].to_numpy(), changes.drop("series")
+    )
     # Rounding noise comes from the level, not from the differences, so the old scale holds.
     inherited = [f"{flow}_{figure}" for flow in flows for figure in ("scale", "missing")]
     original = _log_scales(panel) if transform == "log_diff" else panel.summary.lazy()
     moments = (
-        moments_over(spans, changes, flows)
+        moments_over(spans, totals, flows)
         .drop(inherited)
-        .join(original.select("series", *inherited), on="series")
+        .join(original.select("series", *inherited), on="series", maintain_order="left")
     )
-    return replace(panel, cells=changes, summary=settled(moments, flows).collect())
+    return replace(panel, totals=totals, summary=computed(settled(moments, flows)))
 
 
 def _log_scales(panel: Panel) -> pl.LazyFrame:

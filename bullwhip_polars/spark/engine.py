@@ -12,7 +12,7 @@ from pyspark.sql import functions as sf
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.query import Engine, Query
-from bullwhip_polars.series.census import merged, take_census
+from bullwhip_polars.series.census import take_census, tally
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.table import Table
 from bullwhip_polars.spark.extent import kept_periods, read_extent
@@ -75,7 +75,10 @@ class SparkEngine(Engine):
         extent = (read_extent if self.reports_extent else kept_periods)(rows, options)
         cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
         as_given = select_rows(self.source, options, undated=True).select("day", *options.flows)
-        census = partial(take_census, flows=list(options.flows))
-        return Table(
-            options, extent, cells, lambda: merged(SparkParts(as_given).map(census).collect())
-        )
+        flows = list(options.flows)
+
+        def census() -> pl.DataFrame:
+            tallies = SparkParts(as_given).map(partial(tally, flows=flows)).collect()
+            return take_census(tallies, dict(zip(flows, flows, strict=True)))
+
+        return Table(options, extent, cells, census)

@@ -26,10 +26,10 @@ class ArrowStep:
     @cached_property
     def output(self) -> StructType:
         """The result's schema, which Spark must know before there are rows."""
-        return spark_schema(self._run([schema.to_frame() for schema in self.inputs]).schema)
+        return spark_schema(self.step(*(schema.to_frame() for schema in self.inputs)).schema)
 
     def on_tables(self, *tables: pa.Table) -> pa.Table:
-        result = self._run(list(map(to_polars, tables, self.inputs)))
+        result = self.step(*map(to_polars, tables, self.inputs))
         wanted = polars_schema(self.output)
         table = to_arrow(result.select(pl.col(name).cast(wanted[name]) for name in wanted))
         if self.large_types:
@@ -44,19 +44,6 @@ class ArrowStep:
         for table in _gathered(batches, most_rows):
             yield from self.on_tables(table).to_batches(_BATCH_ROWS)
 
-    def _run(self, frames: list[pl.DataFrame]) -> pl.DataFrame:
-        # Codes group far faster than text. Frames that are joined need the same categories.
-        coded = [
-            pl.col(name).cast(pl.Categorical(pl.Categories.random()))
-            for name in {name for schema in self.inputs for name in _text_keys(schema)}
-        ]
-        return self.step(
-            *(
-                frame.with_columns(key for key in coded if key.meta.output_name() in frame)
-                for frame in frames
-            )
-        )
-
 
 def to_polars(table: pa.Table, schema: pl.Schema) -> pl.DataFrame:
     # Timestamps come labelled with the session's zone, which Polars may not know ("GMT+8").
@@ -65,10 +52,6 @@ def to_polars(table: pa.Table, schema: pl.Schema) -> pl.DataFrame:
 
 def to_arrow(frame: pl.DataFrame) -> pa.Table:
     return frame.to_arrow(compat_level=pl.CompatLevel.oldest())
-
-
-def _text_keys(schema: pl.Schema) -> list[str]:
-    return [name for name in schema if name.startswith("key_") and schema[name] == pl.String]
 
 
 def _gathered(batches: Iterable[pa.RecordBatch], most_rows: int | None) -> Iterator[pa.Table]:

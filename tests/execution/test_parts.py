@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import bullwhip_polars as bw
-from bullwhip_polars.execution import store
+from bullwhip_polars.execution import parts, reading, tiles
 from tests.cases import random_cases
 from tests.engines import METHODS, Eager, Engine
 from tests.tables import assert_agrees, assert_same, shop
@@ -17,7 +17,9 @@ class InBatches(Engine):
 
 @pytest.fixture
 def tiny_parts(monkeypatch):
-    monkeypatch.setattr(store, "PART_ROWS", 25)
+    monkeypatch.setattr(reading, "BATCH_ROWS", 25)
+    monkeypatch.setattr(parts, "PART_CELLS", 25)
+    monkeypatch.setattr(tiles, "STRIP_BITS", 1)
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "check"])
@@ -33,7 +35,7 @@ def test_random_calls_in_tiny_spilled_parts(tiny_parts, method):
 def test_random_checks_in_tiny_spilled_parts(monkeypatch, case):
     whole = Eager().check(case.frame, **case.options)
     with monkeypatch.context() as patch:
-        patch.setattr(store, "PART_ROWS", 3)
+        patch.setattr(reading, "BATCH_ROWS", 3)
         assert_same(InBatches().check(case.frame, **case.options), whole)
 
 
@@ -64,7 +66,7 @@ def test_keys_of_any_type_and_width_survive(tiny_parts, key):
 
 
 def test_dates_are_finer_even_if_no_one_batch_shows_it(polars_engine, monkeypatch):
-    monkeypatch.setattr(store, "PART_ROWS", 4)
+    monkeypatch.setattr(reading, "BATCH_ROWS", 4)
     rows = shop(17).sort("date")
     assert polars_engine.ratio(rows, every="1w")["periods"].item() == 2
 

@@ -1,0 +1,117 @@
+"""Parts on this machine, which are made a few at a time, each time they are asked for."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import polars as pl
+
+from bullwhip_polars.execution.store import Spill, Store
+from bullwhip_polars.execution.threads import mapped
+from bullwhip_polars.series.table import Divided, Parts
+from bullwhip_polars.series.totals import Totals
+
+T = TypeVar("T", Totals, pl.DataFrame)
+
+PART_CELLS = 2**22
+"""Series times periods to work on at once: enough to make each Polars query's set-up slight."""
+_SHARDS = 64
+
+
+@dataclass(frozen=True)
+class Machine:
+    """What a call may use."""
+
+    spill: Spill | None = None
+    progress: Callable[[float], None] | None = None
+    workers: int = min(pl.thread_pool_size(), 4)
+
+    def report(self, done: float) -> None:
+        if self.progress:
+            self.progress(done)
+
+
+@dataclass(frozen=True)
+class Local(Divided[T]):
+    makers: Sequence[Callable[[], T]]
+    """There is at least one."""
+    machine: Machine
+
+    @property
+    def count(self) -> int:
+        return len(self.makers)
+
+    def map(self, step: Callable[[T], pl.DataFrame]) -> "LocalParts":
+        return LocalParts([partial(_then, make, step) for make in self.makers], self.machine)
+
+    def map_with(
+        self, other: Parts, on: Sequence[str], step: Callable[[T, pl.DataFrame], pl.DataFrame]
+    ) -> "LocalParts":
+        whole = other.collect()
+
+        def with_matches(part: T) -> pl.DataFrame:
+            if not on or self.count == 1:
+                return step(part, whole)
+            keys = (part.keys if isinstance(part, Totals) else part).select(on)
+            matches = whole.join(keys, on=on, how="semi", nulls_equal=True, maintain_order="left")
+            return step(part, matches)
+
+        return self.map(with_matches)
+
+
+class LocalParts(Local[pl.DataFrame], Parts):
+    def regroup(self, by: Sequence[str]) -> "LocalParts":
+        """Rows make one part while they are few, and past that are shared out by a hash."""
+        store, heights = Store(self.machine.spill), Counter[int]()
+        waiting: list[pl.DataFrame] = []
+        for part in self._made():
+            waiting.append(part)
+            if by and (heights or sum(rows.height for rows in waiting) > PART_CELLS):
+                for (shard,), rows in _shards(pl.concat(waiting), by).items():
+                    store.put(shard, rows)
+                    heights[shard] += rows.height
+                waiting.clear()
+        if not heights:
+            whole = pl.concat(waiting)
+            return LocalParts([lambda: whole], self.machine)
+
+        def read(shards: Iterable[int]) -> pl.DataFrame:
+            return pl.concat(rows for shard in shards for rows in store.get(shard))
+
+        shards = sorted(heights)
+        runs = runs_of([heights[shard] for shard in shards], PART_CELLS // 2)
+        return LocalParts([partial(read, shards[run]) for run in runs], self.machine)
+
+    def collect(self) -> pl.DataFrame:
+        return pl.concat(self._made(), rechunk=False)
+
+    def _made(self) -> Iterator[pl.DataFrame]:
+        for done, part in enumerate(mapped(lambda make: make(), self.makers, self.machine.workers)):
+            yield part
+            self.machine.report((done + 1) / self.count)
+
+
+def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
+    """Neighbours in runs of about equal size, none over the limit but for a single item."""
+    total = sum(sizes)
+    share = total / max(-(-total // max(limit, 1)), 1)
+    starts, size = [0], 0
+    for at, each in enumerate(sizes):
+        if size and (size + each > limit or size >= share):
+            starts.append(at)
+            size = 0
+        size += each
+    return [slice(*ends) for ends in zip(starts, [*starts[1:], len(sizes)], strict=True)]
+
+
+def _then(make: Callable[[], T], step: Callable[[T], pl.DataFrame]) -> pl.DataFrame:
+    return step(make())
+
+
+def _shards(rows: pl.DataFrame, by: Sequence[str]) -> dict[tuple[int, ...], pl.DataFrame]:
+    # A Categorical's codes depend on what else the process has seen; its text does not.
+    keys = rows.select(by).cast({pl.Categorical: pl.String})
+    marked = rows.with_columns(shard=keys.hash_rows() % _SHARDS)
+    return marked.partition_by("shard", as_dict=True, include_key=False)

@@ -1,0 +1,106 @@
+"""A call's `Table` from what a reading kept.
+
+The reading may have been for another call. It serves any that asks for some of its keys and flows,
+in periods and a range that split none of its columns: longer periods, for instance.
+"""
+
+from collections.abc import Mapping
+from functools import cache, partial
+
+import numpy as np
+import polars as pl
+
+from bullwhip_polars.execution.assembly import DROPPED, Assembly
+from bullwhip_polars.execution.parts import Local, Machine
+from bullwhip_polars.execution.reading import Reading
+from bullwhip_polars.series.census import take_census
+from bullwhip_polars.series.extent import find_extent
+from bullwhip_polars.series.options import Flow, Options
+from bullwhip_polars.series.rows import STOCK, in_range
+from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.totals import BLANK, Totals
+
+
+def recall(reading: Reading, options: Options, machine: Machine) -> Table | None:
+    """None if the rows must be read again."""
+    read = reading.options
+    keys, names = _matched(options.names, read.names), _sources(options, read)
+    if keys is None or names is None or not _has_rows_for(read, options):
+        return None
+    day = pl.col("day")
+    period = pl.when(in_range(day, options)).then(options.calendar.period_of(day).cast(pl.Int64))
+    times = reading.times.with_columns(period=period)
+    extent = find_extent(times.drop_nulls("period")["day"], options)
+    periods, column = times["period"].fill_null(DROPPED).to_numpy(), times["column"].to_numpy()
+    period_of = np.zeros(column.max(initial=-1) + 1, np.int64)
+    period_of[column] = periods
+    if (period_of[column] != periods).any():
+        return None
+    kept = (period_of >= extent.first) & (period_of <= extent.last)
+
+    @cache
+    def census() -> pl.DataFrame:
+        assert reading.tallies is not None
+        rows = reading.tallies.filter(day.is_null() | in_range(day, options))
+        return take_census(rows, {flow: names[flow][0] for flow in options.flows})
+
+    own = {stored: key for key, stored in keys.items()}
+    every_key = reading.keys.rename(lambda key: own.get(key, f"other_{key}"))
+    places = np.arange(kept.size) if STOCK in options.flows else period_of
+    assembly = Assembly(reading.tiles, every_key, np.where(kept, places, DROPPED), names)
+    totals = Local(assembly.makers(), machine)
+    if STOCK in options.flows:
+        return Table(options, extent, totals.map(partial(_stamped, times)), census)
+    if every_key.columns == options.keys:
+        return Table(options, extent, totals.map(Totals.rows), census, totals)
+    cells = totals.map(lambda part: part.summed(options.keys).rows()).regroup(options.keys)
+    return Table(options, extent, cells, census)
+
+
+def _stamped(times: pl.DataFrame, totals: Totals) -> pl.DataFrame:
+    """With stock, each column is a stamp."""
+    rows = totals.rows()
+    found = times.select("period", stamp="time")[rows["period"]]
+    return rows.with_columns(found).with_columns(pl.when(pl.col("stock_rows") > 0).then("stamp"))
+
+
+def _has_rows_for(read: Options, options: Options) -> bool:
+    same_series = list(read.names.values()) == list(options.names.values())
+    return (
+        read.date == options.date
+        and (same_series or (options.date is not None and STOCK not in options.flows))
+        and (read.since is None or (options.since is not None and options.since >= read.since))
+        and (read.until is None or (options.until is not None and options.until <= read.until))
+    )
+
+
+def _sources(options: Options, read: Options) -> dict[str, list[str]] | None:
+    """The reading's names behind each of a call's totals."""
+    flows, means = _matched(options.flows, read.flows), _matched(options.averaged, read.averaged)
+    if flows is None or means is None:
+        return None
+    if STOCK in flows:
+        if STOCK not in read.flows or not _same(options.flows[STOCK], read.flows[STOCK]):
+            return None
+        means[STOCK] = STOCK
+    counts = {f"{name}_rows": f"{stored}_rows" for name, stored in means.items()}
+    unused = [flow for flow in read.flows if flow not in flows.values()]
+    names = {name: [stored] for name, stored in (flows | means | counts).items()}
+    return names | {BLANK: [BLANK, *unused]}
+
+
+def _matched(wanted: Mapping[str, Flow], read: Mapping[str, Flow]) -> dict[str, str] | None:
+    """The reading's name for each column that is wanted."""
+    found = {
+        name: stored
+        for name, column in wanted.items()
+        for stored in read
+        if _same(column, read[stored])
+    }
+    return found if len(found) == len(wanted) else None
+
+
+def _same(one: Flow, other: Flow) -> bool:
+    if isinstance(one, pl.Expr) and isinstance(other, pl.Expr):
+        return one is other or one.meta.eq(other)
+    return isinstance(one, str) and isinstance(other, str) and one == other

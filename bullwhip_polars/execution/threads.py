@@ -1,0 +1,30 @@
+"""Work on other threads, with results in a fixed order. NumPy and Polars both release the GIL."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain, islice
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    """`map`, ahead of its caller by an item for each worker. One worker keeps the calls in order."""
+    items = iter(items)
+    head = list(islice(items, 2))
+    if len(head) < 2 or not workers:
+        yield from map(function, chain(head, items))
+        return
+    pool = ThreadPoolExecutor(workers, "bullwhip")
+    running: deque[Future[R]] = deque()
+    try:
+        for item in chain(head, items):
+            running.append(pool.submit(function, item))
+            if len(running) > workers + 1:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,184 @@
+"""Running totals by series and column of time, without knowing beforehand how many there will be.
+
+The plane is cut into tiles, each a strip of series by a slab of columns. A tile that gets enough
+rows is given memory, and its rows are added in place. Other rows wait loose in the store, as do
+the totals of tiles that had to make room. So files by date, files by key and rows in no order all
+add up in place, while a long tail or a stray date costs no more than its rows.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from bullwhip_polars.execution.store import Spill, Store
+from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics.codebook import Codebook, distinct, grown
+from bullwhip_polars.series.sheet import NONE, Entries, valued
+
+STRIP_BITS = 10
+SLAB = 16
+ROWS_FOR_A_TILE = 512
+POOL_BYTES = 500_000_000
+_LOOSE_ROWS = 2**20
+_NO_SLOT = -1
+
+
+class Tiles:
+    """Totals under several names. A name's tile is a page, and a page in memory has a slot."""
+
+    def __init__(self, names: list[str], spill: Spill | None) -> None:
+        self.names, self.width = names, 1 << STRIP_BITS
+        # Rows of a power of two would all fall into the same few sets of the cache.
+        self._stride = self.width + 8
+        self._cells = SLAB * self._stride
+        room = min(POOL_BYTES, spill.budget // 2) if spill else POOL_BYTES
+        self._capacity, self._bounded = room // (8 * self._cells), spill is not None
+        self._store = Store(spill and replace(spill, budget=spill.budget - room))
+        self._tiles = Codebook()
+        self._slot, self._waiting, self._rows = np.empty((3, 0), np.int64)
+        self._pool: Floats = np.empty(0)
+        self._free: list[int] = []
+        self._slots = 0
+        self._loose: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
+        self._loose_rows = 0
+
+    def add(self, series: Ints, time: Ints, column_of: Ints, amounts: Mapping[str, Floats]) -> None:
+        """Add rows, each in the column of its `time`. An amount of -0.0 is no value."""
+        low, strips = int(series.min()) >> STRIP_BITS, (int(series.max()) >> STRIP_BITS) + 1
+        spot = time * (strips - low)
+        spot += series >> STRIP_BITS
+        # All that follows is settled once for each time and strip, and not for each row.
+        spots, place, counts = distinct(spot)
+        used = np.flatnonzero(counts)
+        at, strip = np.divmod(spots[used] - low, strips - low)
+        slab, line = np.divmod(column_of[at], SLAB)
+        strip += low
+        tile = self._tiles.encode(strip << 32 | slab)
+        offset = line * self._stride - strip * self.width
+
+        address = np.empty(spots.size, np.int64)
+        for name, amount in amounts.items():
+            slot = self._slots_of(
+                tile * len(self.names) + self.names.index(name), counts[used], tile
+            )
+            address[used] = np.where(slot == _NO_SLOT, -(2**62), slot * self._cells + offset)
+            cell = address.take(place, mode="wrap")
+            cell += series
+            if slot.min() == _NO_SLOT:
+                loose = np.flatnonzero((cell < 0) & valued(amount))
+                self._hold(name, series[loose], column_of[time[loose]], amount[loose])
+                placed = np.flatnonzero(cell >= 0)
+                cell, amount = cell[placed], amount[placed]
+            with np.errstate(all="ignore"):
+                np.add.at(self._pool, cell, amount)
+
+    def finish(self) -> None:
+        """Put the last loose rows in the store, by strip."""
+        for name, batches in self._loose.items():
+            series, column, amount = map(np.concatenate, zip(*batches, strict=True))
+            strip = series >> STRIP_BITS
+            cell = column * self._stride + (series & (self.width - 1))
+            counts = np.bincount(strip)
+            order = np.argsort(strip.astype(np.min_scalar_type(counts.size)), kind="stable")
+            for at, rows in enumerate(np.split(order, counts.cumsum()[:-1])):
+                self._put(name, at, cell[rows], amount[rows])
+        self._loose.clear()
+        self._loose_rows = 0
+
+    def pages(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """For each page: its name's place in `names`, its strip, its slab, and at most its cells."""
+        page = np.flatnonzero(self._rows)
+        return *self._located(page), np.minimum(self._rows[page], SLAB * self.width)
+
+    def in_memory(self, name: str, strips: range) -> Iterator[tuple[int, int, Floats]]:
+        """The strip, the first column and the totals, columns by series, of pages with a slot."""
+        page = np.flatnonzero(self._slot != _NO_SLOT)
+        names, strip, slab = self._located(page)
+        wanted = (names == self.names.index(name)) & (strip >= strips.start) & (strip < strips.stop)
+        for at in np.flatnonzero(wanted):
+            totals = self._page(self._slot[page[at]]).reshape(SLAB, -1)[:, : self.width]
+            yield int(strip[at]), int(slab[at]) * SLAB, totals
+
+    def in_store(self, name: str, strip: int) -> Iterator[Entries]:
+        """Entries with the series' place in the strip, and the column as their period."""
+        for rows in self._store.get((self.names.index(name), strip)):
+            cell = rows["cell"].to_numpy().astype(np.int64)
+            column = cell // self._stride
+            cell -= column * self._stride
+            yield Entries(cell, column, rows["amount"].to_numpy())
+
+    def _slots_of(self, page: Ints, counts: Ints, busy: Ints) -> Ints:
+        """Count rows to their pages, and give a slot to those that have earned one."""
+        size = self._tiles.size * len(self.names)
+        self._slot = grown(self._slot, size, _NO_SLOT)
+        self._waiting, self._rows = grown(self._waiting, size), grown(self._rows, size)
+        np.add.at(self._rows, page, counts)
+        if (homeless := np.flatnonzero(self._slot[page] == _NO_SLOT)).size:
+            np.add.at(self._waiting, page[homeless], counts[homeless])
+            due = np.flatnonzero(self._waiting >= ROWS_FOR_A_TILE)
+            due = due[np.isin(due, page[homeless], kind="table")]
+            if due.size > self._room:
+                self._evict(busy)
+            granted = np.arange(due.size) < self._room
+            if not self._bounded:
+                # Its loose rows already take as much memory as the page would.
+                granted |= self._waiting[due] >= self._cells // 2
+            for each in due[granted]:
+                self._slot[each], self._waiting[each] = self._new_slot(), 0
+        return self._slot[page]
+
+    @property
+    def _room(self) -> int:
+        return len(self._free) + max(self._capacity - self._slots, 0)
+
+    def _new_slot(self) -> int:
+        if not self._free:
+            self._free.append(self._slots)
+            self._slots += 1
+            if self._slots * self._cells > self._pool.size:
+                # Memory that is never written costs nothing, so the second pool is the whole.
+                slots = 16 if self._slots <= 16 else max(self._capacity, 3 * self._slots // 2)
+                pool, self._pool = self._pool, np.empty(slots * self._cells)
+                self._pool[: pool.size] = pool
+        self._page(slot := self._free.pop()).fill(NONE)
+        return slot
+
+    def _evict(self, busy: Ints) -> None:
+        """Move the tiles that the rows have left behind to the store, if that frees much."""
+        held = np.flatnonzero(self._slot != _NO_SLOT)
+        idle = held[np.isin(held // len(self.names), busy, invert=True, kind="table")]
+        if 2 * idle.size < held.size:
+            return
+        pieces = defaultdict(list)
+        for page, name, strip, slab in zip(idle, *self._located(idle), strict=True):
+            pieces[int(name), int(strip)].append((self._slot[page], slab))
+        for (name, strip), pages in pieces.items():
+            cells, amounts = [], []
+            for slot, slab in pages:
+                filled = np.flatnonzero(valued(totals := self._page(slot)))
+                cells.append(filled + slab * self._cells)
+                amounts.append(totals.take(filled, mode="wrap"))
+            self._put(name, strip, np.concatenate(cells), np.concatenate(amounts))
+        self._free += self._slot[idle].tolist()
+        self._slot[idle] = _NO_SLOT
+
+    def _hold(self, name: str, series: Ints, column: Ints, amount: Floats) -> None:
+        self._loose[self.names.index(name)].append((series, column, amount))
+        self._loose_rows += series.size
+        if self._loose_rows >= _LOOSE_ROWS:
+            self.finish()
+
+    def _put(self, name: int, strip: int, cell: Ints, amount: Floats) -> None:
+        if cell.size:
+            narrow = cell.astype(np.uint32) if cell.max() < 2**32 else cell
+            self._store.put((name, strip), pl.DataFrame({"cell": narrow, "amount": amount}))
+
+    def _page(self, slot: int) -> Floats:
+        return self._pool[slot * self._cells : (slot + 1) * self._cells]
+
+    def _located(self, page: Ints) -> tuple[Ints, Ints, Ints]:
+        tile, name = np.divmod(page, len(self.names))
+        return name, self._tiles.values[tile] >> 32, self._tiles.values[tile] & (2**32 - 1)

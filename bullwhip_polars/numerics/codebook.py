@@ -1,0 +1,131 @@
+"""Numbering integers 0, 1, 2... in the order in which they first appear, an array at a time."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bullwhip_polars.numerics import Ints
+
+ArrayT = TypeVar("ArrayT", bound=NDArray[Any])
+
+_WIDEST_RANGE = 2**21
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_UNKNOWN = -1
+
+
+class Codebook:
+    """A table of codes: indexed by the value while values lie close together, and then hashed."""
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._values: Ints = np.zeros(16, np.int64)
+        self._table: Ints = np.empty(0, np.int64)
+        self._low: int | None = 0
+        """The value at the table's start, or None once it is hashed."""
+
+    @property
+    def values(self) -> Ints:
+        """The value of each code."""
+        return self._values[: self.size]
+
+    def encode(self, values: Ints) -> Ints:
+        if not values.size:
+            return values
+        if self._low is not None:
+            self._cover(int(values.min()), int(values.max()))
+        codes = self._find(values)
+        if codes.min() == _UNKNOWN:
+            rows = np.flatnonzero(codes == _UNKNOWN)
+            fresh = values.take(rows)
+            self._add(fresh.take(np.sort(np.unique(fresh, return_index=True)[1])))
+            codes[rows] = self._find(fresh)
+        return codes
+
+    def _cover(self, low: int, high: int) -> None:
+        assert self._low is not None
+        if self._low <= low and high < self._low + self._table.size:
+            return
+        if self.size:
+            low, high = min(low, int(self.values.min())), max(high, int(self.values.max()))
+        if 0 <= low <= max(high // 2, 2**15):
+            low = 0  # Which saves a subtraction on every row.
+        if high - low < _WIDEST_RANGE and high < 2**62:
+            self._low = low
+            self._fill(2 * (high - low + 1))
+        else:
+            self._low = None
+            self._fill(self._hashed_size())
+
+    def _find(self, values: Ints) -> Ints:
+        slots = self._slots(values)
+        codes = self._table.take(slots, mode="wrap")
+        if self._low is None:
+            rows = np.flatnonzero(self._values.take(codes, mode="wrap") != values)
+            while (rows := rows[codes[rows] != _UNKNOWN]).size:
+                slots[rows] += 1
+                codes[rows] = self._table.take(slots[rows], mode="wrap")
+                rows = rows[self._values[codes[rows]] != values[rows]]
+        return codes
+
+    def _add(self, values: Ints) -> None:
+        codes = np.arange(self.size, self.size + values.size)
+        self.size += values.size
+        self._values = grown(self._values, self.size)
+        self._values[codes] = values
+        if self._low is None and self._table.size < self._hashed_size():
+            self._fill(self._hashed_size())
+        else:
+            self._place(codes)
+
+    def _fill(self, slots: int) -> None:
+        self._table = np.full(slots, _UNKNOWN)
+        self._place(np.arange(self.size))
+
+    def _place(self, codes: Ints) -> None:
+        """Each code in the first free slot from its own."""
+        slots = self._slots(self._values[codes])
+        while codes.size:
+            free = self._table[slots] == _UNKNOWN
+            self._table[slots[free]] = codes[free]
+            waiting = self._table[slots] != codes
+            codes, slots = codes[waiting], (slots[waiting] + 1) % self._table.size
+
+    def _slots(self, values: Ints) -> Ints:
+        if self._low is not None:
+            return values - self._low if self._low else values
+        slots = values.view(np.uint64) * _GOLDEN
+        slots >>= np.uint64(65 - self._table.size.bit_length())
+        return slots.view(np.int64)
+
+    def _hashed_size(self) -> int:
+        """A power of two, and mostly empty, so that few values need a second look."""
+        return 1 << max(min(64 * self.size, 2**18), 4 * self.size, 16).bit_length()
+
+
+def distinct(values: Ints) -> tuple[Ints, Ints, Ints]:
+    """Candidate values in order, each row's place among them, and their counts, which may be 0."""
+    low, high = (int(values.min()), int(values.max())) if values.size else (0, -1)
+    if high - low > 4 * values.size + 4096:
+        found, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+        return found, places, counts
+    if 0 <= low <= 512:
+        low = 0
+    places = values - low if low else values
+    return np.arange(high - low + 1) + low, places, np.bincount(places)
+
+
+def grown(array: ArrayT, size: int, fill: int = 0) -> ArrayT:
+    """The array with room for at least `size` items. Doubling keeps the copies few."""
+    if size <= len(array):
+        return array
+    larger = np.full(max(size, 2 * len(array)), fill, array.dtype)
+    larger[: len(array)] = array
+    return larger  # type: ignore[return-value]
+
+
+def one_row_of_each(codes: Ints, size: int) -> Ints:
+    """For each code below `size`, a row that has it, or 0."""
+    rows = np.zeros(size, np.int64)
+    rows[codes] = np.arange(codes.size)
+    return rows

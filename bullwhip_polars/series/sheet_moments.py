@@ -1,0 +1,110 @@
+"""The moments of `series.moments`, taken from dense arrays in place of a group-by."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.series.sheet import Sheet, valued
+
+
+def observed(sheet: Sheet, flows: Sequence[str]) -> pl.DataFrame:
+    """For each series: `moments.observed`, and the `first` and `last` period with a value."""
+    periods, series = sheet.shape
+    small = np.min_scalar_type(periods)
+    place = np.arange(1, periods + 1, dtype=small)[:, None]
+    figures = {}
+    for flow in flows:
+        figures[f"{flow}_count"] = np.empty(series, np.int64)
+        figures[f"{flow}_mean"], figures[f"{flow}_variance"] = np.empty((2, series))
+    from_start, from_end = np.empty((2, series), np.int64)
+    with np.errstate(all="ignore"):
+        for chunk in sheet.chunks():
+            seen = np.zeros((periods, chunk.stop - chunk.start), bool)
+            for flow in flows:
+                values = sheet.values[flow][:, chunk].copy()
+                present = valued(values)
+                seen |= present
+                count = present.view(np.uint8).sum(axis=0, dtype=small)
+                mean = values.sum(axis=0) / count
+                values -= mean
+                values *= present
+                figures[f"{flow}_count"][chunk], figures[f"{flow}_mean"][chunk] = count, mean
+                figures[f"{flow}_variance"][chunk] = np.einsum("ij,ij->j", values, values) / count
+            from_start[chunk] = (seen * place).max(axis=0)
+            from_end[chunk] = (seen * place[::-1]).max(axis=0)
+    for flow in flows:
+        for name in ("mean", "variance"):
+            figures[f"{flow}_{name}"][figures[f"{flow}_count"] == 0] = 0
+    ends = {"first": periods - from_end + sheet.first, "last": from_start - 1 + sheet.first}
+    moments = pl.DataFrame({"series": np.arange(series), **figures, **ends})
+    return moments if from_start.all() else moments.filter(pl.Series(from_start > 0))
+
+
+class Labels(NamedTuple):
+    """Which subset each of a sheet's cells belongs to, counted from 0."""
+
+    table: Ints
+    """Periods by kinds of series."""
+    kind: Ints
+    first: Ints
+    last: Ints
+    """A series' periods outside these two are in no subset."""
+
+
+class Subsets(NamedTuple):
+    """For a chunk of series. Each array is subsets by series, and counts the zeros."""
+
+    series: slice
+    size: Ints
+    sums: dict[str, Floats]
+    squares: dict[str, Floats]
+    """The summed squares about each subset's mean."""
+
+
+def subsets(sheet: Sheet, labels: Labels, flows: Sequence[str]) -> Iterator[Subsets]:
+    count, period = int(labels.table.max()) + 1, sheet.periods[:, None]
+    for chunk in sheet.chunks():
+        width = chunk.stop - chunk.start
+        table = labels.table if labels.table.shape[1] == 1 else labels.table[:, labels.kind[chunk]]
+        cell = table * width + np.arange(width)
+        outside = count * width
+        cell[(period < labels.first[chunk]) | (period > labels.last[chunk])] = outside
+        cell = cell.reshape(-1)
+        size = np.bincount(cell, minlength=outside + 1)
+        sums, squares = {}, {}
+        with np.errstate(all="ignore"):
+            for flow in flows:
+                values = sheet.values[flow][:, chunk].flatten()
+                total = np.bincount(cell, values, outside + 1)
+                values -= (total / size).take(cell, mode="wrap")
+                values *= values
+                sums[flow] = total[:-1].reshape(count, width).astype(np.float64, copy=False)
+                spread = np.bincount(cell, values, outside + 1)
+                squares[flow] = spread[:-1].reshape(count, width).astype(np.float64, copy=False)
+        yield Subsets(chunk, size[:-1].reshape(count, width), sums, squares)
+
+
+def pooled(found: Subsets) -> dict[str, Floats | Ints]:
+    """For each series: `moments.pooled`, and `moments.observed` of the subsets' sums."""
+    size, used = found.size, found.size > 0
+    periods, count = size.sum(axis=0), used.sum(axis=0)
+    figures: dict[str, Floats | Ints] = {"periods": periods, "subsets": count}
+    divisor = np.maximum(size, 1)
+    with np.errstate(all="ignore"):
+        for flow, sums in found.sums.items():
+            total = sums.sum(axis=0)
+            within = found.squares[flow].sum(axis=0) / periods
+            between = (size * (sums / divisor - total / periods) ** 2).sum(axis=0) / periods
+            figures |= {
+                f"{flow}_mean": total / periods,
+                f"{flow}_within": within,
+                f"{flow}_between": between,
+                f"{flow}_variance": within + between,
+                f"{flow}_sum_count": count,
+                f"{flow}_sum_mean": total / count,
+                f"{flow}_sum_variance": (used * (sums - total / count) ** 2).sum(axis=0) / count,
+            }
+    return figures
