@@ -1,0 +1,140 @@
+"""The settings of an ordering policy, which `replay` and `tradeoff` share."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+import polars as pl
+
+from bullwhip_polars.arguments import LARGEST_COUNT, column_name, one_of, whole_number
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics.policies import Forecast, Replay, Rule
+from bullwhip_polars.series.blocks import Block, blocks
+from bullwhip_polars.series.options import Options, require_numeric
+from bullwhip_polars.series.panel import Panel
+
+
+class _Term(NamedTuple):
+    allows: Callable[[Any], Any]
+    """For one number or an array. NaN stands for no value."""
+    wanted: str
+
+
+_PERIODS = _Term(
+    lambda value: (value >= 1) & (value <= LARGEST_COUNT) & (value == np.floor(value)),
+    f"a whole number of periods from 1 to {LARGEST_COUNT:,}",
+)
+TERMS = {
+    "lead_time": _PERIODS,
+    "review": _PERIODS,
+    "pack": _Term(lambda value: (value > 0) & np.isfinite(value), "a number above 0"),
+    "safety_stock": _Term(np.isfinite, "a finite number"),
+}
+"""The settings that may differ from one series to the next."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    rule: Rule
+    terms: Mapping[str, float | str]
+    """Each a number, or the name of the key that holds it."""
+
+    def replays(self, panel: Panel) -> Iterator[tuple[Block, Replay, Floats]]:
+        """Each block of series, ready to replay, and its safety stocks."""
+        keys = panel.labelled(panel.spans.select("series", id="series")).sort("id")
+        ids = keys.drop_in_place("id").cast(pl.Int64).to_numpy()
+        keys = keys.rename(panel.options.names)
+        terms = {
+            name: per_series(keys, term, name) if isinstance(term, str) else np.full(len(ids), term)
+            for name, term in self.terms.items()
+        }
+        for block in blocks(panel):
+            at = np.searchsorted(ids, block.series)
+            lead_time, review = (terms[name][at].astype(int) for name in ("lead_time", "review"))
+            demand, pack = block.values["demand"], terms["pack"][at]
+            replay = Replay(self.rule, demand, block.lengths, lead_time, review, pack)
+            yield block, replay, terms["safety_stock"][at]
+
+
+def parse_rule(
+    forecast: Forecast, alpha: float, size: int | None, smoothing: Sequence[object], returns: bool
+) -> Rule:
+    one_of(forecast, "forecast", get_args(Forecast))
+    if forecast == "moving_average" and size is None:
+        raise BullwhipError("A moving average needs `size`. Give its number of periods, such as 4.")
+    if forecast != "moving_average" and size is not None:
+        raise BullwhipError(
+            f"`size` is {size!r}, but only a moving average has one. Leave it out, or set "
+            "`forecast` to 'moving_average'."
+        )
+    if not isinstance(returns, bool | np.bool_):
+        raise BullwhipError(f"`returns` is {returns!r}. Use true or false.")
+    stable = "a number above 0.5, such as 1 or 4: at 0.5 or less, orders never settle"
+    return Rule(
+        forecast,
+        number(alpha, "alpha", lambda value: 0 <= value <= 1, "a number from 0 to 1"),
+        None if size is None else whole_number(size, "size", least=1),
+        [
+            number(one, "smoothing", lambda value: 0.5 < value < math.inf, stable)
+            for one in smoothing
+        ],
+        bool(returns),
+    )
+
+
+def parse_policy(rule: Rule, options: Options, **terms: object) -> Policy:
+    if not options.zero_fill:
+        raise BullwhipError(
+            "`missing` is 'skip', but stock carries over from each period to the next, so a "
+            "replay cannot skip one. Leave `missing` out."
+        )
+    return Policy(rule, {name: _term(value, name, options) for name, value in terms.items()})
+
+
+def number(value: object, argument: str, allows: Callable[[float], Any], wanted: str) -> float:
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool) and allows(float(value)):
+        return float(value)
+    raise BullwhipError(f"`{argument}` is {value!r}. Use {wanted}.")
+
+
+def _term(value: object, argument: str, options: Options) -> float | str:
+    if value is None and argument == "pack":
+        return math.nan
+    if not isinstance(value, str):
+        allows, wanted = TERMS[argument]
+        return number(value, argument, allows, f"{wanted}, or the name of a `group_by` column")
+    if column_name(value, argument, options.schema) not in options.names.values():
+        raise BullwhipError(
+            f"Column {value!r} for `{argument}` is not in `group_by`. Add it there, so that each "
+            "series has one value."
+        )
+    if options.schema[value] not in (pl.String, pl.Categorical, pl.Enum):
+        require_numeric(options.schema[value], f"Column {value!r}", argument)
+    return value
+
+
+def per_series(keys: pl.DataFrame, column: str, argument: str) -> Floats:
+    """One key's values as a setting. A file's keys are often text."""
+    given = source = keys[column]
+    if not given.dtype.is_numeric():
+        # 1.200 is 1200 in much of the world.
+        source = given.cast(pl.String).str.strip_chars().str.replace(r"^[1-9]\d?\d?\.\d{3}$", "")
+    values = source.cast(pl.Float64, strict=False).to_numpy()
+    allows, wanted = TERMS[argument]
+    wrong = keys.filter(~pl.Series(allows(values)) & (given.is_not_null() | (argument != "pack")))
+    if wrong.is_empty():
+        return values
+    row = min(wrong.iter_rows(named=True), key=str)
+    value = row.pop(column)
+    found = "has no value" if value is None else f"is {value!r}"
+    series = ", ".join(f"{name} {key!r}" for name, key in row.items())
+    plainly = ", with no mark for thousands" if isinstance(value, str) else ""
+    raise BullwhipError(
+        f"Column {column!r} for `{argument}` {found}{series and ' for '}{series}. Give every "
+        f"series {wanted}{plainly}, or filter out the others."
+    )
