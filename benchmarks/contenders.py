@@ -202,6 +202,7 @@ ANALYSES = {
     ),
     "rollup": _analysis("rollup", "category", levels=["category", "sku", "store"]),
     "seasonality": _analysis("seasonality", season=52, group_by=KEYS),
+    "tradeoff": _analysis("tradeoff", lead_time=2, group_by=KEYS),
 }
 
 CONTENDERS: dict[str, Contender] = {

@@ -11,10 +11,12 @@ from bullwhip_polars.analyses.matrix import product_bounds, product_covariance
 from bullwhip_polars.analyses.product import product_aggregation, rollup
 from bullwhip_polars.analyses.product_contributions import product_contributions
 from bullwhip_polars.analyses.ratio import ratio
+from bullwhip_polars.analyses.replay import replay
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import deseasonalize, seasonality
 from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation, time_contributions
+from bullwhip_polars.analyses.tradeoff import tradeoff
 from bullwhip_polars.analyses.with_orders import with_orders
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 from bullwhip_polars.execution.bounded import in_batches
@@ -37,6 +39,7 @@ __all__ = [
     "product_contributions",
     "product_covariance",
     "ratio",
+    "replay",
     "report",
     "rolling",
     "rollup",
@@ -46,6 +49,7 @@ __all__ = [
     "time_aggregation",
     "time_contributions",
     "totals",
+    "tradeoff",
     "with_orders",
 ]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from bullwhip_polars.analyses import policy_lists
 from bullwhip_polars.numerics.eigen import extreme_eigenvalues
 from bullwhip_polars.numerics.stl import seasonal_parts
 
@@ -48,6 +49,8 @@ _FILES = (
     "analyses/rolling",
     "analyses/echelons",
     "analyses/inventory",
+    "analyses/replay",
+    "analyses/tradeoff",
     "analyses/findings",
     "analyses/check_rows",
     "analyses/check_periods",
@@ -129,6 +132,8 @@ def _add_kernels(connection: DuckDBPyConnection) -> None:
     create: Any = connection.create_function
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
+    for name, (function, takes, gives) in policy_lists.FUNCTIONS.items():
+        create(name, function, takes, gives, type="arrow")
 
 
 def _stl(series: pa.ChunkedArray, season: pa.ChunkedArray) -> pa.Array:

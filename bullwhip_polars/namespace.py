@@ -15,10 +15,12 @@ from bullwhip_polars.analyses import (
     product,
     product_contributions,
     ratio,
+    replay,
     rolling,
     season,
     shaping,
     time,
+    tradeoff,
     with_orders,
 )
 
@@ -57,6 +59,8 @@ class FrameNamespace(_Namespace):
     rolling = _method(rolling.rolling)
     echelons = _method(echelons.echelons)
     orders_from_inventory = _method(inventory.orders_from_inventory)
+    replay = _method(replay.replay)
+    tradeoff = _method(tradeoff.tradeoff)
     check = _method(check.check)
 
 

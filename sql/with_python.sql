@@ -5,3 +5,8 @@ CREATE OR REPLACE TEMP MACRO _bw_without_python(feature) AS NULL::VARCHAR;
 CREATE OR REPLACE TEMP MACRO _bw_stl(totals, season) AS _bw_numpy_stl(totals, season::BIGINT);
 
 CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS _bw_numpy_eigenvalues(matrix);
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_policy(call) AS nullif(_bw_numpy_bad_policy(call), '');
+
+CREATE OR REPLACE TEMP MACRO _bw_replayed(call, key, demand, orders) AS
+    _bw_numpy_replayed(call, to_json(key)::VARCHAR, demand, orders);

@@ -82,6 +82,11 @@ def draw(random, method, infinities=False):
     if method == "orders_from_inventory":
         first = pl.struct(*options["group_by"] or [], "date").is_first_distinct()
         frame = frame.with_columns(stock=pl.when(first).then("factory"))
+    if method in ("replay", "tradeoff"):
+        options["missing"] = None
+        frame = frame.with_columns(lead=pl.col("store").fill_null(3) % 7)
+        if options["group_by"] and random.random() < 0.5:
+            options |= {"group_by": [*options["group_by"], "lead"], "lead_time": "lead"}
     if every and random.random() < 0.3:
         hours = pl.Series([random.randrange(24) for _ in rows], dtype=pl.Int64)
         frame = frame.with_columns(pl.col("date").cast(pl.Datetime) + pl.duration(hours=hours))
@@ -122,7 +127,29 @@ def _quantities(random, infinities):
     return lambda: random.choice(pool)
 
 
+def _policy(random, method):
+    forecast = random.choice([None, "moving_average", "constant"])
+    common = {
+        "lead_time": random.randint(1, 4),
+        "forecast": forecast,
+        "alpha": random.choice([None, 0, 0.5, 1]),
+        "size": random.choice([1, 3, 50]) if forecast == "moving_average" else None,
+        "review": random.choice([None, None, 2, 5]),
+        "pack": random.choice([None, None, 0.25, 12]),
+        "returns": random.choice([None, True]),
+    }
+    if method == "replay":
+        return common | {"smoothing": random.choice([None, 0.75, 3]), "safety_stock": 2.5}
+    return common | {
+        "smoothing": random.choice([None, [3.0, 0.75]]),
+        "service": random.choice([None, 0.5, 0.8, 1]),
+        "verdict": random.choice([None, None, True]),
+    }
+
+
 def _own_options(random, method, shared, buckets):
+    if method in ("replay", "tradeoff"):
+        return _policy(random, method)
     measure = random.choice([None, "variance", "cv", "dispersion"])
     transform = random.choice([None, None, "diff", "log_diff"])
     tolerance = random.choice([None, 0, 0.25])

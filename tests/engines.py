@@ -28,6 +28,8 @@ METHODS = {
     "rolling": "size",
     "echelons": "flows",
     "orders_from_inventory": "inventory",
+    "replay": "lead_time",
+    "tradeoff": "lead_time",
     "check": None,
 }
 

@@ -30,6 +30,8 @@ ARGUMENTS = {
     "rolling": {"size": 4},
     "echelons": {"flows": ["demand", "orders"]},
     "orders_from_inventory": {"inventory": "stock"},
+    "replay": {"lead_time": 2},
+    "tradeoff": {"lead_time": 2},
 }
 
 _FLOORED = re.compile(r"(demand_|orders_)?(variance|within|between|aggregated|eigen_m..)")

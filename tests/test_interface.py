@@ -25,6 +25,7 @@ METHODS = PINNED["methods"]
 ANALYSES = [name for name in METHODS if name != "with_orders"]
 COMMANDS = typer.main.get_command(app).commands
 REQUIRED = "required"
+_PYTHON = {"NULL": "None", "false": "False"}
 
 
 def pinned(method):
@@ -37,7 +38,7 @@ def pinned(method):
 def plain(default):
     if default is inspect.Parameter.empty:
         return REQUIRED
-    return None if default in ((), []) else default
+    return (list(default) or None) if isinstance(default, tuple | list) else default
 
 
 def defaults(function):
@@ -81,8 +82,8 @@ def test_macro_arguments(method):
         rf"MACRO bullwhip_{method}\(\s*source,(.*?)\) AS TABLE", script(), re.DOTALL
     )
     found = {
-        name: plain(ast.literal_eval(value.replace("NULL", "None"))) if value else REQUIRED
-        for name, value in re.findall(r"(\w+)(?: := ([^,\s]+))?", text)
+        name: plain(ast.literal_eval(_PYTHON.get(value, value))) if value else REQUIRED
+        for name, value in re.findall(r"(\w+)(?: := (\[.*?\]|[^,\s]+))?", text)
     }
     assert found == pinned(method)
 
@@ -127,7 +128,7 @@ def test_output_columns_of_subcommands(method, tmp_path):
     words = [method.replace("_", "-"), tmp_path / "shop.parquet", "--group-by", "store"]
     for name, values in ARGUMENTS.get(method, {}).items():
         for value in values if isinstance(values, list) else [values]:
-            words += [f"--{name}", value]
+            words += [f"--{name.replace('_', '-')}", value]
     assert main([*map(str, words), "--output", str(tmp_path / "result.parquet")]) == 0
     assert pl.read_parquet(tmp_path / "result.parquet").columns == METHODS[method]["columns"]
 
@@ -137,7 +138,7 @@ def test_the_reference_lists_every_argument_and_column(method):
     page = (FIXTURES.parent / "docs" / "reference.md").read_text(encoding="utf-8")
     sections = dict(re.findall(r"^## (\w+)\n(.*?)(?=^## )", page, re.MULTILINE | re.DOTALL))
     signature = re.search(rf"`{method}\((.*?)\)`", sections[method])[1]
-    assert re.findall(r"(?:^|, )(\w+)", signature) == list(METHODS[method]["arguments"])
+    assert re.findall(r"(?:^|, )([a-z]\w*)", signature) == list(METHODS[method]["arguments"])
     borrowed = {"rolling": "ratio", "rollup": "product_aggregation"}.get(method, method)
     named = re.findall(r"`(\w+)`", sections[method] + sections[borrowed])
     assert set(METHODS[method]["columns"]) - {"store", "sku", "sku_other"} <= set(named)

@@ -21,6 +21,7 @@ ANALYSES = {
     "seasonality": lambda rows, **more: bw.seasonality(rows, 2, **more),
     "rolling": lambda rows, **more: bw.rolling(rows, 4, **more),
     "echelons": lambda rows, **more: bw.echelons(rows, ["demand", "orders"], **more),
+    "tradeoff": lambda rows, **more: bw.tradeoff(rows, 1, **more),
 }
 each_chart = pytest.mark.parametrize("name", ANALYSES)
 

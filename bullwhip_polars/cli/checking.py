@@ -47,14 +47,15 @@ def warn(frame: pl.LazyFrame, analysis: Callable[..., Any], keywords: Mapping[st
 def _pairs(keywords: Mapping[str, Any]) -> list[tuple[str, str]]:
     if "flows" in keywords:
         return list(pairwise(keywords["flows"]))
-    return [(keywords["demand"], keywords.get("orders") or keywords["inventory"])]
+    demand = keywords["demand"]
+    return [(demand, keywords.get("orders") or keywords.get("inventory", demand))]
 
 
 def _irrelevant(analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> set[str]:
     codes: set[str] = set()
     if "product" in keywords or "levels" in keywords:
         codes |= _OF_OWN_SPAN
-    if analysis in (bw.totals, bw.deseasonalize, bw.orders_from_inventory):
+    if analysis in (bw.totals, bw.deseasonalize, bw.orders_from_inventory, bw.replay):
         codes |= _OF_RATIOS
     if analysis is bw.orders_from_inventory:
         # Stock is carried over the periods that lack it, so its gaps are no zeros.

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import bullwhip_polars as bw
-from bullwhip_polars.cli import flags, results, tools
+from bullwhip_polars.cli import flags, policies, results, tools
 from bullwhip_polars.cli.bundles import unbundled
 from bullwhip_polars.cli.demo import demo
 from bullwhip_polars.cli.flags import Measure, Method, Tolerance, Transform, flag
@@ -149,6 +149,10 @@ def seasonality(
 def deseasonalize(job: Job, season: Season, method: Method = "means") -> None:
     """Both flows without their seasonal patterns."""
     job.run(bw.deseasonalize, season=season, method=method)
+
+
+command("Policies")(policies.tradeoff)
+command("Policies", "orders", "orders_file", *flags.SECOND_FILE)(policies.replay)
 
 
 @command("Shaping")

@@ -44,6 +44,9 @@ def prepare(
     second = "inventory" if "inventory" in own else "orders"
     if "flows" in own:
         table = inputs.one_table(files, keys, {"flows": own["flows"]})
+    elif "safety_stock" in own:  # A replay makes its own orders.
+        keywords["demand"] = files.demand or "demand"
+        table = inputs.one_table(files, keys, {"demand": [keywords["demand"]]})
     elif files.orders_file is None:
         flows = {
             "demand": files.demand or "demand",

@@ -13,7 +13,7 @@ from bullwhip_polars.cli.messages import printable
 MOST_ROWS = 100
 
 # Besides the keys, these say what a row is about.
-_LABELS = ("date", "bucket", "echelon", "level")
+_LABELS = ("date", "bucket", "echelon", "level", "policy", "improves", "smoothing")
 _ANSWER = re.compile("^ratio|^effect$|contribution$|_bound$")
 _GAP = "  "
 _FOR_ALL_ROWS = "For all of them: --format csv, or --output FILE."

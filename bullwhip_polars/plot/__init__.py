@@ -5,6 +5,7 @@ They need the `report` extra, which is imported when the first chart is made.
 
 from bullwhip_polars.plot.clock import time_aggregation, triangles
 from bullwhip_polars.plot.comparisons import echelons, product_contributions, seasonality
+from bullwhip_polars.plot.policies import tradeoff
 from bullwhip_polars.plot.timelines import rolling, totals
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "seasonality",
     "time_aggregation",
     "totals",
+    "tradeoff",
     "triangles",
 ]

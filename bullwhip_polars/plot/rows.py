@@ -17,7 +17,7 @@ Result = pl.DataFrame | pl.LazyFrame
 
 _MOST_ROWS = 100_000
 _LONGEST_LABEL = 80
-_TEXT = ("bucket", "echelon")
+_TEXT = ("bucket", "echelon", "policy")
 
 
 class Rows(NamedTuple):
@@ -66,7 +66,7 @@ def checked(
     table = table.with_columns(place=row).with_columns(
         place=pl.min("place").over(list(keys)) if keys else 0
     )
-    identity = ["place", *{columns[0]} & {"date", *_TEXT}]
+    identity = ["place", *{columns[0]} & {"date", *_TEXT}, *{*columns} & {"smoothing"}]
     if table.select(identity).is_duplicated().any():
         raise BullwhipError(
             f"The table has rows that the keys before {columns[0]!r} do not tell apart. {advice}"

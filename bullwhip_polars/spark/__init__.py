@@ -28,6 +28,8 @@ deseasonalize = on_spark(bw.deseasonalize)
 rolling = on_spark(bw.rolling)
 echelons = on_spark(bw.echelons)
 orders_from_inventory = on_spark(bw.orders_from_inventory)
+replay = on_spark(bw.replay)
+tradeoff = on_spark(bw.tradeoff)
 check = on_spark(bw.check, reports_extent=True)
 
 __all__ = [
@@ -40,11 +42,13 @@ __all__ = [
     "product_contributions",
     "product_covariance",
     "ratio",
+    "replay",
     "rolling",
     "rollup",
     "seasonality",
     "time_aggregation",
     "time_contributions",
     "totals",
+    "tradeoff",
     "with_orders",
 ]

@@ -4,6 +4,7 @@ It shares no code with the package and validates nothing. NaN stands for null un
 """
 
 from tests.reference.chain import echelons, orders_from_inventory, with_orders
+from tests.reference.policies import replay, tradeoff
 from tests.reference.products import (
     product_aggregation,
     product_bounds,
@@ -24,11 +25,13 @@ __all__ = [
     "product_contributions",
     "product_covariance",
     "ratio",
+    "replay",
     "rolling",
     "rollup",
     "seasonality",
     "time_aggregation",
     "time_contributions",
     "totals",
+    "tradeoff",
     "with_orders",
 ]

@@ -22,7 +22,7 @@ def renamed_call(method, names):
     options = {"every": "1d", "group_by": [names["store"]], "date": names["date"]}
     if method != "echelons":
         options["demand"] = names["demand"]
-    if method not in ("echelons", "orders_from_inventory"):
+    if method not in ("echelons", "orders_from_inventory", "replay"):
         options["orders"] = names["orders"]
     for argument, value in ARGUMENTS.get(method, {}).items():
         listed = isinstance(value, list)
@@ -88,7 +88,7 @@ def test_column_names_in_with_orders(engine, kind):
     ],
 )
 def test_a_key_may_be_named_like_a_column_that_the_method_does_not_give(engine, method, key):
-    names = dict(zip(ROLES, [key, "sku", "day", "sold", "bought", "stock"], strict=True))
+    names = dict(zip(ROLES, [key, "sku", "day", "sold", "bought", "held"], strict=True))
     frame, options = renamed_shop(names), renamed_call(method, names)
     expected = getattr(reference, method)(frame, **options)
     assert_same(engine.run(method, frame, **options), expected)

@@ -50,7 +50,8 @@ def test_the_script_builds_no_sql_from_text():
 
 
 def test_every_plain_macro_runs_in_the_shell(shell, tmp_path):
-    methods = {name: given for name, given in ARGUMENTS.items() if name != "product_bounds"}
+    with_numpy = ("product_bounds", "replay", "tradeoff")
+    methods = {name: given for name, given in ARGUMENTS.items() if name not in with_numpy}
     statements = []
     for name, given in methods.items():
         arguments = ", ".join(map(literal, ["shop", *given.values()]))
