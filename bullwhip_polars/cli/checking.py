@@ -1,47 +1,91 @@
-"""The findings of `check` that bear on one subcommand's result, as warnings."""
+"""The findings of `check` on the command line: spelt as flags, and the largest first."""
 
-import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
 import bullwhip_polars as bw
+from bullwhip_polars.analyses.check import as_table, findings, largest_first
+from bullwhip_polars.analyses.check.finding import TRIFLE, Finding
+from bullwhip_polars.analyses.check.spelling import Spelling
+from bullwhip_polars.analyses.check.wording import WORDING
 from bullwhip_polars.cli import messages
-from bullwhip_polars.series.options import PeriodKeywords
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.series.options import Keywords, PeriodKeywords, parse_options
 
 # `check` judges each product over its own span, and product methods use the group's.
 _OF_OWN_SPAN = {"short_series", "constant_demand"}
-_OF_RATIOS = {*_OF_OWN_SPAN, "no_orders", "no_demand", "unit_mismatch", "dominant_period"}
+_OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "order_cycle"}
+
+Frame = pl.LazyFrame | LocalEngine
 
 
-def warn(frame: pl.LazyFrame, analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
+@dataclass(frozen=True)
+class Flags(Spelling):
+    keys: str = "group_by"
+    """The keyword that named the finest series."""
+    has_measure: bool = False
+
+    def keyword(self, name: str) -> str:
+        return "--" + (self.keys if name == "group_by" else name).replace("_", "-")
+
+    def setting(self, name: str, value: object) -> str:
+        flag = self.keyword(name) + ("" if value is True else f" {value}")
+        return f"{flag} in bullwhip ratio" if name == "measure" and not self.has_measure else flag
+
+    def negation(self, flows: tuple[str, ...]) -> str:
+        return "Add " + " ".join(self.setting("negate", flow) for flow in flows)
+
+
+def listed(frame: Frame, keywords: Mapping[str, Any]) -> pl.DataFrame:
+    """The result of the `check` subcommand."""
+    return as_table(_findings(frame, keywords), Flags())
+
+
+def warn(frame: Frame, analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
+    """Warn of what bears on one subcommand's result. Trifles share one note."""
     shared = {name: keywords[name] for name in PeriodKeywords.__annotations__}
     leaves = next((name for name in ("product", "levels") if name in keywords), None)
     if leaves:
         shared["group_by"] = [*(shared["group_by"] or []), *keywords[leaves]]
+    flags = Flags(leaves or "group_by", "measure" in keywords)
 
-    pairs = _pairs(keywords)
-    irrelevant = _irrelevant(analysis, keywords)
-    found: dict[str, dict[str, list[str]]] = {}
-    for demand, orders in pairs:
+    pairs, irrelevant = _pairs(keywords), _irrelevant(analysis, keywords)
+    found = [
+        (f"{demand} to {orders}", finding)
+        for demand, orders in pairs
+        for finding in _findings(frame, shared | {"demand": demand, "orders": orders})
+        if finding.code not in irrelevant
+    ]
+    by_code: dict[str, dict[str, Finding]] = {}
+    for link, finding in sorted(found, key=lambda each: largest_first(each[1])):
+        by_code.setdefault(finding.code, {})[link] = finding
+
+    trifles = []
+    for code, links in by_code.items():
+        largest = next(iter(links.values()))
+        if largest.trifle:
+            trifles.append(WORDING[code, ""].name)
+        else:
+            say = messages.note if largest.routine else messages.warning
+            say(messages.Spelt(_merged(links, len(pairs), flags)))
+    if trifles:
+        messages.note(
+            f"Under {TRIFLE:.0%} of the data has {'; '.join(trifles)}. See bullwhip check."
+        )
+
+
+def _findings(frame: Frame, keywords: Mapping[str, Any]) -> list[Finding]:
+    if isinstance(frame, pl.LazyFrame):
         with messages.progress("Checking") as advance:
-            findings = bw.in_batches(
-                frame, bw.check, progress=advance, demand=demand, orders=orders, **shared
+            return cast(
+                "list[Finding]", bw.in_batches(frame, _findings, keywords, progress=advance)
             )
-        for code, _, message in findings.iter_rows():
-            if code not in irrelevant:
-                found.setdefault(code, {}).setdefault(message, []).append(f"{demand} to {orders}")
-
-    for code, texts in found.items():
-        message = _merged(texts, len(pairs))
-        if leaves:
-            message = message.replace("`group_by`", f"`{leaves}`")
-        if "measure" not in keywords:
-            message = message.replace("set `measure` to 'cv'", "use bullwhip ratio `measure=cv`")
-        is_routine = code == "partial_periods" and keywords["partial"] == "drop"
-        (messages.note if is_routine else messages.warning)(message)
+    options = parse_options(frame.collect_schema(), cast("Keywords", keywords))
+    return findings(frame.reduce(options, census=True))
 
 
 def _pairs(keywords: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -56,7 +100,7 @@ def _irrelevant(analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> se
     if "product" in keywords or "levels" in keywords:
         codes |= _OF_OWN_SPAN
     if analysis in (bw.totals, bw.deseasonalize, bw.orders_from_inventory, bw.replay):
-        codes |= _OF_RATIOS
+        codes |= _OF_OWN_SPAN | _OF_RATIOS
     if analysis is bw.orders_from_inventory:
         # Stock is carried over the periods that lack it, so its gaps are no zeros.
         codes |= {"null_quantities", "uneven_ranges", "trailing_zeros"}
@@ -67,18 +111,13 @@ def _irrelevant(analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> se
     return codes
 
 
-def _merged(texts: Mapping[str, list[str]], pairs: int) -> str:
+def _merged(links: Mapping[str, Finding], pairs: int, flags: Flags) -> str:
     """One finding over a chain's links: what differs for each link, then the rest once."""
-    if len(texts) == 1 and len(next(iter(texts.values()))) == pairs:
-        return next(iter(texts))
-    # Each message reads "Subject: figures. More sentences."
-    subject = next(iter(texts)).partition(": ")[0]
-    sentences = [
-        re.split(r"(?<=\.) (?=[A-Z])", text.removeprefix(f"{subject}: ")) for text in texts
-    ]
-    common = [one for one in sentences[0][1:] if all(one in other for other in sentences)]
-    links = [
-        f"From {', '.join(names)}: {' '.join(one for one in own if one not in common)}"
-        for names, own in zip(texts.values(), sentences, strict=True)
-    ]
-    return " ".join([f"{subject}.", *links, *common])
+    largest = next(iter(links.values()))
+    alike = all(replace(each, size=largest.size) == largest for each in links.values())
+    if alike and len(links) == pairs:
+        return flags.message(largest)
+    parts = {link: flags.parts(finding) for link, finding in links.items()}
+    subject, _, advice = flags.parts(largest)
+    figures = (f"From {link}: {each.figures}" for link, each in parts.items())
+    return " ".join([f"{subject}.", *figures, advice])

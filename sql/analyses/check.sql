@@ -23,7 +23,15 @@ _bw_daily AS (
             both_null: count(*) FILTER (_bw_sold IS NULL AND _bw_ordered IS NULL),
             nan: count(*) FILTER (isnan(_bw_sold) OR isnan(_bw_ordered)),
             infinite: count(*) FILTER (isinf(_bw_sold) OR isinf(_bw_ordered)),
-            negative: count(*) FILTER (_bw_figure(_bw_sold) < 0 OR _bw_figure(_bw_ordered) < 0)
+            negative: count(*) FILTER (_bw_figure(_bw_sold) < 0 OR _bw_figure(_bw_ordered) < 0),
+            demand_values: count(_bw_value(_bw_sold)),
+            orders_values: count(_bw_value(_bw_ordered)),
+            demand_negatives: count(*) FILTER (_bw_figure(_bw_sold) < 0),
+            orders_negatives: count(*) FILTER (_bw_figure(_bw_ordered) < 0),
+            demand_gains: sum(greatest(_bw_figure(_bw_sold), 0)),
+            orders_gains: sum(greatest(_bw_figure(_bw_ordered), 0)),
+            demand_losses: sum(greatest(-_bw_figure(_bw_sold), 0)),
+            orders_losses: sum(greatest(-_bw_figure(_bw_ordered), 0))
         } AS _bw_census
     FROM _bw_picked
     GROUP BY ALL
@@ -33,10 +41,18 @@ _bw_counted AS (
     FROM _bw_rows('_bw_daily', every, origin, since, until) WHERE _bw_period IS NOT NULL
 ),
 
-_bw_days AS (
+_bw_day_counts AS (
     SELECT day, period, sum(COLUMNS(* EXCLUDE (day, period)))
     FROM (SELECT _bw_day AS day, _bw_period AS period, unnest(_bw_census) FROM _bw_counted)
     GROUP BY day, period
+),
+
+_bw_undated AS (
+    SELECT sum(COLUMNS(*))
+    FROM (
+        SELECT unnest(_bw_census) FROM _bw_daily
+        WHERE _bw_number IS NULL AND isfinite(_bw_day) IS NOT true
+    )
 ),
 
 _bw_rows AS (
@@ -59,42 +75,52 @@ _bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, pa
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 
-_bw_findings AS (
-    SELECT 'null_dates' AS finding, sum(_bw_census.lines) AS count
-    FROM _bw_daily
-    WHERE _bw_number IS NULL AND isfinite(_bw_day) IS NOT true
-    UNION ALL BY NAME
+_bw_extent AS MATERIALIZED (
     SELECT
-        'partial_periods' AS finding,
-        least(
-            first_partial::INTEGER + last_partial::INTEGER, last_period - first_period + 1
-        ) AS count,
-        MAP {
-            'first': first_day::VARCHAR, 'last': last_day::VARCHAR,
-            'outcome': _bw_partial_outcome(partial)
-        } AS fields
+        *,
+        last_period - first_period + 1 AS periods,
+        (SELECT count(*) > count(DISTINCT period) FROM _bw_day_counts) AS finer
     FROM _bw_range('_bw_totals', every, origin, since, until)
+),
+
+_bw_days AS MATERIALIZED (FROM _bw_dated_days('_bw_day_counts')),
+
+_bw_kept_days AS (FROM _bw_days WHERE period IN (SELECT period FROM _bw_whole_cells)),
+
+_bw_main_days AS (FROM _bw_kept_days WHERE main),
+
+_bw_kept_series AS MATERIALIZED (FROM _bw_labelled_series('_bw_cells', missing)),
+
+-- How the two flows compare is judged before any period is skipped.
+_bw_unskipped_cells AS (FROM _bw_kept('_bw_whole_cells', span, 'zero')),
+
+_bw_unskipped_series AS (FROM _bw_labelled_series('_bw_unskipped_cells', 'zero')),
+
+_bw_flags AS (
+    FROM _bw_balance_flags(if(missing = 'skip', '_bw_unskipped_series', '_bw_kept_series'))
+    UNION ALL
+    FROM _bw_shape_flags('_bw_cells', '_bw_kept_series', every, missing)
+),
+
+_bw_flagged AS MATERIALIZED (FROM _bw_flagged_series('_bw_flags')),
+
+_bw_of_dates AS (FROM _bw_date_findings('_bw_days', every, missing)),
+
+_bw_findings AS (
+    FROM _bw_row_findings('_bw_days', '_bw_undated')
     UNION ALL BY NAME
-    FROM _bw_quantity_findings('_bw_days')
+    FROM _bw_of_dates
     UNION ALL BY NAME
-    FROM _bw_date_findings('_bw_days', every, missing)
+    FROM _bw_uneven_periods('_bw_kept_days', '_bw_extent', every, origin)
     UNION ALL BY NAME
-    FROM _bw_uneven_periods('_bw_counted', '_bw_whole_cells', every)
+    FROM _bw_incomplete_periods('_bw_totals', '_bw_extent', every, origin, partial)
     UNION ALL BY NAME
-    FROM _bw_range_past_data('_bw_totals', every, origin, since, until)
+    FROM _bw_uneven_ranges('_bw_kept_days', '_bw_extent', every, origin) WHERE missing = 'zero'
     UNION ALL BY NAME
-    FROM _bw_uneven_ranges('_bw_whole_cells', every, origin) WHERE missing = 'zero'
+    FROM _bw_missing_stretch('_bw_main_days', '_bw_flagged', '_bw_extent', every, origin, missing)
+    WHERE NOT EXISTS (FROM _bw_of_dates WHERE finding = 'dates_as_numbers')
     UNION ALL BY NAME
-    FROM _bw_series_findings('_bw_whole_cells', '_bw_cells', missing)
+    FROM _bw_series_findings('_bw_flagged', every, origin)
 )
 
-SELECT
-    finding,
-    count::BIGINT AS count,
-    _bw_fill(
-        template, map_concat(MAP {'count': count::VARCHAR}, coalesce(fields, MAP {}))
-    ) AS message
-FROM _bw_findings
-JOIN _bw_messages() USING (finding)
-WHERE count > 0
-ORDER BY place ASC;
+FROM _bw_in_words('_bw_findings');

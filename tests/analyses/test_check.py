@@ -109,7 +109,7 @@ CASES = {
     "only a part week": case(CLEAN[1:4], {"partial_periods": 1}, every="1w"),
     "uneven": case(UNEVEN, {"uneven_ranges": 7}),
     "uneven, skipped": case(UNEVEN, missing="skip"),
-    "weekly orders": case(stacked(CLEAN, daily(DEMAND, 7 * ORDERS)[6::7])),
+    "weekly orders": case(stacked(CLEAN, daily(DEMAND, 7 * ORDERS)[6::7]), {"order_cycle": 1}),
     "trailing zeros": case(plus(CLEAN, *days([56, 57, 58]), quantity=0), {"trailing_zeros": 1}),
     "two trailing zeros": case(plus(CLEAN, *days([56, 57]), quantity=0)),
     "a slow mover's pause": case(daily(*noise(56) * (DAY % 4 == 0) * (DAY < 45))),

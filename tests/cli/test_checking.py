@@ -36,6 +36,6 @@ def test_totals_are_not_warned_about_ratios(weeks, bullwhip):
 
 def test_a_chain_gets_each_message_once(weeks, save, bullwhip):
     save("a.csv", "date,a,b,c\n" + weeks.replace("\n", ",100\n") + ",1,1,1\n")
-    undated, units = bullwhip("echelons a.csv --flows a --flows b --flows c").err.splitlines()
+    units, undated = bullwhip("echelons a.csv --flows a --flows b --flows c").err.splitlines()
     assert undated.startswith("warning: Rows with no date: 1.")
     assert "From b to c: 1." in units

@@ -1,0 +1,68 @@
+"""What would make a table's ratios misleading.
+
+`findings` gives records of facts, from the census of days (`rows`, `dates`, `stretches`) and from
+each series (`shapes`, `series`). Words are put to them last (`wording`, `spelling`).
+"""
+
+from typing import Unpack
+
+import polars as pl
+
+from bullwhip_polars.analyses.check.dates import date_findings, dated_days
+from bullwhip_polars.analyses.check.finding import Finding
+from bullwhip_polars.analyses.check.rows import row_findings
+from bullwhip_polars.analyses.check.series import flagged_series, series_findings
+from bullwhip_polars.analyses.check.spelling import Spelling
+from bullwhip_polars.analyses.check.stretches import missing_stretch, valued_periods
+from bullwhip_polars.analyses.check.wording import CODES
+from bullwhip_polars.execution.query import POSITION
+from bullwhip_polars.execution.running import FrameT, run, schema_of
+from bullwhip_polars.series.options import Keywords, parse_options
+from bullwhip_polars.series.table import Table
+
+_SCHEMA = pl.Schema({"finding": pl.String, "count": pl.Int64, "message": pl.String})
+
+
+def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
+    """Look for what would mislead an analysis that is run with the same keywords.
+
+    Returns
+    -------
+    A row for each finding about the whole table, and none for clean data: `finding` (a stable
+    code), `count`, and a `message` that says how big it is, where to see it, what it does to the
+    ratio and how to mend it.
+
+    Examples
+    --------
+    >>> rows = pl.DataFrame({"date": [1, 2, None], "demand": [4, 6, 5], "orders": [3, 7, 5]})
+    >>> check(rows)["finding"].to_list()
+    ['null_dates', 'short_series']
+    """
+    options = parse_options(schema_of(frame), keywords)
+    return run(frame, options, _in_order_of_codes, [POSITION], keyed=False, census=True)
+
+
+def findings(table: Table) -> list[Finding]:
+    """All that the check finds in a table, largest first."""
+    census = table.census()
+    days = dated_days(census, table)
+    flagged = flagged_series(table, valued_periods(days))
+    found = [*row_findings(census, table), *date_findings(days, table)]
+    if not any(each.code == "dates_as_numbers" for each in found):
+        found += missing_stretch(days, flagged, table)
+    found += series_findings(flagged, table)
+    return sorted((each for each in found if each.count), key=largest_first)
+
+
+def largest_first(finding: Finding) -> tuple[bool, float, int]:
+    return finding.trifle or finding.routine, -finding.size.share, CODES.index(finding.code)
+
+
+def as_table(found: list[Finding], spelling: Spelling) -> pl.DataFrame:
+    rows = [(each.code, each.count, spelling.message(each)) for each in found]
+    return pl.DataFrame(rows, _SCHEMA, orient="row")
+
+
+def _in_order_of_codes(table: Table) -> pl.DataFrame:
+    found = sorted(findings(table), key=lambda each: CODES.index(each.code))
+    return as_table(found, Spelling()).with_columns(pl.int_range(pl.len()).alias(POSITION))

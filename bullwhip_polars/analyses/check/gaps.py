@@ -1,0 +1,72 @@
+"""Single series that lack a flow for a long stretch, while the rest of the table has it."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.series.options import FLOWS
+
+FEWEST_DATES = 12
+LONG_DAYS = 5
+"""Longer than a public holiday."""
+LONG_PERIODS = 3
+"""The same for periods that have no dates."""
+
+_EVIDENCE = 20
+"""m periods are empty with a chance under exp(-m mean² / variance), if sales come at random."""
+_OFF_SEASON_DAYS = 70
+
+
+def series_gaps(
+    shapes: pl.LazyFrame, valued: Mapping[str, pl.Series], calendar: Calendar
+) -> pl.LazyFrame:
+    """Adds whether each flow `_lacks` a stretch, and the periods `_from` and `_to` which it does.
+
+    A series is `patchy` if it has other gaps, which are real zeros.
+    """
+    for flow in FLOWS:
+        end, periods = pl.col(f"{flow}_gap_end"), pl.lit(valued[flow])
+        shapes = shapes.with_columns(
+            periods.gather(end - pl.col(f"{flow}_gap")).alias(f"{flow}_from"),
+            periods.gather(end - 1).alias(f"{flow}_to"),
+        )
+    lacks = {
+        f"{flow}_lacks": _lacks(flow, other, calendar).fill_null(False)
+        for flow, other in (FLOWS, FLOWS[::-1])
+    }
+    other_gaps = (
+        pl.when(f"{flow}_lacks").then(f"{flow}_next_gap").otherwise(f"{flow}_gap") > 0
+        for flow in FLOWS
+    )
+    return shapes.with_columns(**lacks).with_columns(patchy=pl.any_horizontal(other_gaps))
+
+
+def _lacks(flow: str, other: str, calendar: Calendar) -> pl.Expr:
+    def own(name: str) -> pl.Expr:
+        return pl.col(f"{flow}_{name}")
+
+    gap, count = own("gap"), own("count")
+    rest = own("end") - own("start") + 1 - gap
+    mean, square = (own(name) * pl.col("periods") / rest for name in ("mean", "scale"))
+    shortest = -(-LONG_DAYS // calendar.longest) if calendar.dated else LONG_PERIODS
+    # A product that is out of season is neither sold nor ordered.
+    shared = pl.min_horizontal(own("to"), f"{other}_to") - pl.max_horizontal(
+        own("from"), f"{other}_from"
+    )
+    length = own("to") - own("from") + 1
+    both_stop = (pl.col(f"{other}_count") == 0) | (
+        (pl.col(f"{other}_gap") > 0) & (2 * (shared + 1) >= length)
+    )
+    off_season = both_stop & (length * calendar.longest > _OFF_SEASON_DAYS)
+    return (
+        (count >= FEWEST_DATES)
+        & (3 * count >= 2 * rest)
+        & (own("gap_end") - gap - 1 > own("start"))
+        & (own("gap_end") < own("end"))
+        # Sales that fade with the season have other long gaps.
+        & (gap >= shortest + 3 * own("next_gap"))
+        & square.is_finite()
+        & (gap * mean**2 > _EVIDENCE * (square - mean**2))
+        & ~off_season
+    )

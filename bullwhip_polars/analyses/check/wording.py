@@ -1,0 +1,201 @@
+"""What is said of each finding, in the order of `check`'s rows.
+
+Braces take a finding's `facts`, its `example` and its `fix`. Backticks mark a keyword, with or
+without a value, for a `Spelling` to write out. `sql/analyses/check/wording.sql` has the same texts.
+"""
+
+from typing import NamedTuple
+
+
+class Wording(NamedTuple):
+    name: str
+    """For use within a sentence."""
+    subject: str
+    """What is counted."""
+    detail: str
+    advice: str
+    """What it does to the ratio, and the fix."""
+
+
+_FIRST = "The first is dated {example}."
+_TEXTS = {
+    "null_dates": (
+        "rows with no date",
+        "Rows with no date",
+        "",
+        "They are left out, so their periods look quieter than they were. Fill in the dates, or "
+        "name another column with `date`.",
+    ),
+    "null_quantities": (
+        "empty quantities",
+        "Rows with an empty quantity",
+        _FIRST,
+        "A period with no value counts as zero, which adds variance. If empty means unknown, set "
+        "{fix}.",
+    ),
+    "nan_quantities": (
+        "quantities that are not a number",
+        "Rows with a NaN quantity",
+        _FIRST,
+        "NaN is read as empty, and a period with no value counts as zero, which adds variance. If "
+        "it means unknown, set {fix}.",
+    ),
+    "infinite_quantities": (
+        "infinite quantities",
+        "Rows with an infinite quantity",
+        _FIRST,
+        "Their series get no ratio. Correct the rows, or leave them out with `since` and `until`.",
+    ),
+    "negative_quantities": (
+        "negative quantities",
+        "Rows with a negative quantity",
+        _FIRST,
+        "They count as returns, and large ones add variance. If they are corrections, filter them "
+        "out of `demand` and `orders` first.",
+    ),
+    "negative_flow": (
+        "a flow that is never positive",
+        "Flows that are negative and never positive",
+        "The first negative row of {flows} is dated {example}.",
+        "A ledger may book issues that way. The ratio of variances holds, but what rests on a "
+        "mean, a logarithm or a stock does not. {negate}.",
+    ),
+    "placeholder_dates": (
+        "dates far from the rest",
+        "Rows dated far from the rest",
+        _FIRST,
+        "The empty periods between count as zeros and swamp the ratio. Set {fix}.",
+    ),
+    "dates_as_numbers": (
+        "dates stored as numbers",
+        "Rows whose period number looks like a date",
+        "The first is {example}.",
+        "The numbers that no calendar has count as zeros and swamp the ratio. Convert the `date` "
+        "column to dates.",
+    ),
+    "coarse_dates": (
+        "dates further apart than the period",
+        "Periods with no row at all",
+        "Dates are about {gap} days apart, as after {example}: more than one period of {every}.",
+        "Zeros that never happened swamp the ratio. Set {fix}.",
+    ),
+    "uneven_periods": (
+        "rows that fall unevenly into the periods",
+        "Periods that hold more of a flow's dates than most",
+        "Rows about {gap} days apart do not fit periods of {every}, as in that of {example}.",
+        "The calendar itself adds variance. Choose an `every` and an `origin` that the rows fit, "
+        "or give your own periods as a table in `calendar` and set `per_day`.",
+    ),
+    "empty_weekdays": (
+        "weekdays with no data",
+        "Weekdays that never have data",
+        "No row falls on {names}, such as {example}.",
+        "They count as zeros in both flows, which pulls the ratio toward 1. Set {fix} or "
+        "`missing=skip`, or give the open days as a table in `calendar`.",
+    ),
+    "partial_periods": (
+        "an incomplete first or last period",
+        "Periods that the range {first} to {last} covers only in part",
+        "",
+        "They are kept, and their low totals pull the ratio toward 1. Set {fix}.",
+    ),
+    "range_past_data": (
+        "an incomplete period that counts as whole",
+        "Periods in which the data starts or stops, well inside the range",
+        "The data runs from {first} to {last}.",
+        "They count as whole, and their low totals pull the ratio toward 1. Set {fix}.",
+    ),
+    "uneven_ranges": (
+        "flows that cover different dates",
+        "Periods at the ends that only one flow covers",
+        "Both cover the periods from {first} to {last}.",
+        "The other flow counts as zero there, which inflates its variance. Set {fix}, or "
+        "`missing=skip`.",
+    ),
+    "missing_stretch": (
+        "a stretch with no rows",
+        "Periods in which a busy flow has a long stretch with no rows",
+        "There are no rows of {flows} from {first} to {last}.",
+        "The stretch counts as zero, which inflates the variance. Get the missing rows, or set "
+        "{fix}. If you were closed, give the open days as a table in `calendar`.",
+    ),
+    "order_cycle": (
+        "orders that come on a cycle",
+        "Series that order once in several periods, regularly",
+        "Most of their demand is ordered on a cycle of {cycle}.",
+        "The ratio mostly measures the zeros between orders. To see what is amplified beyond "
+        "that, set {fix}.",
+    ),
+    "trailing_zeros": (
+        "a long run of zeros at the end",
+        "Series that end in a long run of zeros",
+        "The largest has only zeros after the period of {example}.",
+        "If those periods lie in the future or after delisting, the drop to zero pulls the ratio "
+        "toward 1. End the range with `until`, or set `span=series` and remove the zero rows.",
+    ),
+    "no_orders": (
+        "demand with no orders",
+        "Series with demand and no orders",
+        "",
+        "Their ratio is 0, and they pull down any total. Filter them out, or see that `group_by` "
+        "matches the two flows.",
+    ),
+    "no_demand": (
+        "orders with no demand",
+        "Series with orders and no demand",
+        "",
+        "They have no ratio, and they push up any total. Filter them out, or see that `group_by` "
+        "matches the two flows.",
+    ),
+    "similar_keys": (
+        "names that differ only in case or spaces",
+        "Series whose keys differ only in letter case or surrounding spaces",
+        "",
+        "One item is split in several series, each with a wrong ratio. Clean the `group_by` "
+        "columns first.",
+    ),
+    "unit_mismatch": (
+        "flows of very different size",
+        "Series in which one flow adds up to over 3 times the other",
+        "In the largest, orders are {value} times demand.",
+        "If the units differ (packs against pieces), the ratio is off by the square of the pack "
+        "size. Convert the units, or set `measure=cv`.",
+    ),
+    "dominant_period": (
+        "one period that holds most of the variance",
+        "Series in which one period holds most of the variance",
+        "In the largest it is that of {example}, with {flows} of {value}.",
+        "The ratio mostly describes that period. Correct it, or leave it out with `since` and "
+        "`until`.",
+    ),
+    "constant_demand": (
+        "demand that never varies",
+        "Series whose demand never varies",
+        "In the largest it is always {value}.",
+        "They have no ratio. Read orders_variance instead, or choose a shorter `every`.",
+    ),
+    "short_series": (
+        "a very short history",
+        "Series with fewer than 12 periods",
+        "The largest has {value}, from {example}.",
+        "Their ratio is mostly chance. Choose a shorter `every`, or fewer `group_by` columns.",
+    ),
+}
+_OTHER_ADVICE = {
+    ("partial_periods", "dropped"): (
+        "They are left out, as their low totals would pull the ratio toward 1. If they are in "
+        "fact whole, widen `since` and `until`, or set `partial=keep`."
+    ),
+    ("order_cycle", "in_periods"): (
+        "The ratio mostly measures the zeros between orders. To see what is amplified beyond "
+        "that, aggregate time in buckets of that length."
+    ),
+}
+
+CODES = tuple(_TEXTS)
+WORDING = {(code, ""): Wording(*texts) for code, texts in _TEXTS.items()}
+"""By code and variant."""
+WORDING |= {
+    (code, variant): WORDING[code, ""]._replace(advice=advice)
+    for (code, variant), advice in _OTHER_ADVICE.items()
+}
