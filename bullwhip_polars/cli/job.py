@@ -22,16 +22,16 @@ class Job:
         """Run an analysis with its `own` keywords and the shared ones."""
         results.check_destination(self.output, inputs.on_disk(self.files))
         frame, keywords = prepare(self.files, self.series, own)
+        if analysis is bw.check:
+            results.show_findings(found := checking.listed(frame, keywords), self.output)
+            return found
         with messages.progress("Computing") as advance:
             result = bw.in_batches(frame, analysis, progress=advance, **keywords)
-        if not self.no_check and analysis is not bw.check:
+        if not self.no_check:
             checking.warn(frame, analysis, keywords)
-        if analysis is bw.check:
-            results.show_findings(result, self.output)
-        else:
-            results.show(
-                result, self.output, [name for key in _keys(keywords).values() for name in key]
-            )
+        results.show(
+            result, self.output, [name for key in _keys(keywords).values() for name in key]
+        )
         return result
 
 

@@ -24,6 +24,10 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u
 _console = Console(stderr=True, highlight=False)
 
 
+class Spelt(str):
+    """A message that has its flags already. Any backtick in it is a user's own."""
+
+
 def printable(text: str) -> str:
     """Text with anything that a terminal would act on spelled out."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
@@ -38,7 +42,7 @@ def with_flags(message: str) -> str:
             return name.replace("product_", "bullwhip product-")
         return f"--{name.replace('_', '-')}" + (f" {shlex.quote(value)}" if value else "")
 
-    return _KEYWORD.sub(flag, message)
+    return message if isinstance(message, Spelt) else _KEYWORD.sub(flag, message)
 
 
 def note(message: str) -> None:

@@ -43,13 +43,12 @@ def show(result: pl.DataFrame, output: Output, keys: Sequence[str]) -> None:
 
 
 def show_findings(findings: pl.DataFrame, output: Output) -> None:
-    texts = [messages.with_flags(message) for message in findings["message"]]
     if not _is_table(output):
-        _deliver(findings.with_columns(message=pl.Series(texts, dtype=pl.String)), output)
+        _deliver(findings, output)
         return
     entries = [
         f"{code} ({count:,})\n{paragraph(messages.printable(text), indent='  ')}"
-        for (code, count, _), text in zip(findings.iter_rows(), texts, strict=True)
+        for code, count, text in findings.iter_rows()
     ]
     echo("\n\n".join(entries) or "No findings.")
 

@@ -6,9 +6,8 @@ from typing import Any, Self
 
 import polars as pl
 
-from bullwhip_polars.analyses.check_rows import row_findings
-from bullwhip_polars.analyses.check_series import series_findings
-from bullwhip_polars.analyses.findings import Findings
+from bullwhip_polars.analyses.check import findings
+from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation
@@ -21,6 +20,7 @@ from bullwhip_polars.reporting.words import Span
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
+from bullwhip_polars.series.table import Table
 
 _TREND_SHARE = 0.5
 
@@ -89,10 +89,10 @@ class Study:
     season: int | None
     trend: tuple[str, float] | None
     """A flow whose variance a straight line mostly explains, and the share that it explains."""
-    findings: Findings
+    findings: dict[str, Finding]
     """Those of `check`, for the finest series."""
-    total_findings: Findings
-    strays: dict[str, object] | None
+    total_findings: dict[str, Finding]
+    strays: Finding | None
     """The finding about rows dated far from the rest, if they were left out."""
 
     @property
@@ -118,11 +118,11 @@ class Study:
 def prepare(frame: pl.DataFrame | pl.LazyFrame, request: Request, folder: Path) -> Study:
     keywords: Keywords = {**request.keywords, "every": request.every}
     source = Source.read(frame, request.keys, keywords, folder)
-    rows, strays = _found(row_findings(source.finest)), None
+    rows, strays = _found(source.finest), None
     # One placeholder date would bury every figure under centuries of zeros.
     if (stray := rows.get("placeholder_dates")) and (inner := _narrowed(keywords, stray)):
         source = Source.read(frame, request.keys, inner, folder)
-        rows = _found(row_findings(source.finest))
+        rows = _found(source.finest)
         strays = None if "placeholder_dates" in rows else stray
 
     calendar = source.finest.options.calendar
@@ -138,25 +138,25 @@ def prepare(frame: pl.DataFrame | pl.LazyFrame, request: Request, folder: Path) 
         clocks=clocks_of(source, request.buckets),
         season=request.season or choices.season_length(calendar),
         trend=_trend(periods) if overall.get("ratio") is not None else None,
-        findings=rows | _found(series_findings(source.finest)),
-        total_findings=rows | _found(series_findings(source.total)),
+        findings=rows,
+        total_findings=_found(source.total),
         strays=strays,
     )
 
 
-def _found(findings: Findings) -> Findings:
-    return {code: fields for code, fields in findings.items() if fields["count"]}
+def _found(table: Table) -> dict[str, Finding]:
+    return {finding.code: finding for finding in findings(table)}
 
 
-def _narrowed(keywords: Keywords, stray: dict[str, object]) -> Keywords | None:
+def _narrowed(keywords: Keywords, stray: Finding) -> Keywords | None:
     """The keywords with the main stretch of dates as their range, unless the user set both ends."""
     since, until = keywords.get("since"), keywords.get("until")
     if since is not None and until is not None:
         return None
     return {
         **keywords,
-        "since": str(stray["first"]) if since is None else since,
-        "until": str(stray["last"]) if until is None else until,
+        "since": stray.fix["since"] if since is None else since,
+        "until": stray.fix["until"] if until is None else until,
     }
 
 
