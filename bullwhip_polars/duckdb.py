@@ -23,6 +23,8 @@ _FILES = (
     "series/options",
     "series/source",
     "series/columns",
+    "series/paths",
+    "series/traps",
     "series/rows",
     "series/keys",
     "series/cells",

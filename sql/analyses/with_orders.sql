@@ -79,8 +79,10 @@ CREATE OR REPLACE TEMP MACRO bullwhip_with_orders(
     orders_quantity := NULL, orders_date := NULL, orders_keys := NULL, keep := []
 ) AS TABLE
 WITH _bw_sales_input AS (FROM query_table(_bw_source(source))),
+_bw_sales_input_traps AS (FROM _bw_traps(source)),
 
 _bw_orders_input AS (FROM query_table(_bw_source(other))),
+_bw_orders_input_traps AS (FROM _bw_traps(other)),
 
 _bw_sales AS (FROM _bw_half('_bw_sales_input', quantity, date, _bw_list(keys), _bw_list(keep))),
 
