@@ -7,6 +7,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_orders_from_inventory(
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
+_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_picked AS (FROM _bw_pick('_bw_input', demand, inventory, date, _bw_list(group_by))),
 

@@ -35,6 +35,9 @@ _bw_found AS (
         place, argument, name, needs, names,
         types[list_position(folded, _bw_fold(name))] AS type,
         _bw_bad_names(names) AS reserved,
+        list_filter(
+            traps, lambda _bw_t: _bw_fold(coalesce(_bw_t['name'], name)) = _bw_fold(name)
+        )[1]['message'] AS trap,
         list_max(list_transform(
             names,
             lambda _bw_name: {
@@ -46,6 +49,7 @@ _bw_found AS (
     FROM
         _bw_refuse(_bw_bad_names(list_transform(named, lambda _bw_entry: _bw_entry['name']))),
         _bw_schema,
+        query_table(relation || '_traps'),
         (
             SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true)
             FROM (SELECT named AS wanted)
@@ -57,6 +61,7 @@ SELECT
     _bw_kind(type) AS kind,
     CASE
         WHEN reserved IS NOT NULL THEN reserved
+        WHEN trap IS NOT NULL THEN trap
         WHEN type IS NULL THEN concat(
             'No column ', _bw_quoted(name), ' for ', argument, '.',
             CASE WHEN nearest.score > 0.8 THEN ' Did you mean ''' || nearest.name || '''?' END,
