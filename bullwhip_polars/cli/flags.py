@@ -19,8 +19,37 @@ def _series(text: str, metavar: str | None = None) -> Any:
     return flag(text, metavar, "From rows to series")
 
 
+def _shaping(text: str, metavar: str | None = None, *names: str) -> Any:
+    return flag(text, metavar, "Shaping an export", *names)
+
+
 def _reading(text: str, metavar: str) -> Any:
     return flag(text, metavar, "Reading files")
+
+
+#: A flag that may be repeated.
+Many = list[str] | None
+
+
+@dataclass(frozen=True)
+class Shaping:
+    """In the order in which they apply."""
+
+    rename: Annotated[Many, _shaping("In whichever file has OLD.", "OLD=NEW")] = None
+    fill_down: Annotated[Many, _shaping("An empty cell takes the value above.", "COLUMN")] = None
+    lookup: Annotated[
+        Many, _shaping("Add its columns to each file that has its first column.", "FILE")
+    ] = None
+    lookup_on: Annotated[Many, _shaping("A lookup's key, if not its first column.", "COLUMN")] = (
+        None
+    )
+    lookup_sheet: Annotated[str | None, _shaping("A lookup's sheet.", "NAME")] = None
+    where: Annotated[Many, _shaping("Keep the rows that meet a condition.", "SQL")] = None
+    orders_where: Annotated[Many, _shaping("For the second file alone.", "SQL")] = None
+    row_order: Annotated[
+        bool, _shaping("There is no date: rows are consecutive periods.", None, "--row-order")
+    ] = False
+    negate: Annotated[Many, _shaping("Turn the sign of demand, or of orders.", "FLOW")] = None
 
 
 @dataclass(frozen=True)
@@ -37,16 +66,23 @@ class Files:
         typer.Argument(metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."),
     ] = None
 
-    date: Annotated[str, _column("Dates, or period numbers.")] = "date"
-    demand: Annotated[str | None, _column("What customers took. By default: demand.")] = None
-    orders: Annotated[str | None, _column("What was ordered. By default: orders.")] = None
+    date: Annotated[
+        Many, _column("Dates or period numbers. Repeat for a year and a month. By default: date.")
+    ] = None
+    demand: Annotated[Many, _column("What customers took. Repeat to add. By default: demand.")] = (
+        None
+    )
+    orders: Annotated[Many, _column("What was ordered. Repeat to add. By default: orders.")] = None
     quantity: Annotated[
-        str | None, _column("The amounts, with two files or --split-by. By default: quantity.")
+        str | None,
+        _column(
+            "The amounts, or SQL arithmetic, with two files or --split-by. By default: quantity."
+        ),
     ] = None
     orders_quantity: Annotated[str | None, _column("The second file's, if it differs.")] = None
-    orders_date: Annotated[str | None, _column("The second file's, if it differs.")] = None
+    orders_date: Annotated[Many, _column("The second file's, if it differs.")] = None
 
-    sheet: Annotated[str | None, _reading("A workbook's sheet, by name or number.", "NAME")] = None
+    sheet: Annotated[Many, _reading("A sheet's name or number. Repeat to stack.", "NAME")] = None
     decimal: Annotated[str | None, _reading("The decimal mark: . or ,", "MARK")] = None
     date_format: Annotated[
         str | None, _reading("dmy, mdy, ymd, excel, period, or a pattern: %d%m%Y.", "FORMAT")
@@ -62,20 +98,23 @@ class Files:
         str | None,
         _reading("Tells each row's flow. --demand and --orders then name its values.", "COLUMN"),
     ] = None
-    orders_sheet: Annotated[str | None, _reading("For the second file alone.", "NAME")] = None
+    orders_sheet: Annotated[Many, _reading("For the second file alone.", "NAME")] = None
     orders_decimal: Annotated[str | None, _reading("For the second file alone.", "MARK")] = None
     orders_date_format: Annotated[str | None, _reading("For the second file alone.", "FORMAT")] = (
         None
     )
 
+    shaping: Shaping = Shaping()
 
-#: The fields of `Files` that mean nothing with one file.
+
+#: The flags that mean nothing with one file.
 SECOND_FILE = (
     "orders_quantity",
     "orders_date",
     "orders_sheet",
     "orders_decimal",
     "orders_date_format",
+    "orders_where",
 )
 
 

@@ -1,6 +1,5 @@
 """From the files on the command line to one table of flows, and its grain."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,21 +8,22 @@ import polars as pl
 
 import bullwhip_polars as bw
 from bullwhip_polars.cli import messages
-from bullwhip_polars.cli.flags import SECOND_FILE, Files
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.cli.flags import Files
+from bullwhip_polars.cli.intake import advice, asking, guessing, shaping
+from bullwhip_polars.cli.intake.asking import Needs, Source, listing, path_of
+from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files import reading
-from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.messages import listed
+from bullwhip_polars.files.options import find
 from bullwhip_polars.files.sources import opening, paths
-from bullwhip_polars.files.table import MissingColumnError
+from bullwhip_polars.files.table import Table, col
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
+from bullwhip_polars.series.options import FLOWS
 
 _MOST_HELD_BYTES = 300_000_000
 _ALIGNMENT = "Weeks start on Monday and years in January; if yours do not, set `origin`"
-
-#: Column names under the keyword that gave them.
-Named = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,14 @@ class Input:
     date: str
     #: Each file's own rows and date column, by the file's name.
     parts: list[tuple[str, pl.LazyFrame, str]]
+    #: Each flow's column in the frame.
+    columns: Mapping[str, str]
+    #: What the user calls each flow: its columns or values, or else its file.
+    words: Mapping[str, str]
+
+    @property
+    def sources(self) -> list[str]:
+        return list(dict.fromkeys(name for name, _, _ in self.parts))
 
     def grain(self) -> str | None:
         """The shortest period for which every file has rows, announced in a note."""
@@ -50,139 +58,89 @@ class Input:
 
 
 def on_disk(files: Files) -> list[Path]:
-    given = (files.file, files.orders_file)
-    return paths.locate([_path(file) for file in given if file is not None])
+    given = (files.file, files.orders_file, *(files.shaping.lookup or []))
+    return paths.locate([path_of(file) for file in given if file is not None])
 
 
-def one_table(files: Files, keys: Named, flows: Named) -> Input:
-    """A file that holds every flow."""
-    for name in SECOND_FILE:
-        if getattr(files, name) is not None:
-            raise BullwhipError(f"`{name}` is for a second file. Give one, or leave the flag out.")
-    if files.quantity is not None and files.split_by is None:
-        raise BullwhipError(
-            "`quantity` is for two files, or for `split_by`. With one file, name its columns "
-            "with `demand` and `orders`."
+def read(files: Files, needs: Needs) -> Input:
+    """One file that holds every flow, or sales and orders, stacked."""
+    negated = files.shaping.negate or []
+    if unknown := [flow for flow in negated if flow not in needs.flows]:
+        raise BullwhipError(f"`negate` is {unknown[0]!r}. Use one of {listed(needs.flows)}.")
+    with messages.progress("Reading"):
+        shaped = _named(shaping.shaped(asking.sources(files, needs), files.shaping), needs)
+        frames = [_typed(source, table, negated) for source, table in shaped]
+    sources = [source for source, _ in shaped]
+    parts = [
+        (one.file, frame, one.options.dates[0]) for one, frame in zip(sources, frames, strict=True)
+    ]
+    columns = {flow: _column(ask.names) for one in sources for flow, ask in one.flows.items()}
+    if len(sources) == 1:
+        return Input(frames[0], parts[0][2], parts, columns, columns)
+
+    (_, sales, date), (_, orders, orders_date) = parts
+    keys = listing(needs.keys)
+    orders = orders.rename(dict(zip(needs.orders_keys, keys, strict=False)))
+    sales, orders = file_keys.match(sales, orders, keys)
+    sold, ordered = columns.values()
+    kept = listing({**needs.numbers, **needs.others})
+    stacked = bw.with_orders(sales, orders, sold, date, keys, ordered, orders_date, keep=kept)
+    names = [sold, ordered] if sold != ordered else [Path(one.file).stem for one in sources]
+    words = dict(zip(columns, names if names[0] != names[1] else columns, strict=True))
+    return Input(stacked, "date", parts, dict(zip(columns, FLOWS, strict=True)), words)
+
+
+def _named(shaped: list[tuple[Source, Table]], needs: Needs) -> list[tuple[Source, Table]]:
+    """The sources with the columns that each will give."""
+    columns = dict.fromkeys(name for _, table in shaped for name in table.columns)
+    for flag, names in {**needs.numbers, **needs.others}.items():
+        for name in names:
+            if not any(find(name, table.columns) for _, table in shaped):
+                raise no_such_column(name, f"`{flag}`", columns)
+
+    def settled(source: Source, table: Table) -> Source:
+        numbers, others = (
+            [name for name in listing(named) if find(name, table.columns)]
+            for named in (needs.numbers, needs.others)
         )
-    frame = _read(files.file, _options(files), {"date": [files.date]}, keys, flows)
-    return Input(frame, files.date, [(files.file, frame, files.date)])
+        options = replace(source.reading, carried=numbers, inferred=[*needs.settings, *others])
+        with source.explained():
+            source = guessing.with_date(replace(source, reading=options), table)
+            guessing.warn_of_years(source, table)
+            return guessing.with_quantities(source, table)
+
+    shaped = [(settled(source, table), table) for source, table in shaped]
+    advice.require_columns(shaped)
+    return shaped
 
 
-def two_tables(
-    files: Files,
-    keys: Named,
-    second: tuple[str, str | None],
-    orders_keys: Sequence[str] = (),
-    keep: Sequence[str] = (),
-) -> Input:
-    """Sales and orders, stacked. `second` is the flag, and its value, for the second flow."""
-    other = str(files.orders_file)
-    if files.split_by is not None:
-        raise BullwhipError("`split_by` is for one file that holds both flows. Leave it out.")
-    sold = _either(("quantity", files.quantity), ("demand", files.demand))
-    ordered = _either(("orders_quantity", files.orders_quantity), second)
-    sold = sold or ("quantity", "quantity")
-    ordered = ordered or ("orders_quantity", files.quantity or "quantity")
-    dated = files.orders_date or files.date
-
-    ours = _options(files)
-    theirs = replace(
-        ours,
-        sheet=files.orders_sheet or ours.sheet,
-        decimal=files.orders_decimal or ours.decimal,
-        date_format=files.orders_date_format or ours.date_format,
-        wide=dated if ours.wide == files.date else ours.wide,
-    )
-    # One workbook beside one CSV file needs no second flag.
-    books = ["Excel" in map(opening.format_of, paths.locate(_path(f))) for f in (files.file, other)]
-    if books == [False, True]:
-        ours = replace(ours, sheet=None)
-    if books == [True, False]:
-        theirs = replace(theirs, sheet=files.orders_sheet)
-
-    sales = _read(files.file, ours, {"date": [files.date]}, keys, {sold[0]: [sold[1]]}, bool(keep))
-    their_keys = {"orders_keys": orders_keys} if orders_keys else keys
-    try:
-        orders = _read(
-            other,
-            theirs,
-            {"orders_date": [dated]},
-            their_keys,
-            {ordered[0]: [ordered[1]]},
-            bool(keep),
-        )
-    except BullwhipError as error:
-        raise BullwhipError(
-            re.sub("`(?=sheet|decimal|date_format)", "`orders_", str(error))
-        ) from None
-
-    names = list(dict.fromkeys(name for given in keys.values() for name in given))
-    sales, orders = file_keys.match(sales, orders, names, orders_keys)
-    stacked = bw.with_orders(
-        sales, orders, sold[1], files.date, names, ordered[1], dated, orders_keys, keep
-    )
-    return Input(stacked, "date", [(files.file, sales, files.date), (other, orders, dated)])
+def _typed(source: Source, table: Table, negated: Sequence[str]) -> pl.LazyFrame:
+    asks = [source.quantity] if source.quantity else source.flows.values()
+    amounts = {name: ask.flag for ask in asks for name in ask.names}
+    formulas = {text: amounts[text] for text in amounts if guessing.is_formula(text, table.columns)}
+    with source.explained():
+        frame = reading.typed(table, source.options, others=False, formulas=formulas)
+        totals = {
+            _column(ask.names): _total(ask.names) * (-1 if flow in negated else 1)
+            for flow, ask in source.flows.items()
+            if len(ask.names) > 1 or flow in negated
+        }
+        frame = frame.with_columns(**totals) if totals else frame
+        return frame.collect(engine="streaming").lazy() if _is_worth_holding(source.file) else frame
 
 
-def _either(*flags: tuple[str, str | None]) -> tuple[str, str] | None:
-    """Whichever of two flags for one column was given. `quantity` may stay for the other file."""
-    given = [(flag, value) for flag, value in flags if value is not None]
-    if len(given) > 1 and given[0][0] != "quantity":
-        raise BullwhipError(
-            f"`{given[0][0]}` and `{given[1][0]}` name one column. Give one of them."
-        )
-    return given[-1] if given else None
+def _column(names: Sequence[str]) -> str:
+    return " + ".join(names)
 
 
-def _options(files: Files) -> Options:
-    return Options(
-        sheet=files.sheet,
-        encoding=files.encoding,
-        separator="\t" if files.separator in ("tab", r"\t") else files.separator,
-        header_row=files.header_row,
-        decimal=files.decimal,
-        date_format=files.date_format,
-        wide=files.wide,
-        split_by=files.split_by,
-        quantity=files.quantity or "quantity",
-    )
-
-
-def _path(file: str) -> str:
-    return "/dev/stdin" if file == "-" else file
-
-
-def _read(
-    file: str, options: Options, dates: Named, keys: Named, flows: Named, others: bool = False
-) -> pl.LazyFrame:
-    def names(named: Named) -> list[str]:
-        return [name for given in named.values() for name in given]
-
-    options = replace(options, dates=names(dates), keys=names(keys), numbers=names(flows))
-    try:
-        with messages.progress("Reading"):
-            frame = reading.read(_path(file), options, others=others)
-            return frame.collect(engine="streaming").lazy() if _is_worth_holding(file) else frame
-    except MissingColumnError as error:
-        flags = {name: flag for flag, given in {**dates, **keys, **flows}.items() for name in given}
-        error.argument = f"`{flags.get(error.name, error.argument)}`"
-        raise BullwhipError(f"{error}{_hint(error)}") from None
+def _total(names: Sequence[str]) -> pl.Expr:
+    """The sum of the values that a row has, or null if it has none."""
+    values = [col(name).cast(pl.Float64) for name in names]
+    return pl.when(pl.coalesce(values).is_not_null()).then(pl.sum_horizontal(values))
 
 
 def _is_worth_holding(file: str) -> bool:
     """The grain, the analysis and the check would each parse a text file again."""
-    found = paths.locate(_path(file))
+    found = paths.locate(path_of(file))
     is_small = sum(each.stat().st_size for each in found) <= _MOST_HELD_BYTES
     return is_small and all(opening.format_of(each) == "text" for each in found)
-
-
-def _hint(error: MissingColumnError) -> str:
-    if "," in error.name:
-        return " For several columns, repeat the flag."
-    if error.name in ("demand", "orders") and find("quantity", error.columns):
-        return " Give the orders as a second file, or tell the flows apart with `split_by`."
-    if error.name == "quantity" and find("demand", error.columns):
-        return " Two files are sales and orders; for many of one kind, put a glob in quotes."
-    if error.name == "date" and sum(name[-1:].isdigit() for name in error.columns) > 3:
-        return " If the headings are periods, add `wide=date`."
-    return ""

@@ -9,6 +9,7 @@ import polars as pl
 import bullwhip_polars as bw
 from bullwhip_polars.cli import checking, inputs, messages, results
 from bullwhip_polars.cli.flags import Files, NoCheck, Output, Series
+from bullwhip_polars.cli.intake.asking import Ask, Needs
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Job:
     def run(self, analysis: Callable[..., Any], **own: Any) -> pl.DataFrame:
         """Run an analysis with its `own` keywords and the shared ones."""
         results.check_destination(self.output, inputs.on_disk(self.files))
-        frame, keywords = prepare(self.files, self.series, own)
+        table, keywords = prepare(self.files, self.series, own)
+        frame = table.frame
         if analysis is bw.check:
             results.show_findings(found := checking.listed(frame, keywords), self.output)
             return found
@@ -37,29 +39,39 @@ class Job:
 
 def prepare(
     files: Files, series: Series, own: Mapping[str, Any]
-) -> tuple[pl.LazyFrame, dict[str, Any]]:
-    """The table, and all the keywords with which to analyse it."""
+) -> tuple[inputs.Input, dict[str, Any]]:
+    """The table, and all the keywords with which to analyse it.
+
+    An analysis's `own` keywords say which further columns to read: `product` and `levels` are
+    keys, `drivers` are numbers from whichever file has them, and a key that any other keyword
+    names, as `lead_time` may, is an amount.
+    """
     keywords = {**asdict(series), **own}
-    keys = _keys(keywords)
-    second = "inventory" if "inventory" in own else "orders"
-    if "flows" in own:
-        table = inputs.one_table(files, keys, {"flows": own["flows"]})
-    elif "safety_stock" in own:  # A replay makes its own orders.
-        keywords["demand"] = files.demand or "demand"
-        table = inputs.one_table(files, keys, {"demand": [keywords["demand"]]})
-    elif files.orders_file is None:
-        flows = {
-            "demand": files.demand or "demand",
-            second: own.get(second, files.orders) or second,
-        }
-        table = inputs.one_table(files, keys, {flow: [name] for flow, name in flows.items()})
-        keywords |= flows
-    else:
-        table = inputs.two_tables(files, keys, (second, own.get(second, files.orders)))
-        keywords |= {"demand": "demand", second: "orders"}
+    needs = Needs(
+        _flows(files, own),
+        _keys(keywords),
+        settings=[name for name in series.group_by or [] if name in own.values()],
+        numbers={"drivers": own.get("drivers") or []},
+    )
+    table = inputs.read(files, needs)
+    if "flows" not in own:
+        keywords |= table.columns
+    if files.orders_file is not None:
+        second = [*table.columns][-1]
         messages.note(f"Demand is from {files.file}, and {second} from {files.orders_file}.")
     every = table.grain() if series.every is None else series.every
-    return table.frame, keywords | {"date": table.date, "every": every}
+    return table, keywords | {"date": table.date, "every": every}
+
+
+def _flows(files: Files, own: Mapping[str, Any]) -> dict[str, Ask]:
+    if "flows" in own:
+        return {name: Ask("flows", [name]) for name in own["flows"]}
+    flows = {"demand": Ask.of("demand", files.demand)}
+    if "inventory" in own:
+        return flows | {"inventory": Ask.of("inventory", own["inventory"])}
+    if "safety_stock" in own:  # A replay makes its own orders.
+        return flows
+    return flows | {"orders": Ask.of("orders", files.orders)}
 
 
 def _keys(keywords: Mapping[str, Any]) -> dict[str, Sequence[str]]:

@@ -4,7 +4,7 @@ import re
 import shlex
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -33,6 +33,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def as_flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
 def with_flags(message: str) -> str:
     """The package marks its keywords with backticks: `group_by` is --group-by here."""
 
@@ -40,7 +44,7 @@ def with_flags(message: str) -> str:
         name, value = found[1], found[2] or found[3]
         if name in _NOT_FLAGS:
             return name.replace("product_", "bullwhip product-")
-        return f"--{name.replace('_', '-')}" + (f" {shlex.quote(value)}" if value else "")
+        return as_flag(name) + (f" {shlex.quote(value)}" if value else "")
 
     return message if isinstance(message, Spelt) else _KEYWORD.sub(flag, message)
 
@@ -53,8 +57,15 @@ def warning(message: str) -> None:
     _say("warning", "yellow", message)
 
 
-def error(message: str) -> None:
-    _say("error", "red", message)
+def error(message: str, command: Sequence[str] = ()) -> None:
+    """A command to start from comes last, unbroken, so that it can be copied."""
+    if not command:
+        _say("error", "red", message)
+    elif sys.stderr.isatty():
+        _say("error", "red", f"{message} Start from:")
+        _console.print(Text(printable(f"  {shlex.join(command)}"), "bold"), soft_wrap=True)
+    else:
+        _say("error", "red", message, f" Start from: {shlex.join(command)}")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -62,8 +73,10 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     (note if isinstance(message, Note) else warning)(str(message))
 
 
-def _say(label: str, colour: str, message: str) -> None:
-    text = Text.assemble((f"{label}: ", f"bold {colour}"), printable(with_flags(message)))
+def _say(label: str, colour: str, message: str, verbatim: str = "") -> None:
+    text = Text.assemble(
+        (f"{label}: ", f"bold {colour}"), printable(with_flags(message) + verbatim)
+    )
     # In a log, a message is one line.
     _console.print(text, soft_wrap=not sys.stderr.isatty())
 

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import polars as pl
 import typer
 
-from bullwhip_polars.cli import messages
+from bullwhip_polars.cli import messages, repeats
 from bullwhip_polars.cli.commands import app
+from bullwhip_polars.cli.intake.advice import IncompleteCallError
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 
 # Click's UsageError. Typer has its own copy of Click in some releases, and exports neither.
@@ -27,13 +28,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", BullwhipWarning)
         warnings.showwarning = messages.show_warning
         try:
-            code = app(list(arguments) or ["--help"], prog_name="bullwhip", standalone_mode=False)
+            command = typer.main.get_command(app)
+            repeats.check(command, arguments)
+            code = command.main([*arguments] or ["--help"], "bullwhip", standalone_mode=False)
         except (Exception, pl.exceptions.PanicException) as error:
             if (message := _explanation(error)) is None:
                 raise
-            messages.error(message)
+            messages.error(message, _completed(arguments, error))
             return _WRONG_CALL
     return int(code or 0)
+
+
+def _completed(arguments: Sequence[str], error: BaseException) -> list[str]:
+    """The call with the flags that it lacks, if any are known."""
+    if not isinstance(error, IncompleteCallError) or not error.flags:
+        return []
+    added = (word for name, *value in error.flags for word in (messages.as_flag(name), *value))
+    return ["bullwhip", *arguments, *added]
 
 
 def _explanation(error: BaseException) -> str | None:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import bullwhip_polars as bw
 from bullwhip_polars.cli import flags, inputs, messages, results
-from bullwhip_polars.cli.flags import Files, Output, Series, flag
+from bullwhip_polars.cli.flags import Files, Many, Output, Series, flag
+from bullwhip_polars.cli.intake.asking import Ask, Needs
 from bullwhip_polars.cli.job import prepare
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import atomic
@@ -14,21 +15,17 @@ from bullwhip_polars.files import atomic
 def with_orders(
     files: Files,
     output: Output,
-    keys: Annotated[list[str] | None, flag("A key of both files. Repeatable.", "COLUMN")] = None,
-    orders_keys: Annotated[
-        list[str] | None, flag("The second file's name for each key, if they differ.", "COLUMN")
-    ] = None,
-    keep: Annotated[
-        list[str] | None, flag("A column to carry along from either file. Repeatable.", "COLUMN")
-    ] = None,
+    keys: Annotated[Many, flag("A key of both files. Repeat for more.", "COLUMN")] = None,
+    orders_keys: Annotated[Many, flag("The second file's name for each key.", "COLUMN")] = None,
+    keep: Annotated[Many, flag("A column to carry along from either file.", "COLUMN")] = None,
 ) -> None:
     """Stack a sales file and an orders file."""
     if files.orders_file is None:
         raise BullwhipError("with-orders needs two files: the sales, then the orders.")
     results.check_destination(output, inputs.on_disk(files))
-    stacked = inputs.two_tables(
-        files, {"keys": keys or []}, ("orders", files.orders), orders_keys or [], keep or []
-    ).frame
+    flows = {"demand": Ask.of("demand", files.demand), "orders": Ask.of("orders", files.orders)}
+    needs = Needs(flows, {"keys": keys or []}, orders_keys or [], others={"keep": keep or []})
+    stacked = inputs.read(files, needs).frame
     if output.output and output.output.suffix.lower() == ".parquet":
         # The result is as long as the input, so it is not held in memory.
         with messages.progress("Writing"), atomic.replacing(output.output) as temporary:
@@ -57,9 +54,9 @@ def report(
             f"A report is an HTML page. End `output` in .html, not {output.name!r}."
         )
     own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
-    frame, keywords = prepare(files, series, own)
+    table, keywords = prepare(files, series, own)
     with messages.progress("Writing the report"):
-        bw.report(frame, output, title=title, **keywords)
+        bw.report(table.frame, output, title=title, **keywords)
     messages.note(f"Wrote {output}.")
 
 

@@ -8,11 +8,13 @@ from unicodedata import normalize
 from bullwhip_polars.errors import BullwhipError
 
 DATE_FORMATS = ("dmy", "mdy", "ymd", "excel", "period")
+#: The column that `date_parts` and `row_order` make.
+DATE = "date"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The keywords of `scan`, checked."""
+    """The keywords of `scan`, checked, and what the command line adds to them."""
 
     dates: Sequence[str] = ()
     numbers: Sequence[str] = ()
@@ -26,6 +28,15 @@ class Options:
     wide: str | None = None
     split_by: str | None = None
     quantity: str = "quantity"
+    date_parts: Sequence[str] = ()
+
+    row_order: bool = False
+    #: Numbers that are no flow, such as a price.
+    carried: Sequence[str] = ()
+    #: Columns whose cells decide their type, even if they are keys: a lead time is an amount.
+    inferred: Sequence[str] = ()
+    #: Further names that a condition, a formula or another step will look for.
+    mentioned: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -53,6 +64,11 @@ class Options:
                 raise BullwhipError(
                     f"`encoding` must be a code page such as 'cp1252'; got {self.encoding!r}."
                 ) from None
+        if len(self.date_parts) not in (0, 2, 3):
+            raise BullwhipError(
+                "A date's parts are a year, then a quarter, month or week, then perhaps a day; "
+                f"got {list(self.date_parts)!r}."
+            )
         roles = [*{*self.dates}, *{*self.numbers}, *{*self.keys}]
         for name in roles:
             if roles.count(name) > 1:
@@ -64,13 +80,15 @@ class Options:
     @property
     def named(self) -> list[str]:
         """The columns that the caller will use."""
-        return list(dict.fromkeys([*self.dates, *self.keys, *self.numbers]))
+        return list(
+            dict.fromkeys([*self.dates, *self.keys, *self.numbers, *self.carried, *self.inferred])
+        )
 
     @property
     def headings(self) -> set[str]:
         """Folded names by which the header row can be recognised."""
         split = [self.split_by, self.quantity] if self.split_by else []
-        return {fold(name) for name in [*self.named, *split]}
+        return {fold(name) for name in [*self.named, *self.date_parts, *self.mentioned, *split]}
 
 
 def fold(name: str) -> str:

@@ -1,16 +1,21 @@
 """`scan`: from files as people save them to a LazyFrame."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import reshape
+from bullwhip_polars.files.layout import ledger, wide
 from bullwhip_polars.files.messages import unreadable
-from bullwhip_polars.files.options import Options
+from bullwhip_polars.files.options import DATE, Options
+from bullwhip_polars.files.shaping import computing, date_parts, rows
 from bullwhip_polars.files.sources import opening, paths
+from bullwhip_polars.files.table import Table
 from bullwhip_polars.files.values import columns
+
+Sheets = str | int | Sequence[str | int] | None
 
 
 def scan(
@@ -19,7 +24,7 @@ def scan(
     dates: str | Sequence[str] = (),
     numbers: str | Sequence[str] = (),
     keys: str | Sequence[str] = (),
-    sheet: str | int | None = None,
+    sheet: Sheets = None,
     encoding: str | None = None,
     separator: str | None = None,
     header_row: int | None = None,
@@ -28,6 +33,8 @@ def scan(
     wide: str | None = None,
     split_by: str | None = None,
     quantity: str = "quantity",
+    fill_down: str | Sequence[str] = (),
+    date_parts: Sequence[str] = (),
 ) -> pl.LazyFrame:
     """Read Parquet, Arrow, CSV, JSON or Excel files as a LazyFrame.
 
@@ -45,7 +52,7 @@ def scan(
         as a number, unless all its values are plain integers. Other columns are typed where that
         is safe, and otherwise stay text.
     sheet
-        A workbook's sheet, by name or by position from 1.
+        A workbook's sheet, by name or by position from 1, or a list of sheets to stack.
     encoding, separator, header_row
         Override what is detected. Rows count from 1.
     decimal
@@ -62,6 +69,10 @@ def scan(
         becomes a column.
     quantity
         The column that `split_by` splits, and the name for a wide sheet's cells.
+    fill_down
+        Columns in which an empty cell takes the value above it, as under a merged cell.
+    date_parts
+        Columns of a year, then a quarter, month or week, then perhaps a day. They make `date`.
 
     Returns
     -------
@@ -76,7 +87,6 @@ def scan(
         dates=_names(dates, "dates") or (["date"] if wide else []),
         numbers=_names(numbers, "numbers"),
         keys=_names(keys, "keys"),
-        sheet=sheet,
         encoding=encoding,
         separator=separator,
         header_row=header_row,
@@ -85,14 +95,19 @@ def scan(
         wide=wide,
         split_by=split_by,
         quantity=quantity,
+        date_parts=_names(date_parts, "date_parts"),
+        mentioned=(filled := _names(fill_down, "fill_down")),
     )
-    return read(path, options, others=True)
+    with explained(path):
+        pages = [rows.fill_down(page, filled) for page in open_pages(path, sheet, options)]
+        return typed(as_table(pages, path, options), options, others=True)
 
 
-def read(path: paths.Source, options: Options, *, others: bool) -> pl.LazyFrame:
-    """`scan`, which without `others` spends no time on columns that are not named."""
+@contextmanager
+def explained(path: paths.Source) -> Iterator[None]:
+    """Turn the system's and Polars' errors into ones that name the file."""
     try:
-        return _read(path, options, others)
+        yield
     except OSError as error:
         reason = error.strerror or error
         raise BullwhipError(f"Cannot read {error.filename or path}: {reason}.") from None
@@ -100,29 +115,63 @@ def read(path: paths.Source, options: Options, *, others: bool) -> pl.LazyFrame:
         raise unreadable(paths.describe(path), "a table", error) from error
 
 
-def _read(path: paths.Source, options: Options, others: bool) -> pl.LazyFrame:
+def open_pages(path: paths.Source, sheet: Sheets, options: Options) -> list[Table]:
+    """A table for each text file and sheet, and one for all files of a columnar format."""
     files, name = paths.locate(path), paths.describe(path)
-    tables = opening.open_tables(files, name, options)
+    sheets = [sheet] if isinstance(sheet, str) or not isinstance(sheet, Sequence) else sheet
+    pages: list[Table] = []
+    for one in sheets or [None]:
+        known = {page.name for page in pages}
+        opened = opening.open_tables(files, name, replace(options, sheet=one))
+        pages += [page for page in opened if page.name not in known]
+    return pages
+
+
+def as_table(pages: list[Table], path: paths.Source, options: Options) -> Table:
     if options.wide:
-        # File by file, since each may hold other periods or products.
-        tables = [reshape.unpivot(table, options) for table in tables]
-    table = opening.stack(tables, name)
+        # Page by page, since each may hold other periods or products.
+        pages = [wide.unpivot(page, options) for page in pages]
+    return opening.stack(pages, paths.describe(path))
+
+
+def typed(
+    table: Table, options: Options, *, others: bool, formulas: Mapping[str, str] = {}
+) -> pl.LazyFrame:
+    """The named columns in their types, and the `others` if they are wanted.
+
+    `formulas` are the quantities to compute, each with the keyword that gave it.
+    """
+    # The rows of other flows go first, so that their cells need not parse.
+    table, flows = ledger.keep_flows(table, options) if options.split_by else (table, {})
+    for formula, argument in formulas.items():
+        table = computing.with_formula(table, formula, argument, options)
+    if options.date_parts or options.row_order:
+        table = (rows.numbered if options.row_order else date_parts.joined)(table, options)
+        options = replace(options, dates=list(dict.fromkeys([DATE, *options.dates])))
+    if options.row_order:
+        options = replace(options, date_format="period")
     if options.split_by:
-        table, flows = reshape.split(table, options)
-        options = replace(options, numbers=flows)
+        table = ledger.spread(table, flows, options)
+        options = replace(options, numbers=[*flows])
     elif options.wide and not options.numbers:
         options = replace(options, numbers=[options.quantity])
-    if options.wide and options.wide not in options.named:
+    if options.wide and options.wide not in [*options.named, *options.date_parts]:
         options = replace(options, keys=[*options.keys, options.wide])
+    options = replace(options, numbers=[*options.numbers, *options.carried], carried=())
 
-    roles = {"dates": options.dates, "keys": options.keys, "numbers": options.numbers}
+    roles = {
+        "dates": options.dates,
+        "keys": [*options.keys, *options.inferred],
+        "numbers": options.numbers,
+    }
     spelled: dict[str, str] = {}
     for role, names in roles.items():
         for asked in names:
             found = table.resolve(asked, role)
             if spelled.setdefault(found, asked) != asked:
                 raise BullwhipError(
-                    f"{spelled[found]!r} and {asked!r} are the same column of {name}. Name it once."
+                    f"{spelled[found]!r} and {asked!r} are the same column of {table.name}. "
+                    "Name it once."
                 )
     return columns.convert(table.renamed(spelled), options, others=others)
 

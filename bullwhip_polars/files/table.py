@@ -1,13 +1,13 @@
 """A table on its way from a file, in which each row still knows where it came from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files.messages import quoted
-from bullwhip_polars.files.options import find
+from bullwhip_polars.files.options import Options, find
 
 FILE, ROW = "_bw_file", "_bw_row"
 #: Before the name of an unpivoted column: the heading under which each of its cells stood.
@@ -41,6 +41,8 @@ class Table:
     decimal_point: bool = True
     #: Headings that appear more than once. Later copies carry a suffix.
     repeated: frozenset[str] = frozenset()
+    #: For each column that came from another table: that table, and its name there.
+    looked_up: Mapping[str, tuple["Table", str]] = field(default_factory=dict)
 
     @property
     def frame(self) -> pl.LazyFrame:
@@ -66,13 +68,37 @@ class Table:
         changes = {old: new for old, new in names.items() if old != new}
         if not changes:
             return self
-        bare = None if self.bare is None else self.bare.rename(changes)
-        return replace(self, located=self.located.rename(changes), bare=bare)
+        marks = {HEADING + old: HEADING + new for old, new in changes.items()}
+        return replace(
+            self.through(lambda rows: rows.rename(changes | marks, strict=False)),
+            looked_up={changes.get(name, name): source for name, source in self.looked_up.items()},
+        )
+
+    def through(self, step: Callable[[pl.LazyFrame], pl.LazyFrame]) -> "Table":
+        """The table after a step that leaves FILE and ROW alone."""
+        bare = None if self.bare is None else step(self.bare)
+        return replace(self, located=step(self.located), bare=bare)
+
+    def with_column(self, name: str, value: pl.Expr) -> "Table":
+        return self.through(lambda rows: rows.with_columns(value.alias(name)))
+
+    def offering(self, name: str, value: pl.Expr, options: Options) -> "Table":
+        """With a first column that the file lacks, if the caller names it."""
+        if name not in options.headings or find(name, self.columns):
+            return self
+        return replace(self, located=self.located.select(value.alias(name), pl.all()))
+
+    def origin(self, column: str) -> "Table":
+        """The table in whose format a column is written."""
+        return self.looked_up[column][0] if column in self.looked_up else self
 
     def first(self, column: str, condition: pl.Expr) -> tuple[str, str]:
         """The place (file, row and column) and text of the first cell that meets a condition."""
         rows = self.located.filter(condition).head(1).collect(engine="streaming")
         row = rows.row(0, named=True)
+        if column in self.looked_up:
+            source, own = self.looked_up[column]
+            return source.first(own, col(own) == row[column])
         heading = quoted(row.get(f"{HEADING}{column}") or column)
         return f"{row[FILE]}, row {row[ROW]}, column {heading}", str(row[column])
 

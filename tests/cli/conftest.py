@@ -1,4 +1,5 @@
 import io
+import shlex
 from typing import NamedTuple
 
 import polars as pl
@@ -17,15 +18,20 @@ class Outcome(NamedTuple):
     def frame(self):
         return pl.read_csv(io.StringIO(self.out), try_parse_dates=True, infer_schema_length=None)
 
+    @property
+    def hint(self):
+        """The command that an error says to start from."""
+        return self.err.partition("Start from: bullwhip ")[2].strip()
+
 
 @pytest.fixture
 def bullwhip(capsys, monkeypatch, tmp_path):
-    """Run a command line, split at spaces, in a scratch folder and at 80 columns."""
+    """Run a command line, split as a shell would, in a scratch folder and at 80 columns."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
 
     def bullwhip(line, *more):
-        code = main([*line.split(), *map(str, more)])
+        code = main([*shlex.split(line), *map(str, more)])
         return Outcome(code, *capsys.readouterr())
 
     return bullwhip

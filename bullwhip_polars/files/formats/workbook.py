@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 MOST_BYTES = 1_000_000_000
 MOST_CELLS = 50_000_000
 
+#: The column of the sheet's name, for those who ask.
+_SHEET = "sheet"
 _EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 _ERRORS = {"NA": "#N/A", "Div0": "#DIV/0!", "Name": "#NAME?"}
 
@@ -46,7 +48,8 @@ def read(file: Path, options: Options) -> Table:
     body = grid.filter(pl.col(ROW) > header.row.number)
     footer = page.find_footer(_rows(body.tail(page.TAIL)), header)
     page.report_footer(footer, header)
-    return page.table(body.head(len(body) - len(footer)).lazy(), header, decimal_point=True)
+    table = page.table(body.head(len(body) - len(footer)).lazy(), header, decimal_point=True)
+    return table.offering(_SHEET, pl.lit(sheet), options)
 
 
 def _check_size(file: Path) -> None:
@@ -93,11 +96,12 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
         sheet = book.load_sheet(name, header_row=None, n_rows=page.HEAD, dtypes="string")
         if sheet.height and sheet.visible == "visible":
             cells[name] = {fold(cell) for row in sheet.to_polars().rows() for cell in row if cell}
-    fitting = [name for name in cells if options.headings <= cells[name]] or list(cells) or names
+    named = {name: len(options.headings & cells[name]) for name in cells}
+    fitting = [name for name in cells if named[name] == max(named.values())] or names
     if len(fitting) > 1:
         raise BullwhipError(
             f"{file} has several sheets with data: {listed(fitting, 30)}. "
-            f"Choose one, such as `sheet={fitting[0]!r}`."
+            f"Choose one, such as `sheet={fitting[0]!r}`, or several to stack them."
         )
     if len(cells) > 1:
         note(f"{file}: read sheet {quoted(fitting[0])}, the only one with the columns asked for.")

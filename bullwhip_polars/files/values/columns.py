@@ -1,17 +1,18 @@
 """Give each column its type, decided from all of its cells."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import warn
 from bullwhip_polars.files.options import Options
 from bullwhip_polars.files.table import Table, col
-from bullwhip_polars.files.values import dates, keys, numbers, shortcuts
+from bullwhip_polars.files.values import dates, keys, kinds, numbers, shortcuts
 from bullwhip_polars.files.values.cells import is_marker, is_value
 from bullwhip_polars.files.values.shortcuts import Role
 from bullwhip_polars.files.values.survey import Survey
 
-_SAMPLE = 1000
 _MISSING_DATE = "Their rows are left out of every analysis."
 _MISSING_NUMBER = (
     "A period with no other value counts as zero, or is left out with `missing='skip'`."
@@ -23,15 +24,17 @@ def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
     schema = table.frame.collect_schema()
     roles: dict[str, Role] = dict.fromkeys(schema if others else (), "unnamed")
     roles |= dict.fromkeys(options.keys, "key")
+    roles |= dict.fromkeys(options.inferred, "unnamed")
     roles |= dict.fromkeys(options.numbers, "number")
     roles |= dict.fromkeys(options.dates, "date")
 
     as_text = {
         name: role
         for name, role in roles.items()
-        if schema[name] == pl.String and (role in ("date", "number") or not table.typed)
+        if schema[name] == pl.String
+        and (role in ("date", "number") or not table.origin(name).typed)
     }
-    converted = _from_text(table, as_text, options) if as_text else {}
+    converted = parse(table, as_text, options)
     for name in options.dates:
         if name not in as_text and _may_hide_dates(table, name, options):
             converted[name] = _date(Survey.of(table, name), options)
@@ -45,8 +48,11 @@ def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
     return frame if others else frame.select(col(name) for name in schema if name in roles)
 
 
-def _from_text(table: Table, roles: dict[str, Role], options: Options) -> dict[str, pl.Expr]:
-    sample = table.frame.select(map(col, roles)).head(_SAMPLE).collect()
+def parse(table: Table, roles: Mapping[str, Role], options: Options) -> dict[str, pl.Expr]:
+    """Columns of text, each in its role."""
+    if not roles:
+        return {}
+    sample = table.frame.select(map(col, roles)).head(kinds.SAMPLE).collect()
     converted = shortcuts.take(table, roles, sample, options)
     rest = {name: role for name, role in roles.items() if name not in converted}
     readings = {
@@ -57,19 +63,20 @@ def _from_text(table: Table, roles: dict[str, Role], options: Options) -> dict[s
     # One file has one decimal mark, so a column that proves it settles those that do not.
     proven = {readings[name].decimal for name in readings if roles[name] == "number"}
     proven |= {
-        "." for name in options.numbers if name in roles and numbers.proves_point(sample[name])
+        "." for name in roles if roles[name] == "number" and numbers.proves_point(sample[name])
     }
     if not options.numbers:
         proven |= {each.decimal for each in readings.values() if _are_numbers(each)}
         proven |= {"." for name in converted if numbers.proves_point(sample[name])}
     proven -= {None}
     shared = proven.pop() if len(proven) == 1 else None
+    alike = len({table.origin(name).name for name in roles if roles[name] == "number"}) < 2
 
     for name, role in rest.items():
         if role == "date":
             converted[name] = _date(Survey.of(table, name), options)
         elif role == "number":
-            parsed = readings[name].settle(options.decimal, shared)
+            parsed = readings[name].settle(options.decimal, shared if alike else None)
             converted[name] = readings[name].survey.mapped(parsed, _MISSING_NUMBER)
         elif role == "key":
             converted[name] = keys.parse(Survey.of(table, name))

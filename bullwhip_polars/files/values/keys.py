@@ -1,6 +1,6 @@
 """Keys: integers where that loses nothing, and otherwise text as written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -19,12 +19,12 @@ def parse(survey: Survey) -> pl.Expr:
     if len(totals := cells.filter(cells.str.contains(SUBTOTAL)).sort()):
         warn(
             f"{table.name}: {quoted(column)} holds {listed(totals)}. If such rows add up "
-            "others, remove them, or any sum over this column counts them twice."
+            "others, filter them out, or any sum over this column counts them twice."
         )
     if survey.empty:
         warn(
             f"{table.name}: {quoted(column)} is empty in {counted(survey.empty, 'row')}, which "
-            "count under one null key. If these were merged cells, fill them in."
+            f"count under one null key. If these were merged cells, set `fill_down={column!r}`."
         )
     text = as_text(col(column))
     are_integers = len(cells) and pl.select(is_integer(pl.lit(cells)).all()).item()
@@ -41,8 +41,14 @@ def is_integer(text: pl.Expr) -> pl.Expr:
     return text.cast(pl.Int64, strict=False).cast(pl.String).eq_missing(text)
 
 
+def spelled(key: str, dtype: pl.DataType) -> pl.Expr:
+    """A column of any type as text. Integers with gaps come out of pandas as floats."""
+    text = col(key).cast(pl.String)
+    return text.str.strip_suffix(".0") if dtype.is_float() else text
+
+
 def match(
-    first: pl.LazyFrame, second: pl.LazyFrame, keys: Sequence[str], others: Sequence[str] = ()
+    first: pl.LazyFrame, second: pl.LazyFrame, keys: Iterable[str]
 ) -> tuple[pl.LazyFrame, pl.LazyFrame]:
     """Give two files' keys one type: 12 must match '12' where the other file also has 'A7'."""
     ours, theirs = first.collect_schema(), second.collect_schema()
@@ -50,13 +56,8 @@ def match(
     def is_text(dtype: pl.DataType) -> bool:
         return isinstance(dtype, pl.String | pl.Categorical | pl.Enum)
 
-    def spelled(key: str, dtype: pl.DataType) -> pl.Expr:
-        text = col(key).cast(pl.String)
-        # Integers with gaps come out of pandas as floats.
-        return text.str.strip_suffix(".0") if dtype.is_float() else text
-
-    for key, other in zip(keys, others or keys, strict=False):
-        if is_text(ours[key]) != is_text(theirs[other]):
+    for key in keys:
+        if is_text(ours[key]) != is_text(theirs[key]):
             first = first.with_columns(spelled(key, ours[key]))
-            second = second.with_columns(spelled(other, theirs[other]))
+            second = second.with_columns(spelled(key, theirs[key]))
     return first, second

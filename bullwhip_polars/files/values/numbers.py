@@ -46,9 +46,8 @@ class Readings:
         differ = (self.point != self.comma).fill_null(False)
         # Where points are the format's own, as in a workbook's number cells, 1.234 is a fraction,
         # and text with decimal commas beside it does not make it a thousand.
-        fraction = (
-            self.survey.texts.str.contains(".", literal=True) & self.survey.table.decimal_point
-        )
+        origin = self.survey.table.origin(self.survey.column)
+        fraction = self.survey.texts.str.contains(".", literal=True) & origin.decimal_point
         if not given and decimal != ".":
             self.survey.refuse(
                 differ & (fraction if decimal else ~fraction),

@@ -1,5 +1,6 @@
 """The fast way to type a clean column: guess a cast from a sample, then prove it on every row."""
 
+from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 import polars as pl
@@ -26,13 +27,15 @@ class Shortcut(NamedTuple):
 
 
 def take(
-    table: Table, roles: dict[str, Role], sample: pl.DataFrame, options: Options
+    table: Table, roles: Mapping[str, Role], sample: pl.DataFrame, options: Options
 ) -> dict[str, pl.Expr]:
     """The columns that a plain cast reads rightly, found in one streaming pass."""
     guesses = [
         (name, shortcut)
         for name, role in roles.items()
-        for shortcut in _guesses(col(name), role, sample[name], table, options)
+        for shortcut in _guesses(
+            col(name), role, sample[name], table.origin(name).decimal_point, options
+        )
         if sample.select(shortcut.holds.all()).item()
     ]
     if not guesses:
@@ -50,7 +53,7 @@ def take(
 
 
 def _guesses(
-    cell: pl.Expr, role: Role, sample: pl.Series, table: Table, options: Options
+    cell: pl.Expr, role: Role, sample: pl.Series, decimal_point: bool, options: Options
 ) -> list[Shortcut]:
     """Readings worth trying, the preferred first."""
 
@@ -59,7 +62,7 @@ def _guesses(
 
     integer, real = cell.cast(pl.Int64, strict=False), cell.cast(pl.Float64, strict=False)
     has_point = options.decimal == "." or (
-        options.decimal is None and (table.decimal_point or numbers.proves_point(sample))
+        options.decimal is None and (decimal_point or numbers.proves_point(sample))
     )
     if role == "number":
         return [cast(real, True if has_point else integer.is_not_null())]

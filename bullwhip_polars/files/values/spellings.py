@@ -40,6 +40,13 @@ _FORMS = [
         ("quarter", rf"(?P<quarter>[1-4])q{_GAP}{_SHORT_YEAR}"),
     ]
 ]
+_PARTS = [
+    ("quarter", re.compile(r"(?:q|qtr|quarter) ?(\d)|(\d)(?:st|nd|rd|th|\.)? ?(?:q|quart\w+)")),
+    ("week", re.compile(r"(?:w|wk|kw|cw|week) ?(\d\d?)")),
+    ("month", re.compile(r"(?:m|month) ?(\d\d?)|(\d\d?)月")),
+    (None, re.compile(r"(\d\d?)(?:\.0)?")),
+]
+_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d.*")
 # Three numbers whose order the text alone may not give.
 _UNORDERED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 #: A period's number, bare or labelled.
@@ -51,6 +58,13 @@ class Period(NamedTuple):
     unit: str
 
 
+class Part(NamedTuple):
+    """A part of a year. A bare number has no unit."""
+
+    number: int
+    unit: str | None
+
+
 def parse(text: str, order: str = "dmy") -> Period | None:
     """The period that lower-case text names; `order` is for dates such as 01/02/03."""
     text = _WEEKDAY.sub("", text)
@@ -58,10 +72,28 @@ def parse(text: str, order: str = "dmy") -> Period | None:
         parts = dict(zip(order, numbers.group(1, 3, 4), strict=True))
         if len(parts["y"]) == 1:
             return None
-        return _attempt("day", lambda: _start(year=parts["y"], month=parts["m"], day=parts["d"]))
+        return _attempt("day", lambda: start(year=parts["y"], month=parts["m"], day=parts["d"]))
     for unit, form in _FORMS:
         if match := form.fullmatch(text):
-            return _attempt(unit, lambda: _start(**match.groupdict()))
+            return _attempt(unit, lambda: start(**match.groupdict()))
+    return None
+
+
+def parse_any(cell: str) -> Period | None:
+    """The period that a cell names in some order of day, month and year, whatever its time."""
+    text = _TIME.sub("", cell.lower())
+    return (
+        parse(text) or (is_unordered(text) and (parse(text, "mdy") or parse(text, "ymd"))) or None
+    )
+
+
+def part(text: str) -> Part | None:
+    """The quarter, month or week that lower-case text names without a year."""
+    if month := _MONTHS.get(text.removesuffix(".")):
+        return Part(month, "month")
+    for unit, form in _PARTS:
+        if match := form.fullmatch(text):
+            return Part(int(next(filter(None, match.groups()))), unit)
     return None
 
 
@@ -69,14 +101,14 @@ def is_unordered(text: str) -> bool:
     return bool(_UNORDERED.fullmatch(_WEEKDAY.sub("", text)))
 
 
-def _attempt(unit: str, start: Callable[[], dt.date]) -> Period | None:
+def _attempt(unit: str, first_day: Callable[[], dt.date]) -> Period | None:
     try:
-        return Period(start(), unit)
+        return Period(first_day(), unit)
     except ValueError:
         return None
 
 
-def _start(
+def start(
     year: str,
     month: str = "1",
     day: str = "1",

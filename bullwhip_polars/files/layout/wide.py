@@ -1,4 +1,4 @@
-"""Wide sheets, and tables with a column that says which flow each row is."""
+"""Wide sheets, with a column for each period or product."""
 
 from dataclasses import replace
 
@@ -6,12 +6,10 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import counted, listed, note, quoted, warn
-from bullwhip_polars.files.options import Options, find, fold
+from bullwhip_polars.files.options import Options, find
 from bullwhip_polars.files.table import HEADING, PLACE, Table, col
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value, trimmed
-
-_MOST_FLOWS = 100
 
 
 def unpivot(table: Table, options: Options) -> Table:
@@ -29,16 +27,18 @@ def unpivot(table: Table, options: Options) -> Table:
                 f"`wide={name!r}` makes a column {made!r}, which {table.name} already has. "
                 "If it has a row for each period and product, leave out `wide`."
             )
-    named = {find(other, columns) for other in [*options.named, options.split_by or name]}
+    asked = [*options.named, *options.date_parts, options.split_by or name]
+    named = {find(other, columns) for other in asked}
     free = [column for column in columns if column not in named]
     totals = [column for column in free if TOTAL.fullmatch(column)]
     free = [column for column in free if column not in totals]
-    by_period = name in options.dates
+    by_period = name in (options.date_parts or options.dates)
     if by_period:
-        spread = [*filter(_is_period, free)]
+        spread = [*filter(_is_part if options.date_parts else is_period, free)]
     else:
         # What stands before the dates, such as a store's number, describes the row.
-        dated = [columns.index(found) for date in options.dates if (found := find(date, columns))]
+        dates = options.date_parts or options.dates
+        dated = [columns.index(found) for date in dates if (found := find(date, columns))]
         after = _of_numbers(table, [one for one in columns[max(dated, default=0) :] if one in free])
         spread = after or _of_numbers(table, free)
     if not spread:
@@ -97,10 +97,12 @@ def _quantity(options: Options) -> str:
     return options.numbers[0]
 
 
-def _is_period(heading: str) -> bool:
-    text = heading.lower().removesuffix(" 00:00:00")
-    readings = (spellings.parse(text, order) for order in ("dmy", "mdy", "ymd"))
-    return bool(spellings.NUMBERED.fullmatch(text)) or any(readings)
+def is_period(heading: str) -> bool:
+    return bool(spellings.NUMBERED.fullmatch(heading.lower()) or spellings.parse_any(heading))
+
+
+def _is_part(heading: str) -> bool:
+    return heading.isdecimal() or spellings.part(heading.lower()) is not None
 
 
 def _of_numbers(table: Table, columns: list[str]) -> list[str]:
@@ -118,48 +120,3 @@ def _of_numbers(table: Table, columns: list[str]) -> list[str]:
         return 2 * sum(kinds) >= len(kinds)
 
     return [name for name in columns if holds_numbers(sample[name])]
-
-
-def split(table: Table, options: Options) -> tuple[Table, list[str]]:
-    """A column for each flow that the column `split_by` names, and those columns' names."""
-    column = table.resolve(str(options.split_by), "split_by")
-    quantity = table.resolve(options.quantity, "quantity")
-    label = col(column).cast(pl.String)
-    rows: dict[str | None, int] = dict(
-        table.frame.group_by(label).len("_bw_rows").collect(engine="streaming").iter_rows()
-    )
-    spelled: dict[str, list[str]] = {}
-    for text in sorted(text for text in rows if text and text.strip()):
-        spelled.setdefault(fold(text), []).append(text)
-    labels = [texts[0].strip() for texts in spelled.values()]
-
-    flows = list(options.numbers) or labels
-    if len(flows) > _MOST_FLOWS:
-        raise BullwhipError(
-            f"`split_by={column!r}` has {len(flows):,} values, and the limit is {_MOST_FLOWS}. "
-            "Name the column that tells sales from orders."
-        )
-    for flow in flows:
-        if fold(flow) not in spelled:
-            raise BullwhipError(
-                f"{table.name}: no row has {flow!r} in column {quoted(column)}, which holds "
-                f"{listed(labels, 12)}. Name the flows as they are written there."
-            )
-    wanted = [text for flow in flows for text in spelled[fold(flow)]]
-    if others := {text or "": count for text, count in rows.items() if text not in wanted}:
-        note(
-            f"{table.name}: left out {counted(sum(others.values()), 'row')} whose "
-            f"{quoted(column)} is {listed(sorted(others))}."
-        )
-
-    names = table.located.collect_schema()
-    heading = col(HEADING + quantity) if HEADING + quantity in names else pl.lit(quantity)
-    located = table.located.filter(label.is_in(wanted)).with_columns(
-        *(
-            pl.when(label.is_in(spelled[fold(flow)])).then(col(quantity)).alias(flow)
-            for flow in flows
-        ),
-        *(heading.alias(HEADING + flow) for flow in flows),
-    )
-    spent = pl.selectors.by_name({column, quantity} - {*flows})
-    return replace(table, located=located.drop(spent), bare=None), flows

@@ -1,0 +1,1 @@
+"""From flags to typed tables: what each file is asked for, its shaping, and names left unsaid."""

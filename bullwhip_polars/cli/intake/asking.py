@@ -1,0 +1,196 @@
+"""What the flags ask of each file."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field, replace
+
+from bullwhip_polars.cli.flags import SECOND_FILE, Files
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files import reading
+from bullwhip_polars.files.options import DATE, Options
+from bullwhip_polars.files.sources import opening, paths
+from bullwhip_polars.files.table import MissingColumnError
+
+#: Column names under the keyword that gave them.
+Named = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Needs:
+    """The columns that a subcommand works on."""
+
+    #: Each flow, with the names given for it. With two files, the second flow is the second's.
+    flows: Mapping[str, "Ask"]
+    keys: Named = field(default_factory=dict)
+    #: The second file's names for the keys, if they differ.
+    orders_keys: Sequence[str] = ()
+    #: Those of the keys that hold an amount, such as a lead time.
+    settings: Sequence[str] = ()
+    #: Further columns, from whichever file has them: of numbers, and of any type.
+    numbers: Named = field(default_factory=dict)
+    others: Named = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Ask:
+    """The names under one flag."""
+
+    flag: str
+    names: Sequence[str]
+    #: Whether the user chose them for this file. A default may give way to a guess.
+    is_given: bool = True
+
+    @classmethod
+    def of(cls, flag: str, given: str | Sequence[str] | None, *default: str) -> "Ask":
+        names = [given] if isinstance(given, str) else list(dict.fromkeys(given or ()))
+        return cls(flag, names or default or [flag], bool(names))
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file of the command line."""
+
+    file: str
+    sheets: Sequence[str]
+    #: How to read it, but for the names below.
+    reading: Options
+    date: Ask
+    #: The columns of each flow or, with `split_by`, its values there.
+    flows: Mapping[str, Ask]
+    keys: Named
+    #: The column that `split_by` splits.
+    quantity: Ask | None = None
+    is_second: bool = False
+
+    @property
+    def path(self) -> str:
+        return path_of(self.file)
+
+    @property
+    def options(self) -> Options:
+        is_made = len(self.date.names) > 1 or self.reading.row_order
+        return replace(
+            self.reading,
+            dates=[DATE] if is_made else self.date.names,
+            date_parts=self.date.names if len(self.date.names) > 1 else (),
+            keys=listing(self.keys),
+            numbers=listing({flow: ask.names for flow, ask in self.flows.items()}),
+            quantity=self.quantity.names[0] if self.quantity else "quantity",
+        )
+
+    def explained(self) -> AbstractContextManager[None]:
+        own = ("sheet", "decimal", "date_format")
+        return explained(self.path, "orders_" if self.is_second else "", *own)
+
+
+@contextmanager
+def explained(path: str, prefix: str, *own: str) -> Iterator[None]:
+    """Let an error name its file, and the flags that this file has under a prefix."""
+    try:
+        with reading.explained(path):
+            yield
+    except BullwhipError as error:
+        if isinstance(error, MissingColumnError):
+            error.argument = f"`{error.argument}`"
+        raise BullwhipError(re.sub(f"`(?={'|'.join(own)})", f"`{prefix}", str(error))) from None
+
+
+def path_of(file: str) -> str:
+    return "/dev/stdin" if file == "-" else file
+
+
+def listing(named: Named) -> list[str]:
+    return list(dict.fromkeys(name for names in named.values() for name in names))
+
+
+def sources(files: Files, needs: Needs) -> list[Source]:
+    if files.shaping.row_order and (files.date or files.orders_date):
+        raise BullwhipError("`row_order` is for files without dates. Leave it or `date` out.")
+    first = Source(
+        files.file,
+        files.sheet or (),
+        _options(files),
+        Ask.of("date", files.date),
+        needs.flows,
+        needs.keys,
+    )
+    return [_alone(first, files)] if files.orders_file is None else _pair(first, files, needs)
+
+
+def _alone(source: Source, files: Files) -> Source:
+    for name in SECOND_FILE:
+        if (vars(files) | vars(files.shaping))[name]:
+            raise BullwhipError(f"`{name}` is for a second file. Give one, or leave the flag out.")
+    if files.split_by is not None:
+        return replace(source, quantity=Ask.of("quantity", files.quantity))
+    if files.quantity is None:
+        return source
+    if [*source.flows] == ["demand"] and not files.demand:
+        return replace(source, flows={"demand": Ask.of("quantity", files.quantity)})
+    raise BullwhipError(
+        "`quantity` is for two files, or for `split_by`. With one file, name its columns "
+        "with `demand` and `orders`."
+    )
+
+
+def _pair(first: Source, files: Files, needs: Needs) -> list[Source]:
+    if files.split_by is not None:
+        raise BullwhipError("`split_by` is for one file that holds both flows. Leave it out.")
+    if needs.orders_keys and len(needs.orders_keys) != len(listing(needs.keys)):
+        raise BullwhipError("`orders_keys` must name one column for each of `keys`, in order.")
+    (_, sold), (flow, ordered) = needs.flows.items()
+    if ordered.is_given and files.orders_quantity is not None:
+        raise BullwhipError(
+            f"`orders_quantity` and `{ordered.flag}` name one column. Give one of them."
+        )
+    if sold.is_given and files.quantity and (ordered.is_given or files.orders_quantity):
+        raise BullwhipError("`quantity` and `demand` name one column. Give one of them.")
+    if not ordered.is_given:
+        ordered = Ask.of("orders_quantity", files.orders_quantity, files.quantity or "quantity")
+    if not sold.is_given:
+        sold = Ask.of("quantity", files.quantity)
+    elif files.quantity:
+        ordered = Ask("quantity", [files.quantity])
+
+    dated = Ask.of("orders_date", files.orders_date, *first.date.names)
+    ours = first.reading
+    second = Source(
+        str(files.orders_file),
+        files.orders_sheet or first.sheets,
+        replace(
+            ours,
+            decimal=files.orders_decimal or ours.decimal,
+            date_format=files.orders_date_format or ours.date_format,
+            wide=dated.names[0] if [ours.wide] == [*first.date.names] else ours.wide,
+        ),
+        dated,
+        {flow: ordered},
+        {"orders_keys": needs.orders_keys} if needs.orders_keys else needs.keys,
+        is_second=True,
+    )
+    first = replace(first, flows={"demand": sold})
+    # One workbook beside one CSV file needs no second flag.
+    books = [is_workbook(source.path) for source in (first, second)]
+    if books == [False, True] and not files.orders_sheet:
+        first = replace(first, sheets=())
+    if books == [True, False]:
+        second = replace(second, sheets=files.orders_sheet or ())
+    return [first, second]
+
+
+def is_workbook(path: str) -> bool:
+    return "Excel" in map(opening.format_of, paths.locate(path))
+
+
+def _options(files: Files) -> Options:
+    return Options(
+        encoding=files.encoding,
+        separator="\t" if files.separator in ("tab", r"\t") else files.separator,
+        header_row=files.header_row,
+        decimal=files.decimal,
+        date_format=files.date_format,
+        wide=files.wide,
+        split_by=files.split_by,
+        row_order=files.shaping.row_order,
+    )

@@ -1,0 +1,151 @@
+"""The shaping flags, each applied to the files that it fits. One that fits none is an error."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from bullwhip_polars.cli import messages
+from bullwhip_polars.cli.flags import Shaping
+from bullwhip_polars.cli.intake import advice, asking, guessing
+from bullwhip_polars.cli.intake.asking import Source
+from bullwhip_polars.errors import BullwhipError, no_such_column
+from bullwhip_polars.files import reading
+from bullwhip_polars.files.messages import listed, quoted
+from bullwhip_polars.files.options import Options, find, fold
+from bullwhip_polars.files.shaping import computing, rows, sql
+from bullwhip_polars.files.shaping.lookup import Lookup
+from bullwhip_polars.files.table import Table
+
+
+def shaped(sources: Sequence[Source], flags: Shaping) -> list[tuple[Source, Table]]:
+    """Each file as a table of the rows that count, before its columns have types."""
+    renames = _renames(flags.rename or [])
+    opened = [_open(source, flags, renames) for source in sources]
+    opened += [_open_lookup(file, flags, sources[0].reading) for file in flags.lookup or []]
+    _require("rename", [*renames], opened)
+    opened = [[_renamed(page, renames) for page in pages] for pages in opened]
+    _require("fill_down", flags.fill_down or [], opened)
+    opened = [[_filled(page, flags.fill_down or []) for page in pages] for pages in opened]
+    _require("lookup_on", flags.lookup_on or [], opened[len(sources) :])
+
+    sources = [guessing.before_unpivot(*pair) for pair in zip(sources, opened, strict=False)]
+    tables = [_as_table(*pair) for pair in zip(sources, opened, strict=False)]
+    for file, pages in zip(flags.lookup or [], opened[len(sources) :], strict=True):
+        with reading.explained(file):
+            lookup = Lookup.of(reading.as_table(pages, file, Options()), flags.lookup_on or [])
+            tables = _looked_up(tables, lookup)
+    conditions = _conditions(flags, tables)
+    return [
+        (source, _filtered(source, table, own))
+        for source, table, own in zip(sources, tables, conditions, strict=True)
+    ]
+
+
+def _renames(given: Sequence[str]) -> dict[str, str]:
+    renames: dict[str, str] = {}
+    for text in given:
+        old, _, new = (part.strip() for part in text.rpartition("="))
+        if not old or not new or new.startswith("_bw_"):
+            raise BullwhipError(f"`rename` is {quoted(text)}. Write OLD=NEW, as in Material=sku.")
+        if renames.setdefault(old, new) != new:
+            raise BullwhipError(f"`rename` gives {quoted(old)} two names. Give it one.")
+    return renames
+
+
+def _open(source: Source, flags: Shaping, renames: Mapping[str, str]) -> list[Table]:
+    options = source.options
+    amounts = [options.quantity] if options.split_by else options.numbers
+    texts = [*(flags.where or []), *(flags.orders_where or []), *amounts]
+    mentioned = [name for text in texts for name in sql.names_in(text) or []]
+    options = replace(options, mentioned=[*mentioned, *renames, *(flags.fill_down or [])])
+    with source.explained():
+        return reading.open_pages(source.path, source.sheets, options)
+
+
+def _open_lookup(file: str, flags: Shaping, options: Options) -> list[Table]:
+    sheet = flags.lookup_sheet if asking.is_workbook(file) else None
+    options = Options(encoding=options.encoding, keys=flags.lookup_on or ())
+    with asking.explained(file, "lookup_", "sheet"):
+        return reading.open_pages(file, sheet, options)
+
+
+def _require(flag: str, names: Sequence[str], opened: Sequence[Sequence[Table]]) -> None:
+    columns = [name for pages in opened for page in pages for name in page.columns]
+    for name in names:
+        if not columns:
+            raise BullwhipError(
+                f"`{flag}` is for a `lookup` file. Give one, or leave the flag out."
+            )
+        if fold(name) not in map(fold, columns):
+            raise no_such_column(name, f"`{flag}` in any file", dict.fromkeys(columns))
+
+
+def _renamed(table: Table, renames: Mapping[str, str]) -> Table:
+    columns = table.columns
+    changes = {own: new for old, new in renames.items() if (own := find(old, columns))}
+    after = [changes.get(name, name) for name in columns]
+    for old, new in changes.items():
+        if [*map(fold, after)].count(fold(new)) > 1:
+            raise BullwhipError(
+                f"`rename` would give {table.name} two columns named {quoted(new)}. Choose another "
+                f"name for {quoted(old)}, or rename the other column too."
+            )
+    return table.renamed(changes)
+
+
+def _filled(table: Table, names: Sequence[str]) -> Table:
+    return rows.fill_down(table, [name for name in names if find(name, table.columns)])
+
+
+def _as_table(source: Source, pages: list[Table]) -> Table:
+    options = source.options
+    # A wide sheet's cells take the quantity's name, unless that is a formula which uses them.
+    amounts = [*options.numbers, options.quantity]
+    if any(text != "quantity" and "quantity" in (sql.names_in(text) or []) for text in amounts):
+        options = replace(options, numbers=(), quantity="quantity")
+    if not options.wide and len({frozenset(page.columns) for page in pages}) > 1:
+        # Sheets of different years cannot be stacked as they are, and the cause is worth more.
+        advice.require_dates(source, pages[0])
+    with source.explained():
+        return reading.as_table(pages, source.path, options)
+
+
+def _looked_up(tables: list[Table], lookup: Lookup) -> list[Table]:
+    if not any(map(lookup.fits, tables)):
+        raise BullwhipError(
+            f"The key of {lookup.table.name} is {listed(lookup.key)}, which no file has. Name the "
+            "key in `lookup_on`, or give it one name with `rename`. "
+            + " ".join(f"{table.name} has {listed(table.columns, 30)}." for table in tables)
+        )
+    return [lookup.added_to(table) if lookup.fits(table) else table for table in tables]
+
+
+def _conditions(flags: Shaping, tables: Sequence[Table]) -> list[list[tuple[str, str]]]:
+    """Each file's conditions, with their flags."""
+
+    def names(text: str) -> set[str]:
+        return {*map(fold, sql.names_in(text) or [])}
+
+    theirs = flags.orders_where or []
+    conditions: list[list[tuple[str, str]]] = [[] for _ in tables]
+    for text in flags.where or []:
+        fitting = [at for at, one in enumerate(tables) if names(text) <= {*map(fold, one.columns)}]
+        if fitting == [0, 1] and names(text) in map(names, theirs):
+            fitting = [0]
+            messages.note(f"In the second file, `orders_where` takes the place of {quoted(text)}.")
+        elif len(fitting) == 1 and len(tables) == 2 and (fitting == [1] or not theirs):
+            other = tables[1 - fitting[0]]
+            messages.warning(
+                f"All rows of {other.name} count: it lacks the columns of {quoted(text)}. If it "
+                "has them under other names, use `rename`."
+            )
+        for at in fitting or [0]:
+            conditions[at].append((text, "where"))
+    conditions[-1] += [(text, "orders_where") for text in theirs]
+    return conditions
+
+
+def _filtered(source: Source, table: Table, conditions: list[tuple[str, str]]) -> Table:
+    with source.explained():
+        for text, flag in conditions:
+            table = computing.where(table, text, flag, source.reading)
+    return table

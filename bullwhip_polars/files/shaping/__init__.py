@@ -1,0 +1,1 @@
+"""What a user would otherwise do by hand: fill down, look up, filter, compute, build a date."""
