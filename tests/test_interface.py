@@ -94,7 +94,7 @@ def test_subcommand_arguments(method):
     found = {one.name: REQUIRED if one.required else plain(one.default) for one in parameters}
     for name, default in pinned(method).items():
         # These flags have no default of their own, so that giving the wrong one is noticed.
-        if name in ("demand", "orders", "quantity"):
+        if name in ("date", "demand", "orders", "quantity"):
             assert found[name] is None
         elif name != "other":
             assert found[name] == default, name
