@@ -16,18 +16,19 @@ from bullwhip_polars.cli.flags import Output
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import atomic, writing
 from bullwhip_polars.files.messages import counted
+from bullwhip_polars.files.sources.urls import Place, is_url
 
 
-def check_destination(output: Output, inputs: Iterable[Path]) -> None:
+def check_destination(output: Output, inputs: Iterable[Place]) -> None:
     if output.output is None:
         return
+    atomic.check_destination(output.output, inputs)
     writing.writer_for(output.output)
-    if output.format and output.output.suffix.lower() != f".{output.format}":
+    if output.format and Path(output.output).suffix.lower() != f".{output.format}":
         raise BullwhipError(
             f"`format={output.format}` does not fit {output.output}. A file's format comes from "
             "its name, so leave `format` out."
         )
-    atomic.check_target(output.output, inputs)
 
 
 def show(result: pl.DataFrame, output: Output, keys: Sequence[str]) -> None:
@@ -81,7 +82,10 @@ def _is_table(output: Output) -> bool:
 def _deliver(result: pl.DataFrame, output: Output) -> None:
     if output.output is not None:
         with messages.progress("Writing"):
-            writing.write(result, output.output)
+            if is_url(output.output):
+                atomic.sink_parquet(result.lazy(), output.output)
+            else:
+                writing.write(result, output.output)
         messages.note(f"Wrote {counted(len(result), 'row')} to {output.output}.")
         return
     write = writing.write_csv if output.format == "csv" else writing.write_json

@@ -1,63 +1,180 @@
 """Parquet and Arrow files, as plain lazy scans."""
 
-import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.messages import listed, quoted, unreadable
-from bullwhip_polars.files.sources.paths import partitions
-from bullwhip_polars.files.table import FILE, ROW, Table
+from bullwhip_polars.files.formats import stored_types
+from bullwhip_polars.files.messages import listed, quoted, unreadable, warn
+from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.sources import partitions
+from bullwhip_polars.files.sources.failures import explained
+from bullwhip_polars.files.sources.partitions import Values
+from bullwhip_polars.files.sources.urls import Place, Url, access, address
+from bullwhip_polars.files.table import FILE, ROW, Table, col
 
 SCANNERS: dict[str, Callable[..., pl.LazyFrame]] = {
     "Parquet": pl.scan_parquet,
     "Arrow": pl.scan_ipc,
 }
+_FOOTERS_AT_ONCE = 16
+_ADVICE = "Check that it is a whole Parquet file, then the credentials and the connection."
 
 
-def read(files: list[Path], kind: str, name: str) -> Table:
-    """Scan files of one format. Only their footers are read."""
-    schemas = {file: _schema(file, kind) for file in files}
-    alike: dict[tuple[tuple[str, pl.DataType], ...], list[Path]] = {}
-    for file, schema in schemas.items():
-        alike.setdefault(tuple(schema.items()), []).append(file)
-    for group in alike.values():
-        _compare(files[0], group[0], schemas)
-    hive = _hive_schema(files, schemas[files[0]])
+@dataclass(frozen=True)
+class _Footer:
+    """Files with equal footers can share a scan."""
 
-    def scan(group: list[Path]) -> pl.LazyFrame:
-        return SCANNERS[kind](
-            [file.absolute() for file in group],
-            glob=False,
-            hive_partitioning=bool(hive),
-            hive_schema=hive or None,
-        )
+    columns: tuple[tuple[str, pl.DataType], ...]
+    int96: tuple[str, ...]
+    #: The scheme and bucket, or nothing for a disk.
+    store: tuple[str, ...]
+
+    @property
+    def schema(self) -> pl.Schema:
+        return pl.Schema(self.columns)
+
+
+def read(files: Mapping[Place, Values], kind: str, name: str, options: Options) -> Table:
+    """Scan files of one format, with the columns that their folders give. Only footers are read."""
+    alike: dict[_Footer, list[Place]] = {}
+    with stored_types.tolerated() as schemas, ThreadPoolExecutor(_FOOTERS_AT_ONCE) as pool:
+        footers = dict(zip(files, pool.map(lambda file: _footer(file, kind), files), strict=True))
+        for file, footer in footers.items():
+            alike.setdefault(footer, []).append(file)
+        schemas += [footer.schema for footer in alike]
+    first = next(iter(files))
+    for footer, group in alike.items():
+        _compare(first, footers[first].schema, group[0], footer.schema)
+    added = _folder_columns(files, schemas[0])
+    unusable = _unusable(schemas, name, options)
+
+    def scan(group: list[Place]) -> pl.LazyFrame:
+        frame = _scan({file: files[file] for file in group}, kind, footers[group[0]], added)
+        return _without(frame, unusable)
 
     located = (
         scan([file]).with_row_index(ROW, 1).with_columns(pl.lit(str(file)).alias(FILE))
         for file in files
     )
-    scans = [scan(group) for group in alike.values()]
-    return Table(
-        name,
-        pl.concat(located, how="diagonal_relaxed"),
-        bare=scans[0] if len(scans) == 1 else pl.concat(scans, how="diagonal_relaxed"),
-        typed=True,
-    )
+    bare = _stacked([scan(group) for group in alike.values()])
+    return Table(name, pl.concat(located, how="diagonal_relaxed"), bare=bare, typed=True)
 
 
-def _schema(file: Path, kind: str) -> pl.Schema:
+def _footer(file: Place, kind: str) -> _Footer:
+    def read(store: tuple[str, ...]) -> _Footer:
+        scan = SCANNERS[kind](address(file), glob=False, hive_partitioning=False, **access(file))
+        schema = scan.collect_schema()
+        int96 = stored_types.int96_columns(file, schema) if kind == "Parquet" else ()
+        return _Footer(tuple(schema.items()), int96, store)
+
+    if isinstance(file, Url):
+        with explained(f"read {file}", file.options, _ADVICE):
+            return read((file.scheme, file.host))
     try:
-        return SCANNERS[kind](file, glob=False, hive_partitioning=False).collect_schema()
+        return read(())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise unreadable(file, kind, error) from None
 
 
-def _compare(first: Path, other: Path, schemas: dict[Path, pl.Schema]) -> None:
+def _scan(
+    files: Mapping[Place, Values], kind: str, footer: _Footer, added: Mapping[str, pl.DataType]
+) -> pl.LazyFrame:
+    def scan(group: list[Place], hive: Mapping[str, pl.DataType] | None = None) -> pl.LazyFrame:
+        keywords = {"glob": False, "hive_partitioning": bool(hive), "hive_schema": hive}
+        keywords |= access(group[0])
+        if footer.int96:
+            frame = stored_types.scan_int96(group, footer.schema, footer.int96, **keywords)
+        else:
+            frame = SCANNERS[kind]([address(file) for file in group], **keywords)
+        times = stored_types.local_times(footer.schema)
+        return frame.with_columns(times) if times else frame
+
+    if not added:
+        return scan([*files])
+    # Polars skips whole folders for a filter, but it takes every folder of the path for a column.
+    layouts = {tuple(_folder_names(file)) for file in files}
+    names = next(iter(layouts))
+    is_plain = len(layouts) == 1 and len({*names}) == len(names) and {*added} <= {*names}
+    is_apart = {*names}.isdisjoint(["", *footer.schema])
+    if is_plain and is_apart and stored_types.takes_folders(footer.int96):
+        frame = scan([*files], {name: added.get(name, pl.String()) for name in names})
+        return _without(frame, [name for name in names if name not in added])
+    folders: dict[tuple[str | None, ...], list[Place]] = {}
+    for file, values in files.items():
+        folders.setdefault(tuple(values[name] for name in added), []).append(file)
+    return _stacked(
+        [
+            scan(group).with_columns(
+                pl.lit(_typed(value, dtype), dtype).alias(name)
+                for value, (name, dtype) in zip(values, added.items(), strict=True)
+            )
+            for values, group in folders.items()
+        ]
+    )
+
+
+def _typed(text: str | None, dtype: pl.DataType) -> object:
+    texts = pl.Series([text], dtype=pl.String)
+    return (texts.str.to_date("%Y-%m-%d") if dtype == pl.Date else texts.cast(dtype)).item()
+
+
+def _folder_names(file: Place) -> list[str]:
+    """What each folder of the whole path would name. Nothing, where that is in doubt."""
+    parts = (file.absolute() if isinstance(file, Path) else file).parts[:-1]
+    pairs = [part.split("=") for part in parts if "=" in part]
+    return [pair[0] if len(pair) == 2 and "%" not in pair[0] else "" for pair in pairs]
+
+
+def _without(frame: pl.LazyFrame, names: list[str]) -> pl.LazyFrame:
+    return frame.drop(col(name).meta.as_selector() for name in names) if names else frame
+
+
+def _stacked(scans: list[pl.LazyFrame]) -> pl.LazyFrame:
+    return scans[0] if len(scans) == 1 else pl.concat(scans, how="diagonal_relaxed")
+
+
+def _folder_columns(files: Mapping[Place, Values], stored: pl.Schema) -> dict[str, pl.DataType]:
+    """The columns that only folders hold. A stored column wins over a folder of its name."""
+    layouts = {tuple(values): file for file, values in reversed([*files.items()])}
+    added = {
+        tuple(name for name in names if find(name, stored) is None): file
+        for names, file in layouts.items()
+    }
+    if len(added) > 1:
+        one, other = sorted(map(str, added.values()))[:2]
+        raise BullwhipError(
+            f"{one} and {other} are partitioned by different columns. Give files from one layout."
+        )
+    return {
+        name: partitions.type_of({values[name] for values in files.values()})
+        for name in next(iter(added))
+    }
+
+
+def _unusable(schemas: list[pl.Schema], source: str, options: Options) -> list[str]:
+    """The columns that must be left out. One that is named is an error."""
+    holds = {
+        name: what
+        for schema in schemas
+        for name, dtype in schema.items()
+        if (what := stored_types.unreadable(dtype))
+    }
+    for name, what in holds.items():
+        finding = f"Column {quoted(name)} of {source} holds {what}, which Polars cannot read"
+        if find(name, options.named):
+            raise BullwhipError(f"{finding}. Save it with another type.")
+        if not options.named:
+            warn(f"{finding}, and is left out.")
+    return [*holds]
+
+
+def _compare(first: Place, ours: pl.Schema, other: Place, theirs: pl.Schema) -> None:
     """Files may differ in column order and in the width of a type, and in nothing else."""
-    ours, theirs = schemas[first], schemas[other]
     if differing := sorted({*ours} ^ {*theirs}):
         raise BullwhipError(
             f"{first} and {other} have different columns: only one has {listed(differing)}. "
@@ -77,35 +194,3 @@ def _kind(dtype: pl.DataType) -> object:
     if isinstance(dtype, pl.Datetime):
         return ("timestamp", dtype.time_zone)
     return "text" if isinstance(dtype, pl.String | pl.Categorical) else dtype
-
-
-def _hive_schema(files: list[Path], stored: pl.Schema) -> dict[str, pl.DataType]:
-    """Types for partition columns. Left to itself, Polars reads the folder `sku=00123` as 123."""
-    found = [partitions(file.absolute()) for file in files]
-    for file, values in zip(files, found, strict=True):
-        if [*values] != [*found[0]]:
-            raise BullwhipError(
-                f"{files[0]} and {file} are partitioned by different columns. "
-                "Give files from one layout."
-            )
-    if all(name in stored for name in found[0]) and len(files) == 1:
-        return {}
-    return {
-        name: stored.get(name) or _partition_type({values[name] for values in found})
-        for name in found[0]
-    }
-
-
-def _partition_type(values: set[str | None]) -> pl.DataType:
-    """A type that gives every folder's name back exactly."""
-    parsers: list[tuple[Callable[[str], object], pl.DataType]] = [
-        (int, pl.Int64()),
-        (dt.date.fromisoformat, pl.Date()),
-    ]
-    for parse, dtype in parsers:
-        try:
-            if all(len(text) <= 18 and str(parse(text)) == text for text in values if text):
-                return dtype
-        except ValueError:
-            continue
-    return pl.String()

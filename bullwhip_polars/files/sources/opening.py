@@ -7,10 +7,13 @@ from pathlib import Path
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.formats import columnar, decoding, delimited, records, workbook
-from bullwhip_polars.files.messages import listed, unreadable
+from bullwhip_polars.files.formats import columnar, decoding, delimited, lake, records, workbook
+from bullwhip_polars.files.messages import counted, listed, unreadable, warn
 from bullwhip_polars.files.options import Options, find
-from bullwhip_polars.files.sources.paths import partitions
+from bullwhip_polars.files.sources import paths
+from bullwhip_polars.files.sources.folders import DATA_NAME
+from bullwhip_polars.files.sources.partitions import Values
+from bullwhip_polars.files.sources.urls import Place, Url
 from bullwhip_polars.files.table import Table
 
 _SIGNATURES = {
@@ -20,7 +23,7 @@ _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "Excel",
 }
 _BINARY_SUFFIXES = {
-    **dict.fromkeys([".parquet", ".parq", ".pq"], "Parquet"),
+    **dict.fromkeys(paths.PARQUET_SUFFIXES, "Parquet"),
     **dict.fromkeys([".arrow", ".ipc", ".feather"], "Arrow"),
     ".xlsx": "Excel",
 }
@@ -28,24 +31,39 @@ _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\]\s*$')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
-def open_tables(files: list[Path], name: str, options: Options) -> list[Table]:
-    """One table for all Parquet or Arrow files, and one for each other file."""
-    formats = {file: format_of(file) for file in files}
+def open_tables(source: paths.Source, options: Options) -> list[Table]:
+    """One table for all Parquet or Arrow files, and one for each lake table or other file."""
+    found, name = paths.find(source, options.storage_options), paths.describe(source)
+    formats = {file: format_of(file) for file in found.files}
     if options.sheet is not None and "Excel" not in formats.values():
         raise BullwhipError(f"`sheet={options.sheet!r}` was given, but {name} is not a workbook.")
-    tables = []
+    if found.left_out:
+        names = ", ".join(map(str, found.left_out[:3])) + ", ..." * (len(found.left_out) > 3)
+        warn(
+            f"{name}: {counted(len(found.left_out), 'file')} left out, for a name that is hidden "
+            f"or has no data file's extension: {names}. To read one, name it or give a glob for it."
+        )
+    tables = [lake.read(table, options.storage_options) for table in found.lakes]
     for kind in dict.fromkeys(formats.values()):
-        alike = [file for file in files if formats[file] == kind]
+        alike = {file: found.files[file] for file in formats if formats[file] == kind}
         if kind in columnar.SCANNERS:
-            tables.append(columnar.read(alike, kind, name))
+            tables.append(columnar.read(alike, kind, name, options))
         else:
             read = workbook.read if kind == "Excel" else _read_text
-            tables += [_with_partitions(read(file, options), file) for file in alike]
+            on_disk = (file for file in alike if isinstance(file, Path))
+            tables += [_with_partitions(read(file, options), alike[file]) for file in on_disk]
     return tables
 
 
-def format_of(file: Path) -> str:
+def format_of(file: Place) -> str:
     """Parquet, Arrow, Excel or text."""
+    if isinstance(file, Url):
+        if DATA_NAME.search(file.name) and file.suffix.lower() not in paths.PARQUET_SUFFIXES:
+            raise BullwhipError(
+                f"{file} is not Parquet, the only kind of file that is read from a URL. "
+                "Download it first, or give a glob such as *.parquet."
+            )
+        return "Parquet"
     if not file.is_file():
         return "text"  # A pipe can be read only once.
     with file.open("rb") as stream:
@@ -73,10 +91,10 @@ def _read_text(file: Path, options: Options) -> Table:
     return delimited.read(text, options)
 
 
-def _with_partitions(table: Table, file: Path) -> Table:
+def _with_partitions(table: Table, values: Values) -> Table:
     added = [
         pl.lit(value, pl.String).alias(name)
-        for name, value in partitions(file).items()
+        for name, value in values.items()
         if find(name, table.columns) is None
     ]
     return replace(table, located=table.located.with_columns(added)) if added else table
@@ -97,9 +115,11 @@ def stack(tables: list[Table], name: str) -> Table:
                 f"{listed(differing)}. Give files with the same columns."
             )
         aligned.append(table)
+    bare = [table.bare for table in aligned if table.bare is not None]
     return Table(
         name,
         pl.concat([table.located for table in aligned], how="diagonal_relaxed"),
+        bare=pl.concat(bare, how="diagonal_relaxed") if len(bare) == len(aligned) else None,
         typed=all(table.typed for table in tables),
         decimal_point=all(table.decimal_point for table in tables),
         repeated=frozenset().union(*(table.repeated for table in tables)),

@@ -1,27 +1,83 @@
-"""From a path, a glob or a folder to files, and the columns that their folders name."""
+"""From paths, globs, folders and URLs to files and tables."""
 
 import glob
 import os
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import urlsplit
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.sources.folders import Search
+from bullwhip_polars.files.sources.lakes import Lake, lake_at, refuse_inside
+from bullwhip_polars.files.sources.partitions import Values, between, shared_folder
+from bullwhip_polars.files.sources.redaction import public
+from bullwhip_polars.files.sources.urls import Place, StorageOptions, Url, is_url
 
 Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
-_DATA_NAME = re.compile(
-    r"\.(parquet|parq|pq|arrow|ipc|feather|xls[xmb]?|ods|(csv|tsv|jsonl|ndjson|json)(\.gz)?)$",
-    re.IGNORECASE,
-)
-# Spark's _SUCCESS and .crc files, and the lock file of a workbook that is open.
-_HIDDEN = ("_", ".", "~$")
-_TABLE_LOGS = {"_delta_log": "Delta Lake", ".hoodie": "Hudi"}
+PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")
+
+
+@dataclass
+class Found:
+    #: Each file once, with the columns that its folders give it.
+    files: dict[Place, Values] = field(default_factory=dict)
+    lakes: list[Lake] = field(default_factory=list)
+    #: Files that may hold rows, but were not taken for data.
+    left_out: list[Place] = field(default_factory=list)
+
+
+def find(source: Source, storage_options: StorageOptions | None = None) -> Found:
+    """Everything that a source stands for."""
+    found = Found()
+    taken: dict[Place, tuple[Place, Place]] = {}
+    for text in _texts(source):
+        search = Search(public(text))
+        root, places = _expand(_place(text, storage_options), search)
+        for place in places:
+            taken.setdefault(place.resolve(), (root, place))
+        found.left_out += search.left_out
+    for root, place in taken.values():
+        if lake := lake_at(place) if _may_be_table(place) else None:
+            found.lakes.append(lake)
+        else:
+            found.files[place] = between(root, place)
+    found.left_out = list(dict.fromkeys(p for p in found.left_out if p.resolve() not in taken))
+    if len({root for root, _ in taken.values()}) > 1:
+        found.files = shared_folder(found.files)
+    return found
 
 
 def locate(source: Source) -> list[Path]:
-    """The files that a source stands for, each once."""
+    """The plain files on this machine that a source stands for. No store is asked."""
+    local = [text for text in _texts(source) if not is_remote(text)]
+    return [file for file in find(local).files if isinstance(file, Path)] if local else []
+
+
+def occupied(source: Source) -> list[Place]:
+    """What no result may overwrite or land in: a source's files and tables, and its URLs."""
+    places: list[Place] = []
+    for text in _texts(source):
+        if is_remote(text):
+            places.append(Url.parse(text))
+        else:
+            found = find(text)
+            places += [*found.files, *(lake.place for lake in found.lakes)]
+    return places
+
+
+def is_remote(source: Source) -> bool:
+    return any(is_url(text) and not text.startswith("file://") for text in _texts(source))
+
+
+def describe(source: Source) -> str:
+    """A source's name for messages and reports, without a URL's login or signed query."""
+    first, *others = _texts(source)
+    return public(first) + (f" and {len(others)} more" if others else "")
+
+
+def _texts(source: Source) -> list[str]:
     if isinstance(source, str | os.PathLike):
         source = [source]
     if not isinstance(source, Sequence) or not all(
@@ -32,71 +88,73 @@ def locate(source: Source) -> list[Path]:
         )
     if not source:
         raise BullwhipError("`path` is an empty list. Name at least one file.")
-    files = (file for one in source for file in _expand(os.fspath(one)))
-    return list({file.resolve(): file for file in files}.values())
+    if "" in source:
+        raise BullwhipError("No file or folder named ''. Check the path.")
+    return [os.fspath(one) for one in source]
 
 
-def _expand(text: str) -> list[Path]:
-    if "://" in text:
-        raise BullwhipError(f"{text} is a URL, and only local files are read. Download it first.")
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises on "~$a.xlsx"
-    if text and path.is_dir():
-        return _in_folder(path)
-    if text and path.exists():
-        return [path]
-    if not glob.has_magic(text):
-        raise BullwhipError(f"No file or folder named {text!r}. Check the path.")
-    matches = map(Path, sorted(glob.glob(str(path), recursive=True)))  # noqa: PTH207
-    files = [
-        file
-        for match in matches
-        if not match.name.startswith(_HIDDEN) or path.name.startswith(_HIDDEN)
-        for file in (_data_files(match) if match.is_dir() else [match])
-    ]
-    if not files:
-        raise BullwhipError(f"No file matches {text!r}. Check the folder and the pattern.")
-    return files
+def _place(text: str, storage_options: StorageOptions | None) -> Place:
+    if is_remote(text):
+        return Url.parse(text, storage_options)
+    if is_url(text):
+        from urllib.request import url2pathname
+
+        text = url2pathname(urlsplit(text, allow_fragments=False).path)
+    return Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises on "~$a.xlsx"
 
 
-def _in_folder(folder: Path) -> list[Path]:
-    if files := _data_files(folder):
-        return files
-    raise BullwhipError(
-        f"The folder {folder} holds no Parquet, Arrow, CSV, JSON or Excel file. "
-        "For other file names, give a glob."
-    )
+def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
+    """The folder below which folders make columns, and the files and tables."""
+    root, pattern = _split(given)
+    if pattern:
+        places = list(search.matching(root, pattern))
+        problem = f"No file matches {search.source!r}. Check the folder and the pattern."
+    elif not _may_be_table(given):
+        root, places, problem = given.parent, [given], ""
+    elif lake_at(given):
+        return given, [given]
+    else:
+        places = list(search.within(given))
+        problem = (
+            f"The folder {given} holds no Parquet, Arrow, CSV, JSON or Excel file. "
+            "For other file names, give a glob."
+        )
+    if not places:
+        raise BullwhipError(problem)
+    # A table holds its rows in Parquet, so an export that was saved beside them is safe to name.
+    if places != [given] or given.suffix.lower() in (*PARQUET_SUFFIXES, ""):
+        folders = {place.resolve().parent for place in places} | {root.resolve()}
+        around = {above for folder in folders for above in (folder, *folder.parents)}
+        refuse_inside(search.source, sorted(around, key=str, reverse=True))
+    return root, places
 
 
-def _data_files(folder: Path) -> list[Path]:
-    for log, kind in _TABLE_LOGS.items():
-        if (folder / log).exists():
-            raise BullwhipError(
-                f"{folder} is a {kind} table, whose files include rows that were since replaced. "
-                "Read it with that format's own reader, or export it as Parquet."
-            )
-    found: list[Path] = []
-    for entry in sorted(folder.iterdir()):
-        if entry.name.startswith(_HIDDEN) and "=" not in entry.name:
-            continue
-        if entry.is_dir():
-            found += _data_files(entry)
-        elif _DATA_NAME.search(entry.name):
-            found.append(entry)
-    return found
+def _split(given: Place) -> tuple[Place, tuple[str, ...]]:
+    """The part of a path before its first wildcard, and the rest."""
+    if isinstance(given, Path) and given.exists():
+        return given, ()
+    first = next((n for n, part in enumerate(given.parts) if glob.has_magic(part)), None)
+    if isinstance(given, Path):
+        if first is None:
+            raise BullwhipError(f"No file or folder named {str(given)!r}. Check the path.")
+        return Path(*given.parts[:first]), given.parts[first:]
+    if first is not None and given.on_web:
+        raise BullwhipError(
+            f"{given} has a wildcard, but a web server does not list its files. Name each file, "
+            "or give the store's own URL, such as s3://bucket/sales/*.parquet."
+        )
+    return replace(given, parts=given.parts[:first]), () if first is None else given.parts[first:]
 
 
-def partitions(file: Path) -> dict[str, str | None]:
-    """The values that folders such as `store=12` give to a file's rows."""
-    pairs = (part.split("=") for part in file.parent.parts if part.count("=") == 1)
-    return {
-        unquote(name): None if value in ("", "__HIVE_DEFAULT_PARTITION__") else unquote(value)
-        for name, value in pairs
-        if name
-    }
-
-
-def describe(source: Source) -> str:
-    """A source's name in messages."""
-    if isinstance(source, str | os.PathLike):
-        return os.fspath(source)
-    return os.fspath(source[0]) + (f" and {len(source) - 1} more" if len(source) > 1 else "")
+def _may_be_table(place: Place) -> bool:
+    """Whether a place is a folder, or Iceberg's metadata, rather than a data file."""
+    if place.name.endswith(".metadata.json"):
+        return True
+    try:
+        # A table's log is quicker to list than all of its files.
+        return (place / "_delta_log").is_dir() or place.is_dir()
+    except OSError:
+        # One may be allowed to read an object, and not to list the store.
+        if place.suffix.lower() in PARQUET_SUFFIXES:
+            return False
+        raise

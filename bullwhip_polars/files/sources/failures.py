@@ -1,0 +1,57 @@
+"""One message, with no secret in it, for whatever goes wrong between here and a store."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import polars as pl
+from polars.io.plugins import register_io_source
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.sources.redaction import reason
+from bullwhip_polars.files.sources.urls import StorageOptions
+from bullwhip_polars.files.table import col
+
+_ADVICE = "Check the address, the credentials and the connection, and try again."
+
+
+@contextmanager
+def explained(
+    task: str, storage_options: StorageOptions | None, advice: str = _ADVICE
+) -> Iterator[None]:
+    """Reword any library's error. Its own text may hold secrets, so it is not chained."""
+    try:
+        yield
+    except (BullwhipError, MemoryError, Warning):
+        raise
+    except (Exception, pl.exceptions.PanicException) as error:
+        cause = f"({reason(error, storage_options)})"
+        if isinstance(error, FileNotFoundError):
+            message = f"a file is not there {cause}. Check the address."
+        elif isinstance(error, PermissionError):
+            message = f"access was refused {cause}. Check the credentials, and what they allow."
+        else:
+            message = f"it failed {cause}. {advice}"
+        raise BullwhipError(f"Cannot {task}: {message}") from None
+
+
+def guarded(
+    scan: Callable[[], pl.LazyFrame], name: str, storage_options: StorageOptions | None
+) -> pl.LazyFrame:
+    """A scan whose failures are explained, now and when it is collected much later."""
+    with explained(f"read {name}", storage_options):
+        frame = scan()
+        schema = frame.collect_schema()
+    if pl.__version__.startswith("1."):
+        # There, a source that runs a query can deadlock, or lose its rows under a sort.
+        return frame
+
+    def batches(
+        columns: list[str] | None, predicate: pl.Expr | None, limit: int | None, _: int | None
+    ) -> Iterator[pl.DataFrame]:
+        rows = frame if limit is None else frame.head(limit)
+        rows = rows if predicate is None else rows.filter(predicate)
+        rows = rows if columns is None else rows.select(map(col, columns))
+        with explained(f"read {name}", storage_options):
+            yield from rows.collect_batches()
+
+    return register_io_source(batches, schema=schema)

@@ -1,0 +1,102 @@
+"""Which files a folder or a glob holds, by the same rules on a disk and in a store."""
+
+import glob
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatch, fnmatchcase
+from pathlib import Path
+
+from bullwhip_polars.files.sources.lakes import lake_at, refuse_inside
+from bullwhip_polars.files.sources.urls import Place, Url
+
+DATA_NAME = re.compile(
+    r"\.(parquet|parq|pq|arrow|ipc|feather|xls[xmb]?|ods|(csv|tsv|jsonl|ndjson|json)(\.gz)?)$",
+    re.IGNORECASE,
+)
+_NO_DATA = re.compile(
+    r"^(readme|licen[cs]e|thumbs\.db|desktop\.ini)"
+    r"|\.(md|html?|pdf|png|jpe?g|svg|crc|log|py|ipynb|sql|sh|toml|ya?ml)$",
+    re.IGNORECASE,
+)
+_SIGNATURES = (b"PAR1", b"ARROW1")
+
+
+@dataclass
+class Search:
+    """A walk through folders, which remembers what it passed over that may have held rows."""
+
+    #: The source's name in messages.
+    source: str
+    left_out: list[Place] = field(default_factory=list)
+
+    def within(self, folder: Place) -> Iterator[Place]:
+        """The data files at any depth."""
+        refuse_inside(self.source, [folder])
+        for entry in self._visible(_entries(folder)):
+            if entry.is_dir():
+                yield from self.within(entry)
+            elif DATA_NAME.search(entry.name) or _is_unnamed_data(entry):
+                yield entry
+            elif not _NO_DATA.search(entry.name) and not _is_empty(entry):
+                self.left_out.append(entry)
+
+    def matching(self, folder: Place, pattern: Sequence[str]) -> Iterator[Place]:
+        """The files and tables that match a glob's parts. A plain folder stands for its files."""
+        if not pattern:
+            is_plain_folder = folder.is_dir() and not lake_at(folder)
+            yield from self.within(folder) if is_plain_folder else [folder]
+            return
+        if not folder.is_dir():
+            return
+        part, *rest = pattern
+        if part == "**":
+            yield from self.matching(folder, rest or ["*"])
+            for entry in self._visible([entry for entry in _entries(folder) if entry.is_dir()]):
+                yield from self.matching(entry, pattern)
+            return
+        matches = _named(folder, part)
+        # A pattern that spells out the start of a hidden name asks for it.
+        for entry in matches if _is_hidden(part) else self._visible(matches):
+            yield from self.matching(entry, rest)
+
+    def _visible(self, entries: list[Place]) -> Iterator[Place]:
+        for entry in entries:
+            is_partition = entry.name.startswith("_") and "=" in entry.name
+            if is_partition or not _is_hidden(entry.name):
+                yield entry
+            elif entry.name.startswith("_") and DATA_NAME.search(entry.name) and not entry.is_dir():
+                self.left_out.append(entry)
+
+
+def _is_hidden(name: str) -> bool:
+    """Such as a job's _temporary folder and .crc files, or the lock of an open workbook."""
+    return name.startswith(("_", ".", "~$"))
+
+
+def _entries(folder: Place) -> list[Place]:
+    entries: list[Place] = list(folder.iterdir())
+    return sorted(entries, key=lambda entry: entry.name)
+
+
+def _named(folder: Place, part: str) -> list[Place]:
+    if isinstance(folder, Path) and not glob.has_magic(part):
+        return [folder / part] if (folder / part).exists() else []
+    fits = fnmatchcase if isinstance(folder, Url) else fnmatch
+    return [entry for entry in _entries(folder) if fits(entry.name, part)]
+
+
+def _is_unnamed_data(file: Place) -> bool:
+    """Hive, Trino and Redshift give their files no extension. One such as .bak is a copy."""
+    if file.suffix or _NO_DATA.search(file.name):
+        return False
+    if isinstance(file, Url):
+        return True
+    if not file.is_file():
+        return False
+    with file.open("rb") as stream:
+        return stream.read(6).startswith(_SIGNATURES)
+
+
+def _is_empty(file: Place) -> bool:
+    return isinstance(file, Path) and file.is_file() and not file.stat().st_size

@@ -1,0 +1,60 @@
+"""Tell Delta Lake, Iceberg and Hudi tables, of whose files only some hold current rows."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.sources.urls import Place, Url
+
+DELTA, ICEBERG, HUDI = "Delta Lake", "Iceberg", "Hudi"
+#: An Iceberg metadata file. A catalogue numbers it 00007-<id>, and a table without one v7.
+METADATA = re.compile(r"(?:v([0-9]+)|([0-9]+)-[0-9a-f-]{36})(?:\.gz)?\.metadata\.json(?:\.gz)?")
+HINT = "version-hint.text"
+
+_LOGS = {"_delta_log": DELTA, ".hoodie": HUDI}
+
+
+@dataclass(frozen=True)
+class Lake:
+    kind: str
+    #: The table's folder, or one of Iceberg's metadata files.
+    place: Place
+
+
+def lake_at(place: Place) -> Lake | None:
+    """The table that a folder or a metadata file stands for."""
+    kind = ICEBERG if place.name.endswith(".metadata.json") else _kind(place)
+    if kind == HUDI:
+        raise _not_current(f"{place} is a Hudi table", kind, place)
+    return Lake(kind, place) if kind else None
+
+
+def refuse_inside(source: str, folders: Iterable[Place]) -> None:
+    """Refuse a source whose files lie in any table among these folders, the deepest first."""
+    for folder in folders:
+        try:
+            kind = _kind(folder)
+        except OSError:
+            # The right to read a folder need not reach the ones above it.
+            if isinstance(folder, Url):
+                return
+            continue
+        if kind:
+            raise _not_current(f"{source} reaches into the {kind} table {folder}", kind, folder)
+
+
+def _kind(folder: Place) -> str | None:
+    for log, kind in _LOGS.items():
+        if (folder / log).is_dir():
+            return kind
+    metadata = folder / "metadata"
+    names = (file.name for file in metadata.iterdir()) if metadata.is_dir() else ()
+    return ICEBERG if any(name == HINT or METADATA.fullmatch(name) for name in names) else None
+
+
+def _not_current(finding: str, kind: str, table: Place) -> BullwhipError:
+    fix = f"Give {table} itself, and narrow it with `since`, `until` or a filter."
+    if kind == HUDI:
+        fix = "Read it with Hudi's own reader, or export it as Parquet."
+    return BullwhipError(f"{finding}, whose files include rows that were since replaced. {fix}")

@@ -1,0 +1,166 @@
+"""Tables that their own libraries wrote and then overwrote, on a disk and in a store."""
+
+import datetime as dt
+import re
+import sys
+import uuid
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import bullwhip_polars as bw
+
+on_disk = pytest.mark.parametrize("warehouse", ["disk"], indirect=True)
+
+
+def test_delta_gives_its_current_rows(warehouse, delta, holds_rows):
+    holds_rows(delta(warehouse / "sales"))
+    holds_rows(warehouse / "sale?")
+
+
+def test_a_scan_keeps_the_version_that_it_saw(delta, deltalake, rows, tmp_path):
+    before = bw.scan(delta(tmp_path / "sales"))
+    deltalake.DeltaTable(tmp_path / "sales").delete("demand > 12")
+    assert before.collect().height == len(rows)
+    after = bw.scan(tmp_path / "sales").select(rows.columns).collect().sort("date")
+    assert after.equals(rows.filter(pl.col("demand") <= 12))
+
+
+def test_tables_stack(delta, rows, tmp_path):
+    rows.write_parquet(tmp_path / "more.parquet")
+    sources = [delta(tmp_path / "a"), delta(tmp_path / "b"), tmp_path / "more.parquet"]
+    assert bw.scan(sources).collect()["orders"].sum() == 3 * rows["orders"].sum()
+
+
+def test_text_in_a_table_is_parsed_and_traced(deltalake, tmp_path):
+    cells = pl.DataFrame({"day": ["31.01.2025"] * 2, "n": ["1", "x"]})
+    deltalake.write_deltalake(tmp_path / "sales", cells.to_arrow())
+    assert bw.scan(tmp_path / "sales", dates="day").collect()["day"][0] == dt.date(2025, 1, 31)
+    with pytest.raises(bw.BullwhipError, match="sales, row 2, column 'n': 'x'"):
+        bw.scan(tmp_path / "sales", numbers="n")
+
+
+def test_iceberg_gives_its_current_rows(warehouse, iceberg, holds_rows):
+    table = iceberg(warehouse)
+    holds_rows(table.metadata_location)
+    with pytest.warns(bw.BullwhipWarning, match=Path(table.metadata_location).name):
+        holds_rows(warehouse / "sales")
+    older = bw.scan(table.metadata.metadata_log[-1].metadata_file)
+    assert older.collect()["orders"].unique().to_list() == [1000]
+
+
+@on_disk
+def test_iceberg_without_a_catalogue(warehouse, iceberg, holds_rows, tmp_path):
+    iceberg(warehouse)
+    files = sorted((folder := tmp_path / "sales/metadata").glob("*.metadata.json"))
+    for version, file in enumerate(files, 8):
+        file.rename(folder / f"v{version}.metadata.json")
+    # The hint is written after the commit, so it may lag.
+    (folder / "version-hint.text").write_text("9")
+    holds_rows(tmp_path / "sales")
+    for version, name in enumerate("abc", 8):
+        (folder / f"v{version}.metadata.json").rename(folder / f"{name}.metadata.json")
+    (folder / "version-hint.text").write_text("c")
+    holds_rows(tmp_path / "sales")
+
+
+@on_disk
+@pytest.mark.parametrize("version", ["00000", "00002"])
+def test_rival_iceberg_versions_are_refused(version, warehouse, iceberg):
+    iceberg(warehouse)
+    warehouse.put(f"sales/metadata/{version}-{uuid.UUID(int=1)}.metadata.json", b"{}")
+    with pytest.raises(bw.BullwhipError, match=r"same version\. Give the metadata file"):
+        bw.scan(warehouse / "sales")
+
+
+@pytest.mark.parametrize(
+    ("marker", "kind"),
+    [
+        ("_delta_log/00000000000000000000.json", "Delta Lake"),
+        ("metadata/v1.metadata.json", "Iceberg"),
+        (f"metadata/00000-{uuid.UUID(int=1)}.metadata.json", "Iceberg"),
+        (".hoodie/hoodie.properties", "Hudi"),
+    ],
+)
+def test_a_tables_files_are_not_read_one_by_one(marker, kind, warehouse, rows):
+    warehouse.put(f"lake/t/{marker}", b"{}")
+    warehouse.put("lake/t/data/sku=1/0.parquet", rows)
+    inside = ["t/data", "t/data/sku=1", "t/data/sku=1/0.parquet", "t/**/*.parquet", "t/data/*"]
+    for source in [*inside, "", "**/*.parquet", "*/*/*/*.parquet"]:
+        with pytest.raises(bw.BullwhipError, match=rf"the {kind} table \S*lake/t, .* replaced"):
+            bw.scan(warehouse / f"lake/{source}")
+
+
+def test_a_table_is_found_above_the_working_folder_and_through_links(rows, save, monkeypatch):
+    table = save("{}", "t/_delta_log/0.json").parents[1]
+    (table / "sku=1").mkdir()
+    rows.write_parquet(table / "sku=1/0.parquet")
+    (link := table.parent / "link").symlink_to(table / "sku=1")
+    monkeypatch.chdir(table / "sku=1")
+    for source in (".", "*.parquet", link):
+        with pytest.raises(bw.BullwhipError, match="reaches into the Delta Lake table"):
+            bw.scan(source)
+
+
+def test_hudi_is_refused(warehouse):
+    warehouse.put("t/.hoodie/hoodie.properties", b"#")
+    with pytest.raises(bw.BullwhipError, match=r"is a Hudi table.* own reader"):
+        bw.scan(warehouse / "t")
+
+
+def test_a_folder_named_metadata_is_no_table(warehouse, rows, holds_rows):
+    warehouse.put("lake/metadata/sales.metadata.json", b"{}")
+    warehouse.put("lake/sales/0.parquet", rows)
+    holds_rows(warehouse / "lake/sales")
+
+
+@pytest.mark.parametrize(
+    ("marker", "library", "extra"),
+    [
+        ("_delta_log/0.json", "deltalake", "delta"),
+        ("metadata/v1.metadata.json", "pyiceberg", "iceberg"),
+    ],
+)
+def test_a_missing_extra_is_named(marker, library, extra, save, monkeypatch):
+    monkeypatch.setitem(sys.modules, library, None)
+    with pytest.raises(bw.BullwhipError, match=re.escape(f'pip install ".[{extra}]"')):
+        bw.scan(save("{}", marker).parents[1])
+
+
+def test_a_lost_data_file_gives_no_result(delta, deltalake, bullwhip, tmp_path):
+    Path(deltalake.DeltaTable(delta(tmp_path / "sales")).file_uris()[0]).unlink()
+    code, out, err = bullwhip("ratio", "sales", "--every", "1w")
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert "No such file" in err
+
+
+def test_no_result_is_written_into_a_table(warehouse, delta, bullwhip):
+    table = delta(warehouse / "sales")
+    code, _, err = bullwhip("ratio", table, "--output", warehouse / "sales/sku=000/r.parquet")
+    assert code == 2
+    assert "never changed" in err
+
+
+def test_a_report_on_delta_in_s3_is_that_of_plain_parquet(bucket, deltalake, bullwhip, tmp_path):
+    flows = bw.with_orders(*bw.simulate(stores=1, skus=3, days=140), keys=["sku"])
+    flows.write_parquet(tmp_path / "flows.parquet")
+    for version, mode in [(flows[:200], "error"), (flows, "overwrite")]:
+        deltalake.write_deltalake(
+            bucket / "flows", version.to_arrow(), mode=mode, partition_by="sku"
+        )
+
+    def report(source):
+        flags = ["--every", "1w", "--product", "sku", "--title", "Flows"]
+        assert bullwhip("report", source, *flags)[0] == 0
+        return (tmp_path / "report.html").read_text("utf-8")
+
+    def figures(page, source):
+        text = re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", page).replace(source, "")
+        return re.findall(r"[0-9][0-9.,]*", text)
+
+    page = report(bucket / "flows")
+    expected = figures(report("flows.parquet"), "flows.parquet")
+    assert figures(page, bucket / "flows") == expected
+    assert len(expected) > 30
+    assert not any(secret in page for secret in bucket.SECRETS.values())
