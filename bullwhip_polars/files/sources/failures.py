@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import polars as pl
-from polars.io.plugins import register_io_source
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution import unstable
 from bullwhip_polars.files.sources.redaction import reason
 from bullwhip_polars.files.sources.urls import StorageOptions
-from bullwhip_polars.files.table import col
 
 _ADVICE = "Check the address, the credentials and the connection, and try again."
 
@@ -41,17 +40,6 @@ def guarded(
     with explained(f"read {name}", storage_options):
         frame = scan()
         schema = frame.collect_schema()
-    if pl.__version__.startswith("1."):
-        # There, a source that runs a query can deadlock, or lose its rows under a sort.
+    if not unstable.SOURCES_CAN_STREAM:
         return frame
-
-    def batches(
-        columns: list[str] | None, predicate: pl.Expr | None, limit: int | None, _: int | None
-    ) -> Iterator[pl.DataFrame]:
-        rows = frame if limit is None else frame.head(limit)
-        rows = rows if predicate is None else rows.filter(predicate)
-        rows = rows if columns is None else rows.select(map(col, columns))
-        with explained(f"read {name}", storage_options):
-            yield from rows.collect_batches()
-
-    return register_io_source(batches, schema=schema)
+    return unstable.within(lambda: explained(f"read {name}", storage_options), frame, schema)
