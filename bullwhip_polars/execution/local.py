@@ -44,11 +44,11 @@ class LocalEngine(Engine):
     def reduce(self, options: Options, *, census: bool = False) -> Table:
         """The rows as period totals."""
         later = replace(self.machine, progress=self._report_part)
-        known = self._reading
-        if known and not (census and known.tallies is None):
-            if table := recall(known, options, later):
-                return table
-        self._reading = known = None
+        if census and self._reading and self._reading.tallies is None:
+            self._reading = None
+        if self._reading and (table := recall(self._reading, options, later)):
+            return table
+        self._reading = None  # Its memory is needed.
         self._reading = self._read(options, census or self.census)
         table = recall(self._reading, options, later)
         assert table is not None
@@ -58,14 +58,21 @@ class LocalEngine(Engine):
         rows = self.frame.lazy()
         if not self.selected:
             rows = select_rows(rows, options, undated=census)
-        batches = self._reported(self._batches(rows), options)
-        return reading.read(batches, rows.collect_schema(), options, self.machine, tallied=census)
-
-    def _batches(self, rows: pl.LazyFrame) -> Iterator[pl.DataFrame]:
         size = reading.BATCH_ROWS
-        if self.selected or (isinstance(self.frame, pl.DataFrame) and self.frame.height <= size):
-            return computed(rows).iter_slices(size)
-        return unstable.batches(rows, size)
+        few = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
+        if not few:
+            # The scan's own threads then number the text, and a Parquet file has that half done.
+            text = [key for key in options.keys if options.schema[options.names[key]] == pl.String]
+            rows = rows.with_columns(unstable.categorical(key) for key in text)
+        whole = few or self.selected
+        batches = computed(rows).iter_slices(size) if whole else unstable.batches(rows, size)
+        return reading.read(
+            self._reported(batches, options),
+            rows.collect_schema(),
+            options,
+            self.machine.spill,
+            tallied=census,
+        )
 
     def _reported(
         self, batches: Iterator[pl.DataFrame], options: Options

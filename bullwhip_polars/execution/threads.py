@@ -11,10 +11,10 @@ R = TypeVar("R")
 
 
 def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
-    """`map`, ahead of its caller by an item for each worker. One worker keeps the calls in order."""
+    """`map`, ahead of its caller by an item for each worker."""
     items = iter(items)
     head = list(islice(items, 2))
-    if len(head) < 2 or not workers:
+    if len(head) < 2 or workers < 2:
         yield from map(function, chain(head, items))
         return
     pool = ThreadPoolExecutor(workers, "bullwhip")
@@ -22,7 +22,7 @@ def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iter
     try:
         for item in chain(head, items):
             running.append(pool.submit(function, item))
-            if len(running) > workers + 1:
+            if len(running) > workers:
                 yield running.popleft().result()
         while running:
             yield running.popleft().result()

@@ -7,7 +7,7 @@ add up in place, while a long tail or a stray date costs no more than its rows.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -45,7 +45,13 @@ class Tiles:
         self._loose: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
         self._loose_rows = 0
 
-    def add(self, series: Ints, time: Ints, column_of: Ints, amounts: Mapping[str, Floats]) -> None:
+    def add(
+        self,
+        series: Ints,
+        time: Ints,
+        columns_of: Callable[[Ints], Ints],
+        amounts: Mapping[str, Floats],
+    ) -> None:
         """Add rows, each in the column of its `time`. An amount of -0.0 is no value."""
         low, strips = int(series.min()) >> STRIP_BITS, (int(series.max()) >> STRIP_BITS) + 1
         spot = time * (strips - low)
@@ -54,24 +60,27 @@ class Tiles:
         spots, place, counts = distinct(spot)
         used = np.flatnonzero(counts)
         at, strip = np.divmod(spots[used] - low, strips - low)
-        slab, line = np.divmod(column_of[at], SLAB)
+        column, address = np.empty((2, spots.size), np.int64)
+        column[used] = columns_of(at)
+        slab, line = np.divmod(column[used], SLAB)
         strip += low
         tile = self._tiles.encode(strip << 32 | slab)
         offset = line * self._stride - strip * self.width
 
-        address = np.empty(spots.size, np.int64)
         for name, amount in amounts.items():
             slot = self._slots_of(
                 tile * len(self.names) + self.names.index(name), counts[used], tile
             )
             address[used] = np.where(slot == _NO_SLOT, -(2**62), slot * self._cells + offset)
-            cell = address.take(place, mode="wrap")
+            cell = address.take(place, mode="clip")
             cell += series
             if slot.min() == _NO_SLOT:
-                loose = np.flatnonzero((cell < 0) & valued(amount))
-                self._hold(name, series[loose], column_of[time[loose]], amount[loose])
-                placed = np.flatnonzero(cell >= 0)
-                cell, amount = cell[placed], amount[placed]
+                loose = np.flatnonzero(cell < 0)
+                held = loose[valued(amount[loose])]
+                self._hold(name, series[held], column[place[held]], amount[held])
+                if loose.size == cell.size:
+                    continue
+                cell[loose] = -1
             with np.errstate(all="ignore"):
                 np.add.at(self._pool, cell, amount)
 
@@ -118,8 +127,7 @@ class Tiles:
         np.add.at(self._rows, page, counts)
         if (homeless := np.flatnonzero(self._slot[page] == _NO_SLOT)).size:
             np.add.at(self._waiting, page[homeless], counts[homeless])
-            due = np.flatnonzero(self._waiting >= ROWS_FOR_A_TILE)
-            due = due[np.isin(due, page[homeless], kind="table")]
+            due = np.unique(page[homeless[self._waiting[page[homeless]] >= ROWS_FOR_A_TILE]])
             if due.size > self._room:
                 self._evict(busy)
             granted = np.arange(due.size) < self._room
@@ -138,10 +146,13 @@ class Tiles:
         if not self._free:
             self._free.append(self._slots)
             self._slots += 1
-            if self._slots * self._cells > self._pool.size:
+            if self._slots * self._cells >= self._pool.size:
                 # Memory that is never written costs nothing, so the second pool is the whole.
                 slots = 16 if self._slots <= 16 else max(self._capacity, 3 * self._slots // 2)
-                pool, self._pool = self._pool, np.empty(slots * self._cells)
+                pool, self._pool = self._pool, np.empty(slots * self._cells + 1)
+                self._pool[-1] = (
+                    0  # Loose rows are added here, which is faster than leaving them out.
+                )
                 self._pool[: pool.size] = pool
         self._page(slot := self._free.pop()).fill(NONE)
         return slot
@@ -160,7 +171,7 @@ class Tiles:
             for slot, slab in pages:
                 filled = np.flatnonzero(valued(totals := self._page(slot)))
                 cells.append(filled + slab * self._cells)
-                amounts.append(totals.take(filled, mode="wrap"))
+                amounts.append(totals.take(filled, mode="clip"))
             self._put(name, strip, np.concatenate(cells), np.concatenate(amounts))
         self._free += self._slot[idle].tolist()
         self._slot[idle] = _NO_SLOT

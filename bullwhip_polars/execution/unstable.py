@@ -9,6 +9,11 @@ SOURCES_CAN_STREAM = not pl.__version__.startswith("1.")
 """Polars 1 can deadlock when a source streams another query."""
 
 
+def categorical(name: str) -> pl.Expr:
+    """A column of text with codes of its own, which are therefore small."""
+    return pl.col(name).cast(pl.Categorical(pl.Categories.random()))
+
+
 def batches(rows: pl.LazyFrame, size: int) -> Iterator[pl.DataFrame]:
     """The rows in order, `size` at a time."""
     return iter(rows.collect_batches(chunk_size=size, maintain_order=True, engine="streaming"))

@@ -29,16 +29,18 @@ class Codebook:
         """The value of each code."""
         return self._values[: self.size]
 
-    def encode(self, values: Ints) -> Ints:
+    def encode(self, values: Ints, within: tuple[int, int] | None = None) -> Ints:
+        """Each value's code. Bounds that the values lie `within` save looking for them."""
         if not values.size:
             return values
         if self._low is not None:
-            self._cover(int(values.min()), int(values.max()))
+            self._cover(*within or (int(values.min()), int(values.max())))
         codes = self._find(values)
         if codes.min() == _UNKNOWN:
             rows = np.flatnonzero(codes == _UNKNOWN)
             fresh = values.take(rows)
-            self._add(fresh.take(np.sort(np.unique(fresh, return_index=True)[1])))
+            found, places, counts = distinct(fresh)
+            self._add(fresh[np.sort(first_rows(places, 0, found.size)[counts > 0])])
             codes[rows] = self._find(fresh)
         return codes
 
@@ -59,9 +61,9 @@ class Codebook:
 
     def _find(self, values: Ints) -> Ints:
         slots = self._slots(values)
-        codes = self._table.take(slots, mode="wrap")
-        if self._low is None:
-            rows = np.flatnonzero(self._values.take(codes, mode="wrap") != values)
+        codes = self._table.take(slots, mode="clip")
+        if self._low is None and self.size:
+            rows = np.flatnonzero(self._values.take(codes, mode="clip") != values)
             while (rows := rows[codes[rows] != _UNKNOWN]).size:
                 slots[rows] += 1
                 codes[rows] = self._table.take(slots[rows], mode="wrap")
@@ -107,8 +109,8 @@ def distinct(values: Ints) -> tuple[Ints, Ints, Ints]:
     """Candidate values in order, each row's place among them, and their counts, which may be 0."""
     low, high = (int(values.min()), int(values.max())) if values.size else (0, -1)
     if high - low > 4 * values.size + 4096:
-        found, places, counts = np.unique(values, return_inverse=True, return_counts=True)
-        return found, places, counts
+        found, places = np.unique(values, return_inverse=True)
+        return found, places, np.bincount(places)
     if 0 <= low <= 512:
         low = 0
     places = values - low if low else values
@@ -124,8 +126,8 @@ def grown(array: ArrayT, size: int, fill: int = 0) -> ArrayT:
     return larger  # type: ignore[return-value]
 
 
-def one_row_of_each(codes: Ints, size: int) -> Ints:
-    """For each code below `size`, a row that has it, or 0."""
-    rows = np.zeros(size, np.int64)
-    rows[codes] = np.arange(codes.size)
-    return rows
+def first_rows(codes: Ints, start: int, stop: int) -> Ints:
+    """The first row of each code from `start` on. All codes are below `stop`."""
+    rows, firsts = np.flatnonzero(codes >= start), np.full(stop - start, codes.size)
+    np.minimum.at(firsts, codes[rows] - start, rows)
+    return firsts

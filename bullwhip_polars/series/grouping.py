@@ -17,7 +17,8 @@ def computed(query: pl.LazyFrame) -> pl.DataFrame:
 
 def labelled(result: pl.DataFrame, keys: pl.DataFrame, number: str = "series") -> pl.DataFrame:
     """The rows with the keys for which their `number` stands, in front of the rest."""
-    return result.select(*(key.gather(result[number]) for key in keys), pl.all())
+    rows = result[number].cast(pl.UInt32)
+    return pl.DataFrame([*(key[rows] for key in keys), *result])
 
 
 def aggregate(frame: pl.DataFrame, by: Sequence[str], aggs: Iterable[pl.Expr]) -> pl.DataFrame:

@@ -2,107 +2,123 @@
 
 from collections.abc import Sequence
 from itertools import count
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Ints
-from bullwhip_polars.numerics.codebook import Codebook, one_row_of_each
+from bullwhip_polars.numerics.codebook import Codebook, first_rows
 
+Digits = NDArray[np.integer[Any]]
+
+_INTEGERS = (pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt32, pl.UInt64)
+_LARGEST_DIGIT = 2**20
 _NULL = -(2**63)
 _PROBE_ROWS = 256
 
 
 class KeyBook:
-    """Each column is numbered, then each pair of the number so far and the next column's."""
+    """Each column gives a digit. A codebook numbers the pairs of the number so far and the next."""
 
-    def __init__(self, schema: pl.Schema) -> None:
-        self._columns = [_Column(pl.Series(name, dtype=dtype)) for name, dtype in schema.items()]
-        self._pairs = [_Pairs() for _ in self._columns[1:]]
+    def __init__(self, empty: pl.DataFrame) -> None:
+        self._pieces = [empty]
+        self._columns = {column.name: _Column(column.to_physical()) for column in empty}
+        self._pairs = [_Pairs() for _ in range(max(empty.width - 1, 1))]
 
     def encode(self, rows: pl.DataFrame) -> Ints:
-        if not self._columns:
+        if not self._columns or rows.is_empty():
             return np.zeros(rows.height, np.int64)
-        columns = [rows.get_column(column.values.name) for column in self._columns]
-        if rows.height > _PROBE_ROWS > 16 * run_starts([c.head(_PROBE_ROWS) for c in columns]).size:
-            # Rows that are sorted by key need one look for each run.
-            starts = run_starts(columns)
-            heads = self._encode([column.gather(starts) for column in columns])
-            return heads.repeat(np.diff(starts, append=rows.height))
-        return self._encode(columns)
+        columns = [rows.get_column(name) for name in self._columns]
+        book, known = self._pairs[-1].book, self._pairs[-1].book.size
+        (digits, size), *others = (
+            self._columns[column.name].digits(column.to_physical()) for column in columns
+        )
+        if not others:
+            codes = book.encode(digits.astype(np.int64, copy=False), (0, size))
+        for pairs, (right, rights) in zip(self._pairs, others, strict=False):
+            digits = codes = pairs.encode(digits, right, size, rights)
+            size = (book := pairs.book).size
+        if book.size > known:
+            fresh = first_rows(codes, known, book.size)
+            self._pieces.append(pl.DataFrame([taken(column, fresh) for column in columns]))
+        return codes
 
     def keys(self) -> pl.DataFrame:
         """Row n has the keys of series n. Without keys it has no columns."""
-        codes: list[Ints] = []
-        for pairs in reversed(self._pairs):
-            codes[:1] = [side[codes[0]] if codes else side for side in pairs.sides]
-        if not codes:
-            return pl.DataFrame([column.values for column in self._columns])
-        return pl.DataFrame(
-            [column.values.gather(at) for column, at in zip(self._columns, codes, strict=True)]
-        )
-
-    def _encode(self, columns: Sequence[pl.Series]) -> Ints:
-        codes = self._columns[0].encode(columns[0])
-        for book, pairs, column in zip(self._columns[1:], self._pairs, columns[1:], strict=True):
-            codes = pairs.encode(codes, book.encode(column), len(book.values))
-        return codes
+        return pl.concat(self._pieces, rechunk=True) if self._columns else pl.DataFrame()
 
 
 def numbered(rows: pl.DataFrame, keys: Sequence[str]) -> tuple[pl.DataFrame, Ints]:
     """The distinct keys of some rows, and each row's place among them."""
-    book = KeyBook(pl.Schema({key: rows.schema[key] for key in keys}))
+    book = KeyBook(pl.DataFrame([rows.get_column(key).clear() for key in keys]))
     codes = book.encode(rows)
     return book.keys(), codes
 
 
 def run_starts(columns: Sequence[pl.Series]) -> Ints:
     """The rows that differ in some column from the row before, and the first."""
-    changes = [column.slice(1).ne_missing(column.head(-1)) for column in columns]
-    for other in changes[1:]:
-        changes[0] |= other
-    return np.append(0, changes[0].arg_true().to_numpy().astype(np.int64) + 1)
+    starts = np.zeros(len(columns[0]), bool)
+    starts[:1] = True
+    for column in columns if starts.size > 1 else ():
+        starts[1:] |= column.slice(1).ne_missing(column.slice(0, starts.size - 1)).to_numpy()
+    return np.flatnonzero(starts)
+
+
+def taken(column: pl.Series, rows: Ints) -> pl.Series:
+    """`column.gather(rows)`, without the cost of a query."""
+    return column[pl.Series(rows.astype(np.uint32))]
 
 
 class _Column:
-    """Values are looked up by a fingerprint: an integer itself, and a hash of anything else."""
+    """Small integers are their own digits. Any other value is looked up by a fingerprint."""
 
     def __init__(self, empty: pl.Series) -> None:
-        self.values = empty
-        self._book = Codebook()
-        self._is_integer = empty.to_physical().dtype in (
-            *(pl.Int8, pl.Int16, pl.Int32, pl.Int64),
-            *(pl.UInt8, pl.UInt16, pl.UInt32, pl.UInt64),
-        )
+        self._is_integer = empty.dtype in _INTEGERS
+        self._plain = 0 if self._is_integer else None
+        """How many digits there are, while each is its value."""
+        self._book, self._values = Codebook(), empty
 
-    def encode(self, column: pl.Series) -> Ints:
-        if not self._is_integer:
-            return self._verified(column, self._look_up(column, _hashed(column, 0)))
-        integers = column.to_physical()
-        if not integers.has_nulls():
-            codes = self._look_up(column, integers.to_numpy().astype(np.int64, copy=False))
-            return self._verified(column, codes) if self.values.has_nulls() else codes
-        prints = integers.cast(pl.Int64, wrap_numerical=True).fill_null(_NULL).to_numpy()
-        return self._verified(column, self._look_up(column, prints))
+    def digits(self, column: pl.Series) -> tuple[Digits, int]:
+        """Each row's digit, and a number that all digits so far are below."""
+        if self._plain is not None:
+            values = column.to_numpy()
+            if not column.has_nulls() and values.min() >= 0 and values.max() < _LARGEST_DIGIT:
+                self._plain = max(self._plain, int(values.max()) + 1)
+                return values.view(np.int64) if values.itemsize == 8 else values, self._plain
+            so_far, self._plain = np.arange(self._plain), None
+            self._look_up(pl.Series(column.name, so_far).cast(column.dtype), so_far)
+        if len(column) > _PROBE_ROWS > 16 * run_starts([column.slice(0, _PROBE_ROWS)]).size:
+            # Rows that are sorted by this key need one look for each run.
+            starts = run_starts([column])
+            codes = self._codes(taken(column, starts)).repeat(np.diff(starts, append=len(column)))
+        else:
+            codes = self._codes(column)
+        return codes, self._book.size
 
-    def _look_up(self, column: pl.Series, prints: Ints) -> Ints:
-        known = self._book.size
-        codes = self._book.encode(prints)
-        if self._book.size > known:
-            rows = np.flatnonzero(codes >= known)
-            rows = rows[one_row_of_each(codes[rows] - known, self._book.size - known)]
-            self.values = pl.concat([self.values, column.gather(rows)], rechunk=True)
+    def _codes(self, column: pl.Series) -> Ints:
+        """Distinct keys must never merge: one whose fingerprint is taken tries the next."""
+        if self._is_integer:
+            prints = column.cast(pl.Int64, wrap_numerical=True).fill_null(_NULL).to_numpy()
+            codes = self._look_up(column, prints)
+            if not (column.has_nulls() or self._values.has_nulls()):
+                return codes
+        else:
+            codes = self._look_up(column, _hashed(column, 0))
+        for seed in count(1):
+            if (found := taken(self._values, codes)).equals(column):
+                break
+            rows = np.flatnonzero(found.ne_missing(column).to_numpy())
+            others = taken(column, rows)
+            codes[rows] = self._look_up(others, _hashed(others, seed))
         return codes
 
-    def _verified(self, column: pl.Series, codes: Ints) -> Ints:
-        """Distinct keys must never merge: one whose fingerprint is taken tries the next."""
-        for seed in count(1):
-            same = self.values.gather(codes.astype(np.uint32)).eq_missing(column)
-            if same.all():
-                break
-            rows = (~same).arg_true().to_numpy()
-            others = column.gather(rows)
-            codes[rows] = self._look_up(others, _hashed(others, seed))
+    def _look_up(self, column: pl.Series, prints: Ints) -> Ints:
+        known, codes = self._book.size, self._book.encode(prints)
+        if self._book.size > known:
+            fresh = taken(column, first_rows(codes, known, self._book.size))
+            self._values = pl.concat([self._values, fresh], rechunk=True)
         return codes
 
 
@@ -114,17 +130,15 @@ def _hashed(column: pl.Series, seed: int) -> Ints:
 
 class _Pairs:
     def __init__(self) -> None:
-        self._book = Codebook()
+        self.book = Codebook()
         self._bits = 0
 
-    @property
-    def sides(self) -> tuple[Ints, Ints]:
-        return self._book.values >> self._bits, self._book.values & ((1 << self._bits) - 1)
-
-    def encode(self, left: Ints, right: Ints, right_size: int) -> Ints:
-        if right_size > 1 << self._bits:
-            known, self._book, self._bits = self.sides, Codebook(), (right_size - 1).bit_length()
-            self.encode(*known, right_size)
-        packed = left << self._bits
+    def encode(self, left: Digits, right: Digits, lefts: int, rights: int) -> Ints:
+        """The code of each pair of digits, given how many digits each side has."""
+        if rights > 1 << self._bits:
+            known = np.divmod(self.book.values, 1 << self._bits)
+            self.book, self._bits = Codebook(), (rights - 1).bit_length()
+            self.encode(*known, lefts, rights)
+        packed = np.left_shift(left, self._bits, dtype=np.int64)
         packed |= right
-        return self._book.encode(packed)
+        return self.book.encode(packed, (0, lefts << self._bits))

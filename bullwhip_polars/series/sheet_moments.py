@@ -79,7 +79,7 @@ def subsets(sheet: Sheet, labels: Labels, flows: Sequence[str]) -> Iterator[Subs
             for flow in flows:
                 values = sheet.values[flow][:, chunk].flatten()
                 total = np.bincount(cell, values, outside + 1)
-                values -= (total / size).take(cell, mode="wrap")
+                values -= (total / size).take(cell, mode="clip")
                 values *= values
                 sums[flow] = total[:-1].reshape(count, width).astype(np.float64, copy=False)
                 spread = np.bincount(cell, values, outside + 1)
