@@ -13,7 +13,7 @@ import polars as pl
 from bullwhip_polars.arguments import LARGEST_COUNT, column_name, one_of, whole_number
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.policies import Forecast, Replay, Rule
+from bullwhip_polars.numerics.policies import BLOCK_CELLS, Forecast, Replay, Rule
 from bullwhip_polars.series.blocks import Block, blocks
 from bullwhip_polars.series.options import Options, require_numeric
 from bullwhip_polars.series.panel import Panel
@@ -53,7 +53,8 @@ class Policy:
             name: per_series(keys, term, name) if isinstance(term, str) else np.full(len(ids), term)
             for name, term in self.terms.items()
         }
-        for block in blocks(panel):
+        # The orders of all policies are held at once, so many policies get smaller blocks.
+        for block in blocks(panel, BLOCK_CELLS // math.ceil(len(self.rule.smoothing) / 4)):
             at = np.searchsorted(ids, block.series)
             lead_time, review = (terms[name][at].astype(int) for name in ("lead_time", "review"))
             demand, pack = block.values["demand"], terms["pack"][at]

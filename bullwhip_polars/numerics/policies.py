@@ -20,6 +20,8 @@ from bullwhip_polars.numerics import Floats
 Forecast = Literal["exponential", "moving_average", "constant"]
 Counts = NDArray[np.int64]
 
+BLOCK_CELLS = 2**20
+"""Enough that a period of even a long daily series is more work than the call that does it."""
 OPENING_PERIODS = 12
 _NOISE = 1e-13
 
