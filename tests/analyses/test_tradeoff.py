@@ -5,6 +5,7 @@ import bullwhip_polars as bw
 from tests.analyses.test_replay import TERMS, autoregressive, with_terms
 from tests.cases import random_cases
 from tests.tables import INF, assert_agrees, noise, numbered, only, shop
+from tests.test_plot import drawn, values
 
 STOCK = ["stock_ratio", "safety_stock", "stock_mean", "backlog_mean", "fill_rate"]
 
@@ -127,3 +128,16 @@ def test_a_series_has_the_same_bytes_alone_and_among_others():
     among = bw.tradeoff(frame, 2, forecast="constant", group_by="sku").filter(sku=9)
     alone = bw.tradeoff(frame.filter(sku=9), 2, forecast="constant", group_by="sku")
     assert among.select(STOCK[1:]).equals(alone.select(STOCK[1:]))
+
+
+@pytest.mark.parametrize("keys", [None, "store"])
+def test_the_chart_has_the_real_orders_as_a_point_beside_the_policies(keys):
+    rows = bw.tradeoff(shop(), 1, smoothing=[1, 3], every="1d", group_by=keys)
+    chart = bw.plot.tradeoff(rows)
+    texts, marks = drawn(chart)
+    assert [(row["stock_mean"], row["ratio"]) for row in values(chart)] == rows.select(
+        "stock_mean", "ratio"
+    ).rows()
+    assert sum("Real orders" in mark for mark in marks) == rows.height / 3
+    # Layers that had their own scales would each draw an axis.
+    assert texts.count("Mean stock on hand, at equal service") == rows.height / 3
