@@ -1,6 +1,7 @@
 """The subcommands that replay ordering policies."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -20,7 +21,7 @@ def _number_or_column(text: str) -> float | str:
 
 
 def _term(text: str) -> Any:
-    help_text = f"{text} A number, or a --group-by column."
+    help_text = f"{text} A number, or a column, which joins --group-by."
     return typer.Option(help=help_text, metavar="N|COLUMN", parser=_number_or_column)
 
 
@@ -54,7 +55,7 @@ def replay(
     """The orders and stock of one policy, on the real demand."""
     rule = {"forecast": forecast, "alpha": alpha, "size": size, "smoothing": smoothing}
     terms = {"lead_time": lead_time, "review": review, "pack": pack, "safety_stock": safety_stock}
-    job.run(bw.replay, **rule, **terms, returns=returns)
+    _keyed_by(job, terms).run(bw.replay, **rule, **terms, returns=returns)
 
 
 def tradeoff(
@@ -73,6 +74,7 @@ def tradeoff(
     """Smoothness against stock: the real orders beside other policies."""
     rule = {"forecast": forecast, "alpha": alpha, "size": size, "smoothing": smoothing}
     terms = {"lead_time": lead_time, "review": review, "pack": pack}
+    job = _keyed_by(job, terms)
     result = job.run(
         bw.tradeoff, **rule, **terms, returns=returns, service=service, verdict=verdict
     )
@@ -80,6 +82,14 @@ def tradeoff(
         messages.note(_tally(result["improves"].to_list()))
     elif job.series.group_by:
         messages.note("For one row a series, with its best policy, add `verdict`.")
+
+
+def _keyed_by(job: Job, terms: dict[str, Any]) -> Job:
+    """The job with each column that holds a term among its keys."""
+    keys = job.series.group_by or []
+    columns = dict.fromkeys(term for term in terms.values() if isinstance(term, str))
+    keys = [*keys, *(column for column in columns if column not in keys)]
+    return replace(job, series=replace(job.series, group_by=keys))
 
 
 def _tally(improves: list[bool | None]) -> str:

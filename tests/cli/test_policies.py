@@ -10,7 +10,7 @@ WORKED = "date,demand,weeks\n" + "".join(
 )
 
 
-@pytest.mark.parametrize("lead_time", ["2", "weeks --group-by weeks"])
+@pytest.mark.parametrize("lead_time", ["2", "weeks", "weeks --group-by weeks"])
 def test_a_replay_needs_no_orders(bullwhip, save, lead_time):
     save("sales.csv", WORKED)
     policy = "--forecast constant --pack 5 --safety-stock 3"
@@ -31,7 +31,7 @@ def test_every_flag_reaches_the_policy(bullwhip, flows):
     ("flags", "message"),
     [
         ("--lead-time 0", "--lead-time is 0."),
-        ("--lead-time weeks", "'weeks' for --lead-time is not in --group-by."),
+        ("--lead-time week", "Did you mean 'weeks'?"),
         ("--lead-time 1 --size 3", "--size is 3"),
     ],
 )
