@@ -1,0 +1,100 @@
+"""When the ratio most likely changed, and whether it did. Arrays are periods by series."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bullwhip_polars.numerics import Floats
+
+FIGURES = ("place", "demand_before", "demand_after", "orders_before", "orders_after", "p_value")
+
+_SHORTEST_SIDE = 8
+# A share of the whole variance that each side is given, so that a flat stretch has a logarithm.
+_FLOOR = 0.001
+_MOST_MEMORY = 0.9
+_STEADY = 1e-12
+
+
+def likeliest_change(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> Floats:
+    """`FIGURES` by series, from arrays that are 0 past each one's length.
+
+    `place` counts the periods before the change. It is NaN where the ratio is the same throughout.
+    The figures `before` and `after` it are variances.
+    """
+    step = np.arange(len(demand))[:, None]
+    inside = step < lengths
+    with np.errstate(all="ignore"):
+        sold, ordered = (_standardized(flow, inside, lengths) for flow in (demand, orders))
+        memory = np.clip((sold[1:] * sold[:-1]).sum(axis=0) / lengths, 0, _MOST_MEMORY)
+        sold, ordered = (
+            _standardized(_news(flow, memory) * inside, inside, lengths) for flow in (sold, ordered)
+        )
+        excess = ordered**2 - sold**2
+        varies = np.square(excess).sum(axis=0) > _STEADY * lengths
+        split = _place(sold, ordered, lengths)
+        sides = (step < split, inside & (step >= split))
+        variances = (_variance(flow, side) for flow in (demand, orders) for side in sides)
+        place = np.where(varies & (lengths >= 2 * _SHORTEST_SIDE), split, np.nan)
+        return np.array([place, *variances, _p_value(excess, lengths)])
+
+
+def _news(flow: Floats, memory: Floats) -> Floats:
+    """What the period before does not foretell. Both flows lose the share that demand remembers.
+
+    A season or a slow wave makes demand's variance differ between any two stretches, which would
+    hide a change and pull its date away.
+    """
+    return np.vstack([flow[:1] * np.sqrt(1 - memory**2), flow[1:] - memory * flow[:-1]])
+
+
+def _standardized(flow: Floats, inside: NDArray[np.bool_], lengths: NDArray[np.int64]) -> Floats:
+    deviations = (flow - flow.sum(axis=0) / lengths) * inside
+    scaled: Floats = deviations / np.sqrt(_variance(flow, inside))
+    return scaled
+
+
+def _variance(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
+    count = kept.sum(axis=0)
+    mean = (flow * kept).sum(axis=0) / count
+    variance: Floats = np.square((flow - mean) * kept).sum(axis=0) / count
+    return variance
+
+
+def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The split at which the variance of orders most clearly changes, net of demand's change.
+
+    The peak of the cumulative sum would do, but it strays into the side that swings more.
+    """
+    early = np.arange(1.0, len(demand) + 1)[:, None]
+    late = lengths - early
+
+    def evidence(flow: Floats) -> Floats:
+        """The root of the log likelihood ratio of two variances to one, negative for a fall."""
+        total, squares = flow.cumsum(axis=0) ** 2, np.square(flow).cumsum(axis=0)
+        before = (squares - total / early) / early + _FLOOR
+        after = (lengths - squares - total / late) / late + _FLOOR
+        pooled = (early * before + late * after) / lengths
+        gain = early * np.log(pooled / before) + late * np.log(pooled / after)
+        signed: Floats = np.copysign(np.sqrt(np.abs(gain)), after - before)
+        return signed
+
+    gain = np.abs(evidence(orders) - evidence(demand))
+    allowed = (early >= _SHORTEST_SIDE) & (late >= _SHORTEST_SIDE)
+    # Rounded, so that the first of equal splits wins on every engine.
+    place: NDArray[np.int64] = np.where(allowed, gain.round(5), -1).argmax(axis=0) + 1
+    return place
+
+
+def _p_value(excess: Floats, lengths: NDArray[np.int64]) -> Floats:
+    """The largest cumulative sum over its Bartlett deviation, against Kolmogorov's distribution."""
+    widths = np.floor(np.sqrt(lengths) / 2).astype(np.int64) + 1
+    running = excess.cumsum(axis=0)
+    squares = np.empty(len(lengths))
+    for width in np.unique(widths):
+        # Bartlett's estimate is the mean square of the moving sums, those cut by an end included.
+        padded = np.pad(running[:, widths == width], ((width, width), (0, 0)))
+        squares[widths == width] = np.square(padded[width:] - padded[:-width]).sum(axis=0) / width
+    # Siegmund's correction: a sum in steps falls short of the peak of a continuous one.
+    peak = (np.abs(running).max(axis=0) / np.sqrt(squares) + 0.5826 / np.sqrt(lengths)) ** 2
+    term = np.arange(1, 21)[:, None]
+    tail = 2 * ((-1.0) ** (term - 1) * np.exp(-2 * term**2 * peak)).sum(axis=0)
+    return np.where(peak < 0.04, 1, np.minimum(tail, 1))
