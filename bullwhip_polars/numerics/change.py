@@ -1,5 +1,7 @@
 """When the ratio most likely changed, and whether it did. Arrays are periods by series."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,6 +13,7 @@ _SHORTEST_SIDE = 8
 # A share of the whole variance that each side is given, so that a flat stretch has a logarithm.
 _FLOOR = 0.001
 _MOST_MEMORY = 0.9
+_NEARBY = np.arange(-4, 5)[:, None]
 _STEADY = 1e-12
 
 
@@ -59,29 +62,54 @@ def _variance(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
     return variance
 
 
+class _Side(NamedTuple):
+    """The periods on one side of each split."""
+
+    size: Floats
+    demand: Floats
+    orders: Floats
+    covariance: Floats
+
+
 def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The split at which the variance of orders most clearly changes, net of demand's change.
+    """Roughly, where the variance of orders most clearly changes, net of demand's change.
 
-    The peak of the cumulative sum would do, but it strays into the side that swings more.
+    The peak of the cumulative sum would do, but it strays into the side that swings more. Then,
+    nearby, where a line from demand to orders on each side fits best, which can tell the very period.
     """
-    early = np.arange(1.0, len(demand) + 1)[:, None]
-    late = lengths - early
+    terms = (demand, orders, demand**2, orders**2, demand * orders)
+    sums = np.array([term.cumsum(axis=0) for term in terms])
+    early = np.arange(1, len(demand) + 1)[:, None]
+    a, b = _side(early, sums), _side(lengths - early, sums[:, -1:] - sums)
+    gain = _evidence(a.size, b.size, a.orders, b.orders)
+    gain -= _evidence(a.size, b.size, a.demand, b.demand)
 
-    def evidence(flow: Floats) -> Floats:
-        """The root of the log likelihood ratio of two variances to one, negative for a fall."""
-        total, squares = flow.cumsum(axis=0) ** 2, np.square(flow).cumsum(axis=0)
-        before = (squares - total / early) / early + _FLOOR
-        after = (lengths - squares - total / late) / late + _FLOOR
-        pooled = (early * before + late * after) / lengths
-        gain = early * np.log(pooled / before) + late * np.log(pooled / after)
-        signed: Floats = np.copysign(np.sqrt(np.abs(gain)), after - before)
-        return signed
+    early = _best(np.abs(gain), early, lengths) + _NEARBY
+    near = np.take_along_axis(sums, np.clip(early - 1, 0, len(demand) - 1)[None], axis=1)
+    sides = _side(early, near), _side(lengths - early, sums[:, -1:] - near)
+    first, second = (s.size * np.log(s.orders - s.covariance**2 / s.demand) for s in sides)
+    return _best(-first - second, early, lengths)
 
-    gain = np.abs(evidence(orders) - evidence(demand))
-    allowed = (early >= _SHORTEST_SIDE) & (late >= _SHORTEST_SIDE)
-    # Rounded, so that the first of equal splits wins on every engine.
-    place: NDArray[np.int64] = np.where(allowed, gain.round(5), -1).argmax(axis=0) + 1
-    return place
+
+def _side(periods: NDArray[np.int64], sums: Floats) -> _Side:
+    size = periods.astype(np.float64)
+    d, o, dd, oo, od = sums / size
+    return _Side(size, dd - d * d + _FLOOR, oo - o * o + _FLOOR, od - o * d)
+
+
+def _evidence(early: Floats, late: Floats, before: Floats, after: Floats) -> Floats:
+    """The root of the log likelihood ratio of two variances to one, negative for a fall."""
+    pooled = (early * before + late * after) / (early + late)
+    gain = early * np.log(pooled / before) + late * np.log(pooled / after)
+    signed: Floats = np.copysign(np.sqrt(np.abs(gain)), after - before)
+    return signed
+
+
+def _best(score: Floats, early: NDArray[np.int64], lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Scores are rounded, so that the first of equal splits wins on every engine."""
+    allowed = np.minimum(early, lengths - early) >= _SHORTEST_SIDE
+    best: NDArray[np.int64] = early[0] + np.where(allowed, score.round(5), -np.inf).argmax(axis=0)
+    return best
 
 
 def _p_value(excess: Floats, lengths: NDArray[np.int64]) -> Floats:

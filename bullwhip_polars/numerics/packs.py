@@ -26,25 +26,25 @@ def pack_sizes(orders: Floats) -> Floats:
 
     packs, best = np.full(len(sizes), np.nan), np.full(len(sizes), -np.inf)
     for tried, divisor in enumerate([common, *np.gcd.reduce(triples, axis=1).T]):
-        rows = np.flatnonzero((divisor > 1) & ((divisor != common) | (tried == 0)))
+        # Where all orders are multiples of 48, it is no pack of 96 that most of them are.
+        coarser = divisor > common * np.where(common > _STEPS_IN_A_UNIT, 3, 1)
+        rows = np.flatnonzero((common > 0) & (coarser if tried else common > 1))
         pack = divisor[rows] / _STEPS_IN_A_UNIT
-        score = _score(sizes[rows], count[rows], pack)
+        score = _score(sizes[rows], count[rows], pack, divisor[rows] / common[rows])
         better = score > best[rows]
         packs[rows[better]], best[rows[better]] = pack[better], score[better]
     return packs
 
 
-def _score(sizes: Floats, count: Floats, pack: Floats) -> Floats:
-    """About the log likelihood of a pack size, or -inf where the orders do not bear it out."""
+def _score(sizes: Floats, count: Floats, pack: Floats, coarseness: Floats) -> Floats:
+    """A pack's log likelihood beside the common divisor's, or -inf if it may be chance."""
     multiples = sizes / pack[:, None]
     odd = np.count_nonzero(np.abs(multiples - np.rint(multiples)) > 1e-6, axis=1)
     whole, surprise = count - odd, odd * np.log(count)
     # Whole numbers are multiples of 2 half the time; other quantities seldom are of anything.
     rarity = np.log(np.where((pack > 1) & (pack % 1 == 0), pack, 100))
     shown = (whole >= _LEAST_SHARE * count) & ((whole - 1) * rarity - surprise >= _LEAST_EVIDENCE)
-    # Where all orders are multiples of 48, it is no pack of 96 that most of them are.
-    exact = np.where(odd == 0, count * np.log(3.5), 0)
-    return np.where(shown, whole * np.log(pack * _STEPS_IN_A_UNIT) - surprise + exact, -np.inf)
+    return np.where(shown, whole * np.log(coarseness) - surprise, -np.inf)
 
 
 def rounding_squares(needs: Floats, packs: Floats) -> Floats:

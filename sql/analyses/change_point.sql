@@ -1,0 +1,72 @@
+-- The likeliest change in the ratio of each series, and whether it is more than chance.
+CREATE OR REPLACE TEMP MACRO bullwhip_change_point(
+    source, transform := NULL,
+    demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
+    origin := NULL, since := NULL, until := NULL,
+    partial := 'drop', span := 'series', missing := 'zero'
+) AS TABLE
+WITH _bw_input AS (FROM query_table(_bw_source(source))),
+
+_bw_cells AS (
+    FROM _bw_cells(
+        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing,
+        ['periods', 'date', 'ratio_before', 'ratio_after', 'p_value'], _bw_bad_transform(transform)
+    )
+),
+
+_bw_levels AS MATERIALIZED (FROM _bw_series('_bw_cells', missing)),
+
+_bw_level_values AS (FROM _bw_values('_bw_cells', '_bw_levels')),
+
+_bw_values AS (FROM _bw_transformed_values('_bw_level_values', transform, missing)),
+
+_bw_series AS MATERIALIZED (
+    SELECT
+        *,
+        CASE WHEN periods >= 24 THEN
+            _bw_over(_bw_variance(orders_moments), _bw_variance(demand_moments))
+        END AS ratio
+    FROM _bw_transformed_series('_bw_levels', '_bw_level_values', '_bw_values', transform, missing)
+),
+
+_bw_flows AS MATERIALIZED (
+    SELECT
+        id, period,
+        coalesce(demand_total, 0) - demand_moments.mean AS d,
+        coalesce(orders_total, 0) - orders_moments.mean AS o
+    FROM _bw_grid('_bw_values', '_bw_series', missing)
+    JOIN _bw_series USING (id)
+    WHERE ratio > 0
+),
+
+_bw_sides AS (
+    SELECT
+        id, first_after, p_value,
+        covar_pop(d, d) FILTER (period < first_after) AS demand_before,
+        covar_pop(o, o) FILTER (period < first_after) AS orders_before,
+        covar_pop(d, d) FILTER (period >= first_after) AS demand_after,
+        covar_pop(o, o) FILTER (period >= first_after) AS orders_after
+    FROM _bw_flows
+    JOIN _bw_likeliest_change('_bw_flows') USING (id)
+    GROUP BY ALL
+),
+
+_bw_figures AS (
+    SELECT
+        key AS _bw_key, id AS _bw_order, periods,
+        _bw_date(first_after, every, origin) AS date,
+        if(first_after IS NULL, ratio, _bw_over(
+            _bw_floor(orders_before, orders_moments.scale),
+            _bw_floor(demand_before, demand_moments.scale)
+        )) AS ratio_before,
+        if(first_after IS NULL, ratio, _bw_over(
+            _bw_floor(orders_after, orders_moments.scale),
+            _bw_floor(demand_after, demand_moments.scale)
+        )) AS ratio_after,
+        CASE WHEN ratio IS NOT NULL THEN coalesce(p_value, 1) END AS p_value
+    FROM _bw_series
+    LEFT JOIN _bw_sides USING (id)
+)
+
+FROM _bw_result('_bw_figures');
