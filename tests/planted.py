@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+import bullwhip_polars as bw
+
 MEAN, DEVIATION, LEAD_TIME, WARM_UP = 100, 15, 3, 60
 
 
@@ -67,6 +69,16 @@ class Trial(NamedTuple):
     settings: dict
     truth: dict
     """Each planted part, the largest first, and its closed form if it has one."""
+
+    @property
+    def cause(self):
+        part, size = next(iter(self.truth.items()))
+        return "none" if size and size < 0 else part
+
+
+def diagnose(trial, series):
+    """`causes` is always offered both columns, though most trials' orders answer neither."""
+    return bw.causes(plant(series, **trial.settings), drivers=["price", "weather"], group_by="sku")
 
 
 def moving_average(window, correlation=0.0):

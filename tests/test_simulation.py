@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+import bullwhip_polars as bw
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.simulation import simulate
 
@@ -74,6 +75,53 @@ def test_the_season_hides_amplification(daily):
     assert adjusted > 1.2 * orders.var() / sales.var()
 
 
+def test_the_released_tables_have_not_moved(retailer):
+    weighted = pl.col("quantity").cast(pl.Int64).dot(pl.int_range(pl.len()))
+    assert [table.select(pl.len(), weighted).row(0) for table in retailer] == [
+        (69462, 29433980225),
+        (9661, 4092778212),
+    ]
+
+
+@pytest.fixture(scope="module")
+def with_habits():
+    sales, orders = simulate(habits=True)
+    return bw.with_orders(sales, orders, keys=["category", "store", "sku"], keep="price")
+
+
+def test_habits_leave_sales_alone(retailer):
+    assert_frame_equal(simulate(habits=True).sales.drop("price"), retailer.sales)
+
+
+def test_each_habit_is_found_on_every_shelf(with_habits):
+    found = bw.causes(
+        with_habits, drivers="price", every="1w", group_by=["category", "store", "sku"]
+    )
+    assert found.select("category", "cause").unique().sort("category").rows() == [
+        ("bakery", "reaction"),
+        ("drinks", "drivers"),
+        ("frozen", "rounding"),
+        ("snacks", "batching"),
+    ]
+
+
+def test_the_change_shows_in_snacks_and_in_the_total(with_habits):
+    midway = dt.date(2024, 12, 30)
+    changes = bw.change_point(with_habits, every="1w", group_by="category")
+    assert changes.filter(pl.col("p_value") < 0.05)["category", "date"].rows() == [
+        ("snacks", midway)
+    ]
+    total = bw.change_point(with_habits, every="1w").row(0, named=True)
+    assert total["p_value"] < 0.01
+    assert abs(total["date"] - midway) <= dt.timedelta(weeks=2)
+
+
+@pytest.mark.parametrize("days", [1, 7, 10])
+def test_habits_suit_the_smallest_retailers(days):
+    sales, orders = simulate(stores=1, skus=1, days=days, habits=True)
+    assert (sales.height, orders.height) == (days, days // 7)
+
+
 def test_the_smallest_retailer_has_one_day():
     assert simulate(stores=1, skus=1, days=1).sales["date"].to_list() == [dt.date(2024, 1, 1)]
 
@@ -87,6 +135,7 @@ def test_the_smallest_retailer_has_one_day():
         {"days": "7"},
         {"days": 100_001},
         {"seed": -1},
+        {"habits": "yes"},
         {"stores": 10**6},
     ],
 )

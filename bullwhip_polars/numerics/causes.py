@@ -80,7 +80,9 @@ def _figures(
     )
     parts = _by_period(series)
     if (rows := np.flatnonzero((count < lengths) | (count < POINTS_FOR_A_TERM))).size:
-        parts[:, rows] = _with_batching(_Series(*(each[rows] for each in series)), parts[:, rows])
+        parts[:, rows] = _with_batching(
+            _Series._make(each[rows] for each in series), parts[:, rows]
+        )
     parts[np.abs(parts) < _NOISE * series.orders_squares] = 0
     return np.vstack([parts / series.demand_squares, interval, packs])
 
@@ -136,10 +138,13 @@ def _left_over(series: _Series, by_period: Floats) -> Floats:
     """What the fit by period leaves. Anything with a weekly pattern foretells a weekly order day.
 
     So where orders keep a cycle its reaction is not believed, nor drivers that explain only some.
+    Nor are packs believed to space orders quite evenly.
     """
-    _, _, reaction, drivers, unexplained = by_period
+    _, rounding, reaction, drivers, unexplained = by_period
     foretold = np.maximum(reaction, 0) + drivers * (drivers < 2 * unexplained)
-    left: Floats = unexplained + foretold * is_cyclic(series.orders != 0, series.inside)
+    placed = series.orders != 0
+    _, even = intervals(placed)
+    left: Floats = unexplained + foretold * is_cyclic(placed, series.inside) + rounding * even
     return left
 
 

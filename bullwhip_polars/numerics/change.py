@@ -75,7 +75,8 @@ def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArra
     """Roughly, where the variance of orders most clearly changes, net of demand's change.
 
     The peak of the cumulative sum would do, but it strays into the side that swings more. Then,
-    nearby, where a line from demand to orders on each side fits best, which can tell the very period.
+    nearby, where a line from demand to orders on each side fits best, which can tell the very
+    period.
     """
     terms = (demand, orders, demand**2, orders**2, demand * orders)
     sums = np.array([term.cumsum(axis=0) for term in terms])

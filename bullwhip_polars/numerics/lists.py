@@ -9,7 +9,7 @@ _LENGTH_STEP = 16
 
 
 def split_ratios(periods: pa.ChunkedArray, rows: pa.ChunkedArray) -> pa.Array:
-    """The figures of `causes`, from periods in any order and the demand, orders and drivers of each."""
+    """The figures of `causes`, from unsorted periods and each one's demand, orders and drivers."""
     lists = periods.combine_chunks()
     lengths = lists.value_lengths().to_numpy().astype(np.int64)
     order = np.lexsort((lists.flatten().to_numpy(), np.arange(len(lengths)).repeat(lengths)))

@@ -27,7 +27,7 @@ def pack_sizes(orders: Floats) -> Floats:
     packs, best = np.full(len(sizes), np.nan), np.full(len(sizes), -np.inf)
     for tried, divisor in enumerate([common, *np.gcd.reduce(triples, axis=1).T]):
         # Where all orders are multiples of 48, it is no pack of 96 that most of them are.
-        coarser = divisor > common * np.where(common > _STEPS_IN_A_UNIT, 3, 1)
+        coarser = divisor > common * np.where(common > _STEPS_IN_A_UNIT, 8, 1)
         rows = np.flatnonzero((common > 0) & (coarser if tried else common > 1))
         pack = divisor[rows] / _STEPS_IN_A_UNIT
         score = _score(sizes[rows], count[rows], pack, divisor[rows] / common[rows])
@@ -51,4 +51,5 @@ def rounding_squares(needs: Floats, packs: Floats) -> Floats:
     """The expected sum of squared errors from meeting each need in packs, leftovers carried on."""
     share = needs / packs[:, None]
     share -= np.floor(share)
-    return np.nan_to_num(packs**2 * (share * (1 - share)).sum(axis=1))
+    squares: Floats = np.nan_to_num(packs**2 * (share * (1 - share)).sum(axis=1))
+    return squares

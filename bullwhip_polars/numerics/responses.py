@@ -43,7 +43,8 @@ def centred(values: Floats, kept: Flags) -> Floats:
     """Less the mean of those that are kept, and 0 elsewhere."""
     values = np.where(kept, values, 0)
     mean = values.sum(axis=1) / np.maximum(kept.sum(axis=1), 1)
-    return (values - mean[:, None]) * kept
+    deviations: Floats = (values - mean[:, None]) * kept
+    return deviations
 
 
 def terms(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:

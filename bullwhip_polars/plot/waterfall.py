@@ -47,7 +47,7 @@ def causes(result: Result) -> Drawing:
 def _steps(table: pl.DataFrame) -> pl.DataFrame:
     """A row for each bar. A series without a ratio has its steps, and no bars."""
     ratio = pl.col("ratio")
-    level = pl.when(ratio.is_not_null()).then(1.0)
+    level: pl.Expr = pl.when(ratio.is_not_null()).then(1.0)
     bars = [("demand", level, level)]
     for part in PARTS:
         level += pl.col(part)

@@ -5,8 +5,8 @@ import pytest
 import bullwhip_polars as bw
 from tests.cases import random_cases
 from tests.engines import Eager
-from tests.planted import plant
-from tests.tables import INF, NAN, assert_same, catalogue, noise, numbered, only
+from tests.planted import HARDER, SINGLE, plant
+from tests.tables import INF, NAN, assert_agrees, assert_same, catalogue, noise, numbered, only
 
 PARTS = ["batching", "rounding", "reaction", "drivers", "unexplained"]
 DEMAND = noise(80)[0]
@@ -144,12 +144,19 @@ def test_neither_level_nor_unit_matters(level, unit):
 
 @random_cases("causes", infinities=True)
 def test_random_parts_add_up_to_the_ratio_on_every_engine(sql_engine, case):
-    result = Eager().causes(case.frame, **case.options)
+    result = Eager().causes(case.frame, drivers="factory", **case.options)
     assert_adds_up(result)
-    shared = {name: value for name, value in case.options.items() if name != "drivers"}
-    plain = bw.ratio(case.frame, **shared)
+    plain = bw.ratio(case.frame, **case.options)
     assert_same(result.select("ratio", "difference"), plain.select("ratio", "difference"))
-    assert_same(sql_engine.causes(case.frame, **case.options), result)
+    assert_same(sql_engine.causes(case.frame, drivers="factory", **case.options), result)
+
+
+def test_a_series_of_each_trial_agrees_with_the_reference(engine):
+    frame = pl.concat(
+        plant(1, periods=30 + 7 * sku, seed=sku, **trial.settings).with_columns(sku=sku)
+        for sku, trial in enumerate((SINGLE | HARDER).values())
+    )
+    assert_agrees(engine, "causes", frame, group_by="sku", rtol=1e-7)
 
 
 def test_series_of_any_length_get_what_they_would_alone(engine):
