@@ -6,6 +6,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_causes(
     partial := 'drop', span := 'series', missing := 'zero'
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
+_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_cells AS (
     FROM _bw_cells(
