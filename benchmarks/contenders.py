@@ -201,6 +201,8 @@ ANALYSES = {
         "time_aggregation", buckets=["2w", "4w", "1mo", "1q"], group_by=KEYS
     ),
     "rollup": _analysis("rollup", "category", levels=["category", "sku", "store"]),
+    "causes": _analysis("causes", group_by=KEYS),
+    "change_point": _analysis("change_point", group_by=KEYS),
     "seasonality": _analysis("seasonality", season=52, group_by=KEYS),
     "tradeoff": _analysis("tradeoff", lead_time=2, group_by=KEYS),
 }

@@ -4,6 +4,8 @@ Importing the package adds `.bullwhip` to Polars' DataFrame, LazyFrame and Expr.
 """
 
 from bullwhip_polars import expr, namespace, plot
+from bullwhip_polars.analyses.causes import causes
+from bullwhip_polars.analyses.change_point import change_point
 from bullwhip_polars.analyses.check import check
 from bullwhip_polars.analyses.echelons import echelons
 from bullwhip_polars.analyses.inventory import orders_from_inventory
@@ -27,6 +29,8 @@ from bullwhip_polars.simulation import simulate
 __all__ = [
     "BullwhipError",
     "BullwhipWarning",
+    "causes",
+    "change_point",
     "check",
     "deseasonalize",
     "echelons",

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from bullwhip_polars.analyses import policy_lists
 from bullwhip_polars.numerics.eigen import extreme_eigenvalues
+from bullwhip_polars.numerics.lists import split_ratios
 from bullwhip_polars.numerics.stl import seasonal_parts
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ _FILES = (
     "series/spans",
     "series/grid",
     "series/transform",
+    "series/means",
     "without_python",
     "analyses/with_orders",
     "analyses/totals",
@@ -49,6 +51,9 @@ _FILES = (
     "analyses/seasonal_parts",
     "analyses/season",
     "analyses/rolling",
+    "analyses/causes",
+    "analyses/change",
+    "analyses/change_point",
     "analyses/echelons",
     "analyses/inventory",
     "analyses/replay",
@@ -138,6 +143,7 @@ def _add_kernels(connection: DuckDBPyConnection) -> None:
     # The enums for these options live in different modules in DuckDB 1.4 and 2; text suits both.
     create: Any = connection.create_function
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
+    create("_bw_numpy_causes", split_ratios, ["BIGINT[]", "DOUBLE[][]"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
     for name, (function, takes, gives) in policy_lists.FUNCTIONS.items():
         create(name, function, takes, gives, type="arrow")

@@ -8,6 +8,8 @@ import polars as pl
 
 from bullwhip_polars import expr
 from bullwhip_polars.analyses import (
+    causes,
+    change_point,
     check,
     echelons,
     inventory,
@@ -57,6 +59,8 @@ class FrameNamespace(_Namespace):
     seasonality = _method(season.seasonality)
     deseasonalize = _method(season.deseasonalize)
     rolling = _method(rolling.rolling)
+    causes = _method(causes.causes)
+    change_point = _method(change_point.change_point)
     echelons = _method(echelons.echelons)
     orders_from_inventory = _method(inventory.orders_from_inventory)
     replay = _method(replay.replay)

@@ -10,3 +10,5 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_policy(call) AS nullif(_bw_numpy_bad_policy
 
 CREATE OR REPLACE TEMP MACRO _bw_replayed(call, key, demand, orders) AS
     _bw_numpy_replayed(call, to_json(key)::VARCHAR, demand, orders);
+
+CREATE OR REPLACE TEMP MACRO _bw_split_ratio(periods, flows) AS _bw_numpy_causes(periods, flows);

@@ -182,6 +182,8 @@ def _own_options(random, method, shared, buckets):
             "step": random.choice([None, 2, 9]),
             "measure": measure,
         },
+        "causes": {},
+        "change_point": {"transform": transform},
         "echelons": {"flows": random.sample(_FLOWS, k=random.randint(2, 3))},
         "orders_from_inventory": {"inventory": "stock"},
     }[method]

@@ -26,6 +26,8 @@ METHODS = {
     "seasonality": "season",
     "deseasonalize": "season",
     "rolling": "size",
+    "causes": None,
+    "change_point": None,
     "echelons": "flows",
     "orders_from_inventory": "inventory",
     "replay": "lead_time",

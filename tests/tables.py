@@ -28,6 +28,8 @@ ARGUMENTS = {
     "seasonality": {"season": 3},
     "deseasonalize": {"season": 3},
     "rolling": {"size": 4},
+    "causes": {},
+    "change_point": {},
     "echelons": {"flows": ["demand", "orders"]},
     "orders_from_inventory": {"inventory": "stock"},
     "replay": {"lead_time": 2},

@@ -20,6 +20,7 @@ ANALYSES = {
     "product_contributions": lambda rows, **more: bw.product_contributions(rows, "sku", **more),
     "seasonality": lambda rows, **more: bw.seasonality(rows, 2, **more),
     "rolling": lambda rows, **more: bw.rolling(rows, 4, **more),
+    "causes": bw.causes,
     "echelons": lambda rows, **more: bw.echelons(rows, ["demand", "orders"], **more),
     "tradeoff": lambda rows, **more: bw.tradeoff(rows, 1, **more),
 }

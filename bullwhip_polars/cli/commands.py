@@ -84,6 +84,23 @@ def echelons(
     job.run(bw.echelons, flows=flows)
 
 
+@command("Why, and since when")
+def causes(
+    job: Job,
+    drivers: Annotated[
+        list[str] | None, flag("A price or promotion that orders may answer. Repeatable.", "COLUMN")
+    ] = None,
+) -> None:
+    """The ratio, split among its causes."""
+    job.run(bw.causes, drivers=drivers or [])
+
+
+@command("Why, and since when")
+def change_point(job: Job, transform: Transform = None) -> None:
+    """When the ratio most likely changed."""
+    job.run(bw.change_point, transform=transform)
+
+
 @command("Time")
 def time_aggregation(
     job: Job, buckets: Annotated[list[str], flags.BUCKETS], tolerance: Tolerance = 0.01

@@ -7,8 +7,10 @@ from bullwhip_polars.plot.clock import time_aggregation, triangles
 from bullwhip_polars.plot.comparisons import echelons, product_contributions, seasonality
 from bullwhip_polars.plot.policies import tradeoff
 from bullwhip_polars.plot.timelines import rolling, totals
+from bullwhip_polars.plot.waterfall import causes
 
 __all__ = [
+    "causes",
     "echelons",
     "product_contributions",
     "rolling",

@@ -26,6 +26,8 @@ rollup = on_spark(bw.rollup)
 seasonality = on_spark(bw.seasonality)
 deseasonalize = on_spark(bw.deseasonalize)
 rolling = on_spark(bw.rolling)
+causes = on_spark(bw.causes)
+change_point = on_spark(bw.change_point)
 echelons = on_spark(bw.echelons)
 orders_from_inventory = on_spark(bw.orders_from_inventory)
 replay = on_spark(bw.replay)
@@ -33,6 +35,8 @@ tradeoff = on_spark(bw.tradeoff)
 check = on_spark(bw.check, reports_extent=True)
 
 __all__ = [
+    "causes",
+    "change_point",
     "check",
     "deseasonalize",
     "echelons",

@@ -3,7 +3,9 @@
 It shares no code with the package and validates nothing. NaN stands for null until a table is made.
 """
 
+from tests.reference.causes import causes
 from tests.reference.chain import echelons, orders_from_inventory, with_orders
+from tests.reference.change import change_point
 from tests.reference.policies import replay, tradeoff
 from tests.reference.products import (
     product_aggregation,
@@ -17,6 +19,8 @@ from tests.reference.season import deseasonalize, seasonality
 from tests.reference.time import time_aggregation, time_contributions
 
 __all__ = [
+    "causes",
+    "change_point",
     "deseasonalize",
     "echelons",
     "orders_from_inventory",

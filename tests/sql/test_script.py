@@ -50,7 +50,7 @@ def test_the_script_builds_no_sql_from_text():
 
 
 def test_every_plain_macro_runs_in_the_shell(shell, tmp_path):
-    with_numpy = ("product_bounds", "replay", "tradeoff")
+    with_numpy = ("product_bounds", "causes", "replay", "tradeoff")
     methods = {name: given for name, given in ARGUMENTS.items() if name not in with_numpy}
     statements = []
     for name, given in methods.items():
@@ -69,6 +69,7 @@ def test_every_plain_macro_runs_in_the_shell(shell, tmp_path):
     [
         "bullwhip_seasonality('shop', 3, method := 'stl', every := '1d')",
         "bullwhip_deseasonalize('shop', 3, method := 'stl', every := '1d')",
+        "bullwhip_causes('shop', every := '1d')",
         "bullwhip_product_bounds('shop', 'sku', every := '1d')",
     ],
 )
