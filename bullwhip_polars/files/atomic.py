@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import polars as pl
 
@@ -28,8 +29,12 @@ def sink_parquet(
         return
     check_destination(path)
     url = Url.parse(str(path), storage_options)
-    with explained(f"write {url}", url.options):
-        frame.sink_parquet(url.address, storage_options=url.options)
+    with TemporaryDirectory(prefix="bullwhip-") as folder:
+        # Polars 1 completes the upload even if the rows fail, so they are finished on disk first.
+        sink_parquet(frame, finished := Path(folder, "result.parquet"))
+        rows = pl.scan_parquet(finished, glob=False)
+        with explained(f"write {url}", url.options):
+            rows.sink_parquet(url.address, storage_options=url.options)
 
 
 @contextmanager

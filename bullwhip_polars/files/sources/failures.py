@@ -1,12 +1,13 @@
 """One message, with no secret in it, for whatever goes wrong between here and a store."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution import unstable
+from bullwhip_polars.files.sources import paths
 from bullwhip_polars.files.sources.redaction import reason
 from bullwhip_polars.files.sources.urls import StorageOptions
 
@@ -34,12 +35,10 @@ def explained(
 
 
 def guarded(
-    scan: Callable[[], pl.LazyFrame], name: str, storage_options: StorageOptions | None
+    frame: pl.LazyFrame, source: paths.Source, storage_options: StorageOptions | None = None
 ) -> pl.LazyFrame:
-    """A scan whose failures are explained, now and when it is collected much later."""
-    with explained(f"read {name}", storage_options):
-        frame = scan()
-        schema = frame.collect_schema()
-    if not unstable.SOURCES_CAN_STREAM:
+    """The same scan, whose failures at a URL are explained even when it is collected later."""
+    if not paths.is_remote(source) or not unstable.SOURCES_CAN_STREAM:
         return frame
-    return unstable.within(lambda: explained(f"read {name}", storage_options), frame, schema)
+    task = f"read {paths.describe(source)}"
+    return unstable.within(lambda: explained(task, storage_options), frame)

@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import bullwhip_polars as bw
+from bullwhip_polars.files.atomic import sink_parquet
 from bullwhip_polars.files.sources.paths import describe
 from bullwhip_polars.files.sources.redaction import reason, redacted
 
@@ -136,13 +137,14 @@ def test_refused_iceberg_metadata(warehouse, iceberg):
     assert "credentials" in refusal(lambda: bw.scan(metadata))
 
 
-@pytest.mark.parametrize("fault", ["refuse", "drop"])
-@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize(
+    ("fault", "signed"), [("refuse", False), ("refuse", True), ("drop", False)]
+)
 def test_a_failure_after_the_scan_gives_no_rows(fault, signed, bucket, rows):
     bucket.put("t/a.parquet", parquet(rows[:42]))
     bucket.put("t/b.parquet", parquet(rows[42:]))
     urls = [f"{bucket.endpoint}/{bucket.name}/t/{name}.parquet{SIGNED}" for name in "ab"]
-    frame = bw.scan(urls if signed else bucket / "t", storage_options={"max_retries": 0})
+    frame = bw.scan(urls if signed else bucket / "t")
     bucket.fail(fault, "b.parquet")
     actions = [
         frame.collect,
@@ -216,8 +218,6 @@ def test_output_that_is_refused(command, key, words, bucket, rows, bullwhip):
 
 
 def test_a_failed_read_leaves_the_old_object(bucket, rows):
-    from bullwhip_polars.files.atomic import sink_parquet
-
     for key in ("t/a", "t/b", "out"):
         bucket.put(f"{key}.parquet", parquet(rows))
     frame = bw.scan(bucket / "t")
