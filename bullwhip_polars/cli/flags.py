@@ -1,7 +1,6 @@
 """Every flag that more than one subcommand takes, declared once."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -58,7 +57,8 @@ class Files:
         str,
         typer.Argument(
             metavar="FILE",
-            help="Parquet, Arrow, CSV, JSON or Excel: a file, a folder, a glob in quotes, or -.",
+            help="Parquet, Arrow, CSV, JSON or Excel: a file, a folder, a glob in quotes, or -. "
+            "Also a Delta Lake or Iceberg table, and URLs such as s3://bucket/sales.",
         ),
     ]
     orders_file: Annotated[
@@ -145,7 +145,8 @@ class Output:
         flag("How to print. By default a table; csv and json keep every digit.", None, "Output"),
     ] = None
     output: Annotated[
-        Path | None, flag("Write a .parquet, .csv, .json or .xlsx file instead.", "PATH", "Output")
+        str | None,
+        flag("Write a .parquet, .csv, .json or .xlsx file, or Parquet to a URL.", "PATH", "Output"),
     ] = None
 
 

@@ -15,7 +15,8 @@ from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files import reading
 from bullwhip_polars.files.messages import listed
 from bullwhip_polars.files.options import find
-from bullwhip_polars.files.sources import opening, paths
+from bullwhip_polars.files.sources import failures, opening, paths
+from bullwhip_polars.files.sources.urls import Place
 from bullwhip_polars.files.table import Table, col
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
@@ -57,9 +58,9 @@ class Input:
         return every
 
 
-def on_disk(files: Files) -> list[Path]:
+def on_disk(files: Files) -> list[Place]:
     given = (files.file, files.orders_file, *(files.shaping.lookup or []))
-    return paths.locate([path_of(file) for file in given if file is not None])
+    return paths.occupied([path_of(file) for file in given if file is not None])
 
 
 def read(files: Files, needs: Needs) -> Input:
@@ -85,7 +86,8 @@ def read(files: Files, needs: Needs) -> Input:
     sold, ordered = columns.values()
     kept = listing({**needs.numbers, **needs.others})
     stacked = bw.with_orders(sales, orders, sold, date, keys, ordered, orders_date, keep=kept)
-    names = [sold, ordered] if sold != ordered else [Path(one.file).stem for one in sources]
+    stems = [Path(paths.describe(one.file)).stem for one in sources]
+    names = [sold, ordered] if sold != ordered else stems
     words = dict(zip(columns, names if names[0] != names[1] else columns, strict=True))
     return Input(stacked, "date", parts, dict(zip(columns, FLOWS, strict=True)), words)
 
@@ -125,7 +127,7 @@ def _typed(source: Source, table: Table, negated: Sequence[str]) -> pl.LazyFrame
             for flow, ask in source.flows.items()
             if len(ask.names) > 1 or flow in negated
         }
-        frame = frame.with_columns(**totals) if totals else frame
+        frame = failures.guarded(frame.with_columns(**totals) if totals else frame, source.path)
         return frame.collect(engine="streaming").lazy() if _is_worth_holding(source.file) else frame
 
 
@@ -143,4 +145,4 @@ def _is_worth_holding(file: str) -> bool:
     """The grain, the analysis and the check would each parse a text file again."""
     found = paths.locate(path_of(file))
     is_small = sum(each.stat().st_size for each in found) <= _MOST_HELD_BYTES
-    return is_small and all(opening.format_of(each) == "text" for each in found)
+    return bool(found) and is_small and all(opening.format_of(each) == "text" for each in found)

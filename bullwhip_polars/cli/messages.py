@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.text import Text
 
 from bullwhip_polars.files.messages import Note
+from bullwhip_polars.files.sources.redaction import redacted
 
 #: Seconds of work before a progress bar appears.
 PATIENCE = 0.5
@@ -74,9 +75,8 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 def _say(label: str, colour: str, message: str, verbatim: str = "") -> None:
-    text = Text.assemble(
-        (f"{label}: ", f"bold {colour}"), printable(with_flags(message) + verbatim)
-    )
+    shown = printable(redacted(with_flags(message) + verbatim))
+    text = Text.assemble((f"{label}: ", f"bold {colour}"), shown)
     # In a log, a message is one line.
     _console.print(text, soft_wrap=not sys.stderr.isatty())
 

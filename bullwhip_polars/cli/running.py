@@ -1,6 +1,7 @@
 """The entry point: run a subcommand, and turn what goes wrong into one message and exit code 2."""
 
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -21,6 +22,8 @@ _WRONG_CALL = 2
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and give its exit code."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    # A damaged file can make Polars panic, and its Rust backtrace would bury our message.
+    os.environ["RUST_BACKTRACE"] = "0"
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -26,10 +26,10 @@ def with_orders(
     flows = {"demand": Ask.of("demand", files.demand), "orders": Ask.of("orders", files.orders)}
     needs = Needs(flows, {"keys": keys or []}, orders_keys or [], others={"keep": keep or []})
     stacked = inputs.read(files, needs).frame
-    if output.output and output.output.suffix.lower() == ".parquet":
+    if output.output and output.output.lower().endswith(".parquet"):
         # The result is as long as the input, so it is not held in memory.
-        with messages.progress("Writing"), atomic.replacing(output.output) as temporary:
-            stacked.sink_parquet(temporary)
+        with messages.progress("Writing"):
+            atomic.sink_parquet(stacked, output.output)
         messages.note(f"Wrote {output.output}.")
     else:
         with messages.progress("Reading"):

@@ -1,8 +1,9 @@
 """What a caller asks of a file."""
 
 import codecs
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 from unicodedata import normalize
 
 from bullwhip_polars.errors import BullwhipError
@@ -29,6 +30,7 @@ class Options:
     split_by: str | None = None
     quantity: str = "quantity"
     date_parts: Sequence[str] = ()
+    storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 
     row_order: bool = False
     #: Numbers that are no flow, such as a price.
@@ -39,6 +41,8 @@ class Options:
     mentioned: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.storage_options, Mapping | None):
+            raise BullwhipError("`storage_options` must be a dict, such as {'aws_region': ...}.")
         if self.decimal not in (None, ".", ","):
             raise BullwhipError(f"`decimal` must be '.' or ','; got {self.decimal!r}.")
         separator = self.separator

@@ -11,7 +11,8 @@ from bullwhip_polars.files.layout import ledger, wide
 from bullwhip_polars.files.messages import unreadable
 from bullwhip_polars.files.options import DATE, Options
 from bullwhip_polars.files.shaping import computing, date_parts, rows
-from bullwhip_polars.files.sources import opening, paths
+from bullwhip_polars.files.sources import failures, opening, paths
+from bullwhip_polars.files.sources.urls import StorageOptions
 from bullwhip_polars.files.table import Table
 from bullwhip_polars.files.values import columns
 
@@ -35,6 +36,7 @@ def scan(
     quantity: str = "quantity",
     fill_down: str | Sequence[str] = (),
     date_parts: Sequence[str] = (),
+    storage_options: StorageOptions | None = None,
 ) -> pl.LazyFrame:
     """Read Parquet, Arrow, CSV, JSON or Excel files as a LazyFrame.
 
@@ -45,7 +47,8 @@ def scan(
     Parameters
     ----------
     path
-        A file, a glob, a folder (hive-partitioned or not), or a list of them.
+        A file, a glob, a folder (hive-partitioned or not), a Delta Lake or Iceberg table, or a list
+        of them. Parquet and tables may be at a URL such as ``s3://bucket/sales``.
     dates, numbers, keys
         The columns that you will use, by role. Names match in any letter case, and come back as
         you spell them. A bad or ambiguous cell in one of them is an error. A key is never parsed
@@ -73,6 +76,9 @@ def scan(
         Columns in which an empty cell takes the value above it, as under a merged cell.
     date_parts
         Columns of a year, then a quarter, month or week, then perhaps a day. They make `date`.
+    storage_options
+        Credentials and settings for a URL, as for `polars.scan_parquet`. By default they come
+        from the store's usual environment variables.
 
     Returns
     -------
@@ -97,15 +103,21 @@ def scan(
         quantity=quantity,
         date_parts=_names(date_parts, "date_parts"),
         mentioned=(filled := _names(fill_down, "fill_down")),
+        storage_options=storage_options,
     )
-    with explained(path):
+    with explained(path, storage_options):
         pages = [rows.fill_down(page, filled) for page in open_pages(path, sheet, options)]
-        return typed(as_table(pages, path, options), options, others=True)
+        frame = typed(as_table(pages, path, options), options, others=True)
+        return failures.guarded(frame, path, storage_options)
 
 
 @contextmanager
-def explained(path: paths.Source) -> Iterator[None]:
+def explained(path: paths.Source, storage_options: StorageOptions | None = None) -> Iterator[None]:
     """Turn the system's and Polars' errors into ones that name the file."""
+    if paths.is_remote(path):
+        with failures.explained(f"read {paths.describe(path)}", storage_options):
+            yield
+        return
     try:
         yield
     except OSError as error:
@@ -117,12 +129,11 @@ def explained(path: paths.Source) -> Iterator[None]:
 
 def open_pages(path: paths.Source, sheet: Sheets, options: Options) -> list[Table]:
     """A table for each text file and sheet, and one for all files of a columnar format."""
-    files, name = paths.locate(path), paths.describe(path)
     sheets = [sheet] if isinstance(sheet, str) or not isinstance(sheet, Sequence) else sheet
     pages: list[Table] = []
     for one in sheets or [None]:
         known = {page.name for page in pages}
-        opened = opening.open_tables(files, name, replace(options, sheet=one))
+        opened = opening.open_tables(path, replace(options, sheet=one))
         pages += [page for page in opened if page.name not in known]
     return pages
 
