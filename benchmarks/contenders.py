@@ -14,6 +14,8 @@ from pathlib import Path
 import polars as pl
 
 KEYS = ["store", "sku"]
+RELEASE = Path(__file__).parents[1] / "build" / "release"
+"""Where `make` installs the last release."""
 MONDAY = 4
 """Days from 1970-01-01 to the first Monday."""
 
@@ -123,6 +125,11 @@ def bullwhip_polars(folder: Path, days: int) -> pl.DataFrame:
     return bw.ratio(_flows(folder), every=_every(days), group_by=KEYS).collect()
 
 
+def released(folder: Path, days: int) -> pl.DataFrame:
+    assert RELEASE in Path(str(import_module("bullwhip_polars").__file__)).parents
+    return bullwhip_polars(folder, days)
+
+
 def usual_sql(folder: Path, days: int) -> pl.DataFrame:
     unit = "week" if days == 7 else "day"
     summed = f"SELECT store, sku, date_trunc('{unit}', date) AS period, sum(quantity)"
@@ -215,6 +222,7 @@ CONTENDERS: dict[str, Contender] = {
         usual_polars,
         expert_polars,
         bullwhip_polars,
+        released,
         usual_sql,
         expert_sql,
         bullwhip_sql,
@@ -233,7 +241,9 @@ def main(name: str, folder: str, days: str, answer: str) -> None:
         import_module("pandas")
     elif "sql" in name:
         import_module("duckdb")
-    if name.startswith(("bullwhip", *ANALYSES)):
+    if name == "released":
+        sys.path.insert(0, str(RELEASE))
+    if name.startswith(("bullwhip", "released", *ANALYSES)):
         import_module("bullwhip_polars")
     started, cpu = time.perf_counter(), time.process_time()
     result = CONTENDERS[name](Path(folder), int(days))

@@ -1,64 +1,83 @@
-"""The ratio of 40,000 series from Parquet, beside the queries that people write for it."""
+"""The ratio of each series from Parquet, beside the release and the queries that people write."""
 
 import argparse
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.contenders import ANALYSES, KEYS
-from benchmarks.measure import Cost, contender, medians, print_table, require_equal
+from benchmarks.measure import Cost, command, contender, medians, print_table, require_equal
 from benchmarks.warehouse import build
 
+LAYOUTS = {
+    "by_date": "files by date",
+    "by_key": "sorted by key",
+    "shuffled": "in no order",
+    "long_tail": "long tail",
+}
 RATIOS = {
-    "floor": "read the four columns",
-    "pandas": "pandas",
-    "usual_polars": "usual Polars",
-    "expert_polars": "expert Polars",
+    "floor": "reading",
     "bullwhip_polars": "**`bw.ratio`**",
-    "usual_sql": "usual SQL",
-    "expert_sql": "expert SQL",
-    "bullwhip_sql": "**`bullwhip_ratio`**",
+    "released": "release 0.1",
+    "expert_polars": "expert Polars",
 }
-ENGINES = ("polars", "sql")
-CASES = {
-    f"{files}, {grain}": (layout, days)
-    for layout, files in (("by_date", "files by date"), ("by_key", "sorted by key"))
-    for days, grain in ((7, "weeks"), (1, "days"))
+# Each of these is the first contender's time over the second's.
+ON_EVERY_LAYOUT = {
+    "expert / `bw.ratio`": ("expert_polars", "bullwhip_polars"),
+    "release / `bw.ratio`": ("released", "bullwhip_polars"),
+    "`bw.ratio` / reading": ("bullwhip_polars", "floor"),
 }
-# Each is the first contender's figure over the second's.
-QUOTIENTS = {
-    "pandas / `bw.ratio`": ("pandas", "bullwhip_polars", "seconds"),
-    "usual Polars / `bw.ratio`": ("usual_polars", "bullwhip_polars", "seconds"),
-    "expert Polars / `bw.ratio`": ("expert_polars", "bullwhip_polars", "seconds"),
-    "`bw.ratio` / reading": ("bullwhip_polars", "floor", "seconds"),
-    "memory: `bw.ratio` / usual Polars": ("bullwhip_polars", "usual_polars", "megabytes"),
-    "usual SQL / `bullwhip_ratio`": ("usual_sql", "bullwhip_sql", "seconds"),
-    "`bullwhip_ratio` / expert SQL": ("bullwhip_sql", "expert_sql", "seconds"),
+ON_ONE_LAYOUT = {
+    "pandas / `bw.ratio`": ("pandas", "bullwhip_polars"),
+    "usual Polars / `bw.ratio`": ("usual_polars", "bullwhip_polars"),
+    "usual SQL / `bullwhip_ratio`": ("usual_sql", "bullwhip_sql"),
+    "`bullwhip_ratio` / expert SQL": ("bullwhip_sql", "expert_sql"),
+    "`bullwhip_ratio` / `bw.ratio`": ("bullwhip_sql", "bullwhip_polars"),
+    "the command / with `--no-check`": ("command", "command_unchecked"),
+    "`bullwhip report` / `bullwhip ratio`": ("command_report", "command"),
 } | {
-    f"{name} / ratio, {label}": (f"{name}_{engine}", f"bullwhip_{engine}", "seconds")
-    for engine, label in zip(ENGINES, ("Polars", "SQL"), strict=True)
+    f"`{name}` / `ratio`, {label}": (f"{name}_{engine}", f"bullwhip_{engine}")
+    for engine, label in (("polars", "Polars"), ("sql", "SQL"))
     for name in ANALYSES
 }
+# The slowest run once, and by week alone.
+CONTEXT = ["pandas", "usual_polars", "usual_sql", *(f"{name}_sql" for name in ANALYSES)]
 
 
-def measure(folder: Path, days: int, repeats: int) -> dict[str, Cost]:
-    # The layout bears on reading alone, which all analyses share, so one layout does for them.
-    analyses = ANALYSES if folder.name.startswith("by_date") else {}
-    names = [*RATIOS, *(f"{name}_{engine}" for name in analyses for engine in ENGINES)]
+def measure(folder: Path, days: int, repeats: int, *, everything: bool) -> dict[str, Cost]:
+    """The layout bears on reading alone, so one layout does for all but the plain ratio."""
+    names = [*RATIOS]
+    if everything:
+        names += ["expert_sql", "bullwhip_sql", *(f"{name}_polars" for name in ANALYSES)]
+    once = CONTEXT if everything and days == 7 else []
     with TemporaryDirectory() as scratch:
-        answers = {name: Path(scratch) / name for name in names}
-        runs = {name: partial(contender, name, folder, days, answers[name]) for name in names}
-        costs = medians(runs, repeats)
-        require_equal((answers[name] for name in RATIOS if name != "floor"), [*KEYS, "ratio"])
-        for name in analyses:
-            require_equal(answers[f"{name}_{engine}"] for engine in ENGINES)
+        answers = {name: Path(scratch) / name for name in [*names, *once]}
+        runs: dict[str, Callable[[], Cost]] = {
+            name: partial(contender, name, folder, days, path) for name, path in answers.items()
+        }
+        costs = medians({name: runs.pop(name) for name in once}, 1)
+        costs |= medians(runs | (commands(folder, days, scratch) if everything else {}), repeats)
+        analyses = {f"{name}_{engine}" for name in ANALYSES for engine in ("polars", "sql")}
+        ratios = (path for name, path in answers.items() if name not in {"floor", *analyses})
+        require_equal(ratios, [*KEYS, "ratio"])
+        for name in ANALYSES if once else ():
+            require_equal([answers[f"{name}_polars"], answers[f"{name}_sql"]])
     return costs
 
 
-def quotient(costs: dict[str, Cost], top: str, bottom: str, figure: str) -> str:
-    if top not in costs:
-        return ""
-    return f"{getattr(costs[top], figure) / getattr(costs[bottom], figure):.2f}"
+def commands(folder: Path, days: int, scratch: str) -> dict[str, Callable[[], Cost]]:
+    ratio = partial(command, "ratio", folder, days, Path(scratch) / "ratio.parquet")
+    report = partial(command, "report", folder, days, Path(scratch) / "report.html")
+    return {
+        "command": ratio,
+        "command_unchecked": partial(ratio, "--no-check"),
+        "command_report": report,
+    }
+
+
+def quotient(costs: dict[str, Cost], top: str, bottom: str) -> str:
+    return f"{costs[top].seconds / costs[bottom].seconds:.2f}" if top in costs else ""
 
 
 def main() -> None:
@@ -66,22 +85,35 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="where the simulated warehouse is kept")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--scale", type=float, default=1)
+    parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=list(LAYOUTS))
     given = parser.parse_args()
-    cases = [
-        measure(build(given.folder, layout, given.scale), days, given.repeats)
-        for layout, days in CASES.values()
-    ]
+    cases = {}
+    for at, layout in enumerate(given.layouts):
+        folder = build(given.folder, layout, given.scale)
+        for days, period in ((7, "weeks"), (1, "days")):
+            costs = measure(folder, days, given.repeats, everything=at == 0 and layout == "by_date")
+            cases[f"{LAYOUTS[layout]}, {period}"] = costs
     print_table(
-        ["contender", *CASES],
-        ([label, *(costs[name] for costs in cases)] for name, label in RATIOS.items()),
+        ["rows", *RATIOS.values()],
+        ([case, *(costs[name] for name in RATIOS)] for case, costs in cases.items()),
     )
     print_table(
-        ["quotient", *CASES],
+        ["rows", *ON_EVERY_LAYOUT],
         (
-            [label, *(quotient(costs, *parts) for costs in cases)]
-            for label, parts in QUOTIENTS.items()
+            [case, *(quotient(costs, *pair) for pair in ON_EVERY_LAYOUT.values())]
+            for case, costs in cases.items()
         ),
     )
+    full = {case: costs for case, costs in cases.items() if "command" in costs}
+    print_table(
+        ["quotient", *full],
+        (
+            [label, *(quotient(costs, *pair) for costs in full.values())]
+            for label, pair in ON_ONE_LAYOUT.items()
+        ),
+    )
+    for case, costs in full.items():
+        print_table([case, "cost"], costs.items())
 
 
 if __name__ == "__main__":

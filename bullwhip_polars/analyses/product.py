@@ -14,7 +14,7 @@ import polars as pl
 from bullwhip_polars.analyses.figures import effect, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.grouping import computed, labelled
+from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
@@ -22,6 +22,7 @@ from bullwhip_polars.series.panel import Panel, moments_over
 from bullwhip_polars.series.shared import each_product_panel
 from bullwhip_polars.series.table import Parts, Table
 from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.unstable import computed
 
 _RANGE_SLACK = 1e-6
 """The precision promised for a ratio; a smaller step outside the range is rounding."""

@@ -7,12 +7,13 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import both, quotient, ratio_of
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.grouping import computed, join_on, labelled
+from bullwhip_polars.series.grouping import join_on, labelled
 from bullwhip_polars.series.moments import floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, Options, parse_options
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.shared import each_product_panel
 from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.unstable import computed
 
 
 def product_contributions(frame: FrameT, product: Names, **keywords: Unpack[Keywords]) -> FrameT:

@@ -17,11 +17,11 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import counting, refuse_large_grid
-from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.moments import floored, settled, with_zeros
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.subsets import split, subset_moments
+from bullwhip_polars.unstable import computed
 
 _PARTS = ("variance", "within", "between")
 

@@ -20,8 +20,6 @@ from bullwhip_polars.series.options import Keywords, PeriodKeywords, parse_optio
 _OF_OWN_SPAN = {"short_series", "constant_demand"}
 _OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "order_cycle"}
 
-Frame = pl.LazyFrame | LocalEngine
-
 
 @dataclass(frozen=True)
 class Flags(Spelling):
@@ -40,12 +38,12 @@ class Flags(Spelling):
         return "Add " + " ".join(self.setting("negate", flow) for flow in flows)
 
 
-def listed(frame: Frame, keywords: Mapping[str, Any]) -> pl.DataFrame:
+def listed(engine: LocalEngine, keywords: Mapping[str, Any]) -> pl.DataFrame:
     """The result of the `check` subcommand."""
-    return as_table(_findings(frame, keywords), Flags())
+    return as_table(_findings(engine, keywords), Flags())
 
 
-def warn(frame: Frame, analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
+def warn(engine: LocalEngine, analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
     """Warn of what bears on one subcommand's result. Trifles share one note."""
     shared = {name: keywords[name] for name in PeriodKeywords.__annotations__}
     leaves = next((name for name in ("product", "levels") if name in keywords), None)
@@ -57,7 +55,7 @@ def warn(frame: Frame, analysis: Callable[..., Any], keywords: Mapping[str, Any]
     found = [
         (f"{demand} to {orders}", finding)
         for demand, orders in pairs
-        for finding in _findings(frame, shared | {"demand": demand, "orders": orders})
+        for finding in _findings(engine, shared | {"demand": demand, "orders": orders})
         if finding.code not in irrelevant
     ]
     by_code: dict[str, dict[str, Finding]] = {}
@@ -78,14 +76,9 @@ def warn(frame: Frame, analysis: Callable[..., Any], keywords: Mapping[str, Any]
         )
 
 
-def _findings(frame: Frame, keywords: Mapping[str, Any]) -> list[Finding]:
-    if isinstance(frame, pl.LazyFrame):
-        with messages.progress("Checking") as advance:
-            return cast(
-                "list[Finding]", bw.in_batches(frame, _findings, keywords, progress=advance)
-            )
-    options = parse_options(frame.collect_schema(), cast("Keywords", keywords))
-    return findings(frame.reduce(options, census=True))
+def _findings(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]:
+    options = parse_options(engine.collect_schema(), cast("Keywords", keywords))
+    return findings(engine.reduce(options, census=True))
 
 
 def _pairs(keywords: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files import reading
 from bullwhip_polars.files.messages import listed
 from bullwhip_polars.files.options import find
-from bullwhip_polars.files.sources import failures, opening, paths
+from bullwhip_polars.files.sources import failures, paths
 from bullwhip_polars.files.sources.urls import Place
 from bullwhip_polars.files.table import Table, col
 from bullwhip_polars.files.values import keys as file_keys
@@ -23,7 +23,6 @@ from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
 from bullwhip_polars.series.options import FLOWS
 
-_MOST_HELD_BYTES = 300_000_000
 _ALIGNMENT = "Weeks start on Monday and years in January; if yours do not, set `origin`"
 
 
@@ -42,13 +41,11 @@ class Input:
     def sources(self) -> list[str]:
         return list(dict.fromkeys(name for name, _, _ in self.parts))
 
-    def grain(self) -> str | None:
+    def grain(self, days: pl.Series, by_flow: Sequence[pl.Series]) -> str:
         """The shortest period for which every file has rows, announced in a note."""
-        with messages.progress("Reading dates"):
-            found = [(name, infer_every(frame, date)) for name, frame, date in self.parts]
-        grains = [every for _, every in found if every]
-        if not grains:
-            return None
+        each = by_flow if len(self.parts) > 1 else [days]
+        found = [(part[0], infer_every(own)) for part, own in zip(self.parts, each, strict=True)]
+        grains = [every for _, every in found]
         every = max(grains, key=lambda text: Calendar.parse(text, "every").longest)
         reason = "the data's own grain"
         if len({*grains}) > 1:
@@ -127,8 +124,7 @@ def _typed(source: Source, table: Table, negated: Sequence[str]) -> pl.LazyFrame
             for flow, ask in source.flows.items()
             if len(ask.names) > 1 or flow in negated
         }
-        frame = failures.guarded(frame.with_columns(**totals) if totals else frame, source.path)
-        return frame.collect(engine="streaming").lazy() if _is_worth_holding(source.file) else frame
+        return failures.guarded(frame.with_columns(**totals) if totals else frame, source.path)
 
 
 def _column(names: Sequence[str]) -> str:
@@ -139,10 +135,3 @@ def _total(names: Sequence[str]) -> pl.Expr:
     """The sum of the values that a row has, or null if it has none."""
     values = [col(name).cast(pl.Float64) for name in names]
     return pl.when(pl.coalesce(values).is_not_null()).then(pl.sum_horizontal(values))
-
-
-def _is_worth_holding(file: str) -> bool:
-    """The grain, the analysis and the check would each parse a text file again."""
-    found = paths.locate(path_of(file))
-    is_small = sum(each.stat().st_size for each in found) <= _MOST_HELD_BYTES
-    return bool(found) and is_small and all(opening.format_of(each) == "text" for each in found)

@@ -10,6 +10,10 @@ import bullwhip_polars as bw
 from bullwhip_polars.cli import checking, inputs, messages, results
 from bullwhip_polars.cli.flags import Files, NoCheck, Output, Series
 from bullwhip_polars.cli.intake.asking import Ask, Needs
+from bullwhip_polars.execution.bounded import bounded
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.survey import days_by_flow
+from bullwhip_polars.series.options import is_dated
 
 
 @dataclass(frozen=True)
@@ -23,18 +27,35 @@ class Job:
         """Run an analysis with its `own` keywords and the shared ones."""
         results.check_destination(self.output, inputs.on_disk(self.files))
         table, keywords = prepare(self.files, self.series, own)
-        frame = table.frame
+        with (
+            messages.progress("Computing") as advance,
+            bounded(table.frame, progress=advance, census=not self.no_check) as engine,
+        ):
+            keywords = with_every(engine, table, analysis, keywords)
+            if analysis is bw.check:
+                result = checking.listed(engine, keywords)
+            else:
+                result = analysis(engine, **keywords)
+                if not self.no_check:
+                    checking.warn(engine, analysis, keywords)
         if analysis is bw.check:
-            results.show_findings(found := checking.listed(frame, keywords), self.output)
-            return found
-        with messages.progress("Computing") as advance:
-            result = bw.in_batches(frame, analysis, progress=advance, **keywords)
-        if not self.no_check:
-            checking.warn(frame, analysis, keywords)
-        results.show(
-            result, self.output, [name for key in _keys(keywords).values() for name in key]
-        )
+            results.show_findings(result, self.output)
+        else:
+            keys = [name for key in _keys(keywords).values() for name in key]
+            results.show(result, self.output, keys)
         return result
+
+
+def with_every(
+    engine: LocalEngine,
+    table: inputs.Input,
+    analysis: Callable[..., Any],
+    keywords: dict[str, Any],
+) -> dict[str, Any]:
+    """The keywords with an `every`, if it takes one. The engine then has the analysis's totals."""
+    if keywords["every"] is not None or not is_dated(table.date, "date", engine.collect_schema()):
+        return keywords
+    return keywords | {"every": table.grain(*days_by_flow(engine, analysis, keywords))}
 
 
 def prepare(
@@ -59,8 +80,7 @@ def prepare(
     if files.orders_file is not None:
         second = [*table.columns][-1]
         messages.note(f"Demand is from {files.file}, and {second} from {files.orders_file}.")
-    every = table.grain() if series.every is None else series.every
-    return table, keywords | {"date": table.date, "every": every}
+    return table, keywords | {"date": table.date}
 
 
 def _flows(files: Files, own: Mapping[str, Any]) -> dict[str, Ask]:

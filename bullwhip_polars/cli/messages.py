@@ -82,10 +82,10 @@ def _say(label: str, colour: str, message: str, verbatim: str = "") -> None:
 
 
 @contextmanager
-def progress(task: str) -> Iterator[Callable[[float], None]]:
-    """Yield a callback for the share done. On a terminal, slow work gets a bar."""
+def progress(task: str) -> Iterator[Callable[[float], None] | None]:
+    """On a terminal, slow work gets a bar, and this yields a callback for the share done."""
     if not sys.stderr.isatty():
-        yield lambda done: None
+        yield None
         return
     columns = TextColumn(task), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     bar = Progress(

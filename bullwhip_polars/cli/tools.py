@@ -7,8 +7,9 @@ import bullwhip_polars as bw
 from bullwhip_polars.cli import flags, inputs, messages, results
 from bullwhip_polars.cli.flags import Files, Many, Output, Series, flag
 from bullwhip_polars.cli.intake.asking import Ask, Needs
-from bullwhip_polars.cli.job import prepare
+from bullwhip_polars.cli.job import prepare, with_every
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.files import atomic
 
 
@@ -55,7 +56,9 @@ def report(
         )
     own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
     table, keywords = prepare(files, series, own)
-    with messages.progress("Writing the report"):
+    with messages.progress("Writing the report"), bounded(table.frame) as engine:
+        shared = {name: value for name, value in keywords.items() if name not in own}
+        keywords["every"] = with_every(engine, table, bw.ratio, shared)["every"]
         bw.report(table.frame, output, title=title, **keywords)
     messages.note(f"Wrote {output}.")
 

@@ -1,6 +1,7 @@
 """An analysis in bounded memory, with progress."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -42,6 +43,22 @@ def in_batches(
     progress
         Called now and then with the share of the work that is done, from 0 to 1.
     """
+    with bounded(frame, memory_mb, temp_dir, progress) as engine:
+        result: pl.DataFrame = analysis(engine, *args, **keywords)
+    engine.machine.report(1.0)
+    return result
+
+
+@contextmanager
+def bounded(
+    frame: pl.DataFrame | pl.LazyFrame,
+    memory_mb: int = 1000,
+    temp_dir: str | Path | None = None,
+    progress: Callable[[float], None] | None = None,
+    *,
+    census: bool = False,
+) -> Iterator[LocalEngine]:
+    """An engine for any number of analyses, whose temporary files last as long as the block."""
     schema_of(frame)
     budget = whole_number(memory_mb, "memory_mb", least=0) * 10**6
     if temp_dir is not None and not Path(temp_dir).is_dir():
@@ -56,7 +73,4 @@ def in_batches(
             progress(reached := done)
 
     with TemporaryDirectory(prefix="bullwhip-", dir=temp_dir) as folder:
-        engine = LocalEngine(frame, Machine(Spill(Path(folder), budget), progress and onward))
-        result: pl.DataFrame = analysis(engine, *args, **keywords)
-    onward(1.0)
-    return result
+        yield LocalEngine(frame, Machine(Spill(Path(folder), budget), progress and onward), census)

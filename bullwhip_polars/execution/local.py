@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from bullwhip_polars.execution import reading, unstable
+from bullwhip_polars import unstable
+from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.ordering import in_order
 from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.execution.reading import Reading
 from bullwhip_polars.execution.recall import recall
-from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import select_rows
 from bullwhip_polars.series.table import Table
@@ -65,7 +65,9 @@ class LocalEngine(Engine):
             text = [key for key in options.keys if options.schema[options.names[key]] == pl.String]
             rows = rows.with_columns(unstable.categorical(key) for key in text)
         whole = few or self.selected
-        batches = computed(rows).iter_slices(size) if whole else unstable.batches(rows, size)
+        batches = (
+            unstable.computed(rows).iter_slices(size) if whole else unstable.batches(rows, size)
+        )
         return reading.read(
             self._reported(batches, options),
             rows.collect_schema(),

@@ -11,7 +11,7 @@ _FEWEST_ROWS = 50_000
 
 
 def in_order(table: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    """`table.sort(by)`, nulls last. Where each series' rows are in order, only series are sorted."""
+    """`table.sort(by)`, nulls last. Series that are in order already move as one."""
     if not by:
         return table
     if len(by) > 1 and table.height > _FEWEST_ROWS and table.schema[by[-1]].is_(pl.Date()):

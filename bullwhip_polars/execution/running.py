@@ -5,8 +5,8 @@ from typing import TypeVar, cast
 
 import polars as pl
 
+from bullwhip_polars import unstable
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution import unstable
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
@@ -50,10 +50,8 @@ def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     if unstable.SOURCES_CAN_STREAM:
         return unstable.deferred(lambda: LocalEngine(frame).run(query), schema)
     # The query reads the rows first, then, and its thread does the rest alone.
-    return select_rows(frame, query.options, undated=query.census).map_batches(
+    return unstable.applied(
+        select_rows(frame, query.options, undated=query.census),
         lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run(query),
-        schema=schema,
-        predicate_pushdown=False,
-        projection_pushdown=False,
-        slice_pushdown=False,
+        schema,
     )

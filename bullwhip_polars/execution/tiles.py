@@ -98,7 +98,7 @@ class Tiles:
         self._loose_rows = 0
 
     def pages(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """For each page: its name's place in `names`, its strip, its slab, and at most its cells."""
+        """For each page: its place in `names`, its strip, its slab, and at most how many values."""
         page = np.flatnonzero(self._rows)
         return *self._located(page), np.minimum(self._rows[page], SLAB * self.width)
 

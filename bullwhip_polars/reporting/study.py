@@ -12,14 +12,16 @@ from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation
 from bullwhip_polars.arguments import as_list, column_names, whole_number
+from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.running import schema_of
+from bullwhip_polars.execution.survey import days_by_flow
 from bullwhip_polars.reporting import choices
 from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Clock, Estimate, clocks_of
 from bullwhip_polars.reporting.source import Source
 from bullwhip_polars.reporting.words import Span
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.grain import infer_every
-from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
+from bullwhip_polars.series.options import FLOWS, Keywords, Names, is_dated, parse_options
 from bullwhip_polars.series.table import Table
 
 _TREND_SHARE = 0.5
@@ -49,8 +51,8 @@ class Request:
         keywords: Keywords,
     ) -> Self:
         schema, every, date = schema_of(frame), keywords.get("every"), keywords.get("date", "date")
-        if every is None and date is not None:
-            every = infer_every(frame, date)
+        if every is None and date is not None and is_dated(date, "date", schema):
+            every = infer_every(days_by_flow(LocalEngine(frame), ratio, keywords)[0])
         settled: Keywords = {**keywords, "every": every}
         parse_options(schema, settled)
         for argument, names in (("product", product), ("levels", levels)):

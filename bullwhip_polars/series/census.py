@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars.numerics import Ints
 from bullwhip_polars.numerics.codebook import distinct
-from bullwhip_polars.series.grouping import computed
+from bullwhip_polars.unstable import computed
 
 NULL, NAN, INFINITE, NEGATIVE, ZERO_OR_MORE = range(5)
 """The kinds of value."""

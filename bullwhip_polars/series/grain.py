@@ -2,20 +2,14 @@
 
 import polars as pl
 
-from bullwhip_polars.series.options import is_dated
-from bullwhip_polars.series.rows import column
 
-
-def infer_every(frame: pl.DataFrame | pl.LazyFrame, date: str = "date") -> str | None:
-    """The data's grain as an `every`, or None for period numbers.
+def infer_every(numbers: pl.Series) -> str:
+    """How often some distinct days come, as an `every`.
 
     It goes by the median gap between distinct days, which a stray date does not move. Irregular
     dates are daily, so that no two of them are merged without being asked.
     """
-    schema = frame.collect_schema()
-    if not is_dated(date, "date", schema):
-        return None
-    days = frame.lazy().select(day=column(schema, date).dt.date().unique()).collect()
+    days = numbers.cast(pl.Date).to_frame("day")
     day = pl.col("day").drop_nulls().sort()
     gaps = days.select(
         days=day.cast(pl.Int64).diff(), months=(day.dt.year() * 12 + day.dt.month()).diff()

@@ -3,8 +3,8 @@
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.unstable import computed
 
 LONGEST_SPARSE_SPAN = 100_000
 """A longer span is refused when under 1% of its periods have a row."""

@@ -8,11 +8,7 @@ import polars as pl
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.sheet import NONE, nullable
-
-
-def computed(query: pl.LazyFrame) -> pl.DataFrame:
-    """The streaming engine adds a group's values in whatever order its threads get to them."""
-    return query.collect(engine="in-memory")
+from bullwhip_polars.unstable import computed
 
 
 def labelled(result: pl.DataFrame, keys: pl.DataFrame, number: str = "series") -> pl.DataFrame:

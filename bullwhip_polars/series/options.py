@@ -97,6 +97,8 @@ def parse_options(
     products = column_names(product[1], product[0], schema, least=1) if product else []
     if product:
         _refuse_second_role(products, product[0], roles | dict.fromkeys(group, "group_by"))
+    _refuse_lists(group, "group_by", schema)
+    _refuse_lists(products, product[0] if product else "", schema)
     names = {f"key_{at}": name for at, name in enumerate([*group, *products])}
     means = column_names(averaged[1], averaged[0], schema) if averaged else []
     for name in means:
@@ -159,6 +161,20 @@ def _flow(value: object, argument: str, schema: pl.Schema) -> Flow:
         ) from error
     require_numeric(dtype, "The expression", argument)
     return value
+
+
+def _refuse_lists(keys: list[str], argument: str, schema: pl.Schema) -> None:
+    def sortable(dtype: object) -> bool:
+        if isinstance(dtype, pl.Struct):
+            return all(sortable(field.dtype) for field in dtype.fields)
+        return dtype not in (pl.List, pl.Array, pl.Object)
+
+    for key in keys:
+        if not sortable(schema[key]):
+            raise BullwhipError(
+                f"Column {key!r} for `{argument}` is {schema[key]}. Convert it to text, a number "
+                "or a date; `list.join` makes text of a list."
+            )
 
 
 def _refuse_second_role(keys: list[str], argument: str, roles: Mapping[str, str]) -> None:

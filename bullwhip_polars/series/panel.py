@@ -9,11 +9,12 @@ import polars as pl
 
 from bullwhip_polars.numerics import Ints
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import computed, labelled
+from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.moments import settled, with_zeros
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.sheet import Sheet
 from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.unstable import computed
 
 SPAN = ["series", "first", "last", "periods"]
 

@@ -11,12 +11,13 @@ from functools import partial
 import polars as pl
 
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import aggregate, computed, join_on, labelled, total_by
+from bullwhip_polars.series.grouping import aggregate, join_on, labelled, total_by
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Options
 from bullwhip_polars.series.panel import SPAN, Panel, make_panel, moments_over
 from bullwhip_polars.series.table import Parts, Table
 from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.unstable import computed
 
 
 def each_product_panel(

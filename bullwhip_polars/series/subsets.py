@@ -9,12 +9,12 @@ import polars as pl
 from bullwhip_polars.numerics import Ints
 from bullwhip_polars.numerics.codebook import distinct
 from bullwhip_polars.series import sheet_moments
-from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.moments import observed, pooled, with_zeros
 from bullwhip_polars.series.panel import SPAN, Panel
 from bullwhip_polars.series.sheet import Sheet
 from bullwhip_polars.series.sheet_moments import Labels
+from bullwhip_polars.unstable import computed
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from bullwhip_polars.numerics import Ints
 from bullwhip_polars.numerics.codebook import distinct
 from bullwhip_polars.series import moments, sheet_moments
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import amounts, computed, labelled
+from bullwhip_polars.series.grouping import amounts, labelled
 from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.sheet import NONE, Entries, Sheet, is_dense, nullable
+from bullwhip_polars.unstable import computed
 
 BLANK = "blank"
 """Marks the rows that have no value. They add nothing, but their series exists."""

@@ -5,7 +5,8 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from tests.tables import ARGUMENTS, MONDAY, noise, numbered, only, shop
+from tests import reference
+from tests.tables import ARGUMENTS, MONDAY, assert_same, daily, noise, numbered, only, shop
 
 PER_PERIOD = [
     *("totals", "time_contributions", "deseasonalize", "rolling", "orders_from_inventory"),
@@ -99,3 +100,13 @@ def test_too_many_pairs_of_products(engine, stores, skus):
     )
     with engine.raises("pairs"):
         engine.product_covariance(frame, "sku", group_by="store")
+
+
+@pytest.mark.parametrize("every", ["1d", "1mo"])
+@pytest.mark.parametrize(("dtype", "most"), [(pl.Date, 2**31 - 1), (pl.Datetime("us"), 2**63 - 1)])
+def test_an_infinite_date_is_no_date(polars_engine, dtype, most, every):
+    rows = daily(*noise(91)).cast({"date": dtype})
+    endless = rows.head(2).with_columns(date=pl.Series([most, -most]).cast(dtype))
+    both = pl.concat([rows, endless])
+    assert_same(polars_engine.ratio(both, every=every), reference.ratio(rows, every=every))
+    assert polars_engine.check(both, every=every).row(0)[:2] == ("null_dates", 2)

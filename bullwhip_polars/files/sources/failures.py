@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import polars as pl
 
+from bullwhip_polars import unstable
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution import unstable
 from bullwhip_polars.files.sources import paths
 from bullwhip_polars.files.sources.redaction import reason
 from bullwhip_polars.files.sources.urls import StorageOptions

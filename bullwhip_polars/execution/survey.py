@@ -1,0 +1,45 @@
+"""A table's dates, for choosing `every`, from the same pass that then serves the analysis."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.query import Engine, Query
+from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.rows import select_rows
+
+_FEWEST_DAYS = 12
+
+
+def days_by_flow(
+    engine: LocalEngine, analysis: Callable[..., Any], keywords: Mapping[str, Any]
+) -> tuple[pl.Series, list[pl.Series]]:
+    """The days that have rows, and those on which each flow has a value.
+
+    The engine keeps its totals by day, from which it can make any longer period.
+    """
+    options: Options = analysis(_Probe(engine.collect_schema()), **{**keywords, "every": "1d"})
+    flows = list(options.flows)
+    census = engine.reduce(options, census=True).census().drop_nulls("day")
+    if census.height < _FEWEST_DAYS and (options.since, options.until) != (None, None):
+        # So narrow a range says too little about how often the data has dates.
+        rows = select_rows(engine.frame.lazy(), replace(options, since=None, until=None))
+        present = rows.group_by("day").agg(pl.col(flows).count()).drop_nulls("day")
+        census = present.collect(engine="streaming")
+    return census["day"], [census.filter(pl.col(flow) > 0)["day"] for flow in flows]
+
+
+@dataclass(frozen=True)
+class _Probe(Engine):
+    """Answers a call with its checked options."""
+
+    schema: pl.Schema
+
+    def collect_schema(self) -> pl.Schema:
+        return self.schema
+
+    def run(self, query: Query) -> Options:
+        return query.options

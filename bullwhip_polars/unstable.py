@@ -1,0 +1,48 @@
+"""Every call that Polars marks as unstable, so that a new release can break only this file."""
+
+from collections.abc import Callable, Iterator
+
+import polars as pl
+from polars.io.plugins import register_io_source
+
+SOURCES_CAN_STREAM = not pl.__version__.startswith("1.")
+"""Polars 1 can deadlock when a source streams another query."""
+
+
+def categorical(name: str) -> pl.Expr:
+    """A column of text with codes of its own, which are therefore small."""
+    return pl.col(name).cast(pl.Categorical(pl.Categories.random()))
+
+
+def computed(query: pl.LazyFrame) -> pl.DataFrame:
+    """The same bytes on every run.
+
+    The streaming engine adds a group's values in whatever order its threads get to them, and the
+    optimiser takes a sum not to depend on the order of its rows.
+    """
+    flags = pl.QueryOptFlags(check_order_observe=False)
+    return query.collect(engine="in-memory", optimizations=flags)
+
+
+def batches(rows: pl.LazyFrame, size: int) -> Iterator[pl.DataFrame]:
+    """The rows in order, `size` at a time."""
+    return iter(rows.collect_batches(chunk_size=size, maintain_order=True, engine="streaming"))
+
+
+def deferred(compute: Callable[[], pl.DataFrame], schema: pl.Schema) -> pl.LazyFrame:
+    """A frame that is computed when it is collected: once, however often a query uses it."""
+    source = register_io_source(lambda *_: iter([compute()]), schema=schema, is_pure=True)
+    return applied(source, lambda result: result, schema)
+
+
+def applied(
+    frame: pl.LazyFrame, step: Callable[[pl.DataFrame], pl.DataFrame], schema: pl.Schema
+) -> pl.LazyFrame:
+    """A step on all rows. Nothing later is pushed past it, which would make each use its own."""
+    return frame.map_batches(
+        step,
+        schema=schema,
+        predicate_pushdown=False,
+        projection_pushdown=False,
+        slice_pushdown=False,
+    ).cache()
