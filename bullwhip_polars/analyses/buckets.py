@@ -38,7 +38,7 @@ class Bucket:
     def date_of(self, bucket: pl.Expr) -> pl.Expr:
         if isinstance(self.length, int):
             return self.periods.date_of(self.first_period(bucket))
-        return self.length.date_of(bucket)
+        return self.periods.bucket_date(self.length, bucket)
 
     @property
     def inside(self) -> tuple[pl.Expr, pl.Expr]:
@@ -59,10 +59,11 @@ def parse_bucket(value: object, argument: str, options: Options) -> Bucket:
         value = int(value)
     if isinstance(value, Integral | float):
         return Bucket(periods, whole_number(value, argument, least=1))
-    length = Calendar.parse(value, argument, options.origin)
-    if not periods.dated:
+    length = periods.buckets(value, argument, options.origin)
+    if periods.text is None:
+        kind = "the calendar's own" if periods.dated else "numbered, not dated"
         raise BullwhipError(
-            f"`{argument}` has {value!r}, but the periods are numbered, not dated. "
+            f"`{argument}` has {value!r}, but the periods are {kind}. "
             "Use a count of periods, such as 4."
         )
     if length.can_be_shorter_than(periods):

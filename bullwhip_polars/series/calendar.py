@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
-from typing import Self
+from typing import ClassVar, Self
 
 import polars as pl
 
@@ -16,7 +16,13 @@ _UNITS = {"d": (1, 0), "w": (7, 0), "mo": (0, 1), "q": (0, 3), "y": (0, 12)}
 
 @dataclass(frozen=True)
 class Calendar:
-    """Periods of so many days or months. The default is for dates that are period numbers."""
+    """Periods of so many days or months. The default is for dates that are period numbers.
+
+    On every kind of calendar periods have consecutive numbers, and a period holds the days from
+    its start to the next one's. The methods that take expressions never raise.
+    """
+
+    always_open: ClassVar[bool] = True
 
     text: str | None = None
     days: int = 1
@@ -34,8 +40,11 @@ class Calendar:
             )
         days, months = (int(match[1]) * size for size in _UNITS[match[2]])
         start = origin or (FIRST_MONDAY if match[2] == "w" else EPOCH)
-        month = (start.year - 1970) * 12 + start.month - 1
-        return cls(match[0], days, months, month if months else day_number(start))
+        return cls(match[0], days, months, month_number(start) if months else day_number(start))
+
+    def buckets(self, text: object, argument: str, origin: date | None) -> "Calendar":
+        """The same calendar, cut into longer stretches."""
+        return self.parse(text, argument, origin)
 
     @property
     def dated(self) -> bool:
@@ -45,6 +54,11 @@ class Calendar:
     def longest(self) -> int:
         """No period has more days than this."""
         return self.days or 31 * self.months
+
+    @property
+    def days_a_week(self) -> int | None:
+        """The open days of each week, unless weeks differ."""
+        return 7
 
     def can_be_shorter_than(self, other: "Calendar") -> bool:
         if self.months and other.months:
@@ -56,14 +70,37 @@ class Calendar:
             return day
         if self.days:
             return (day - self.origin) // self.days
-        parts = day.cast(pl.Date).dt
-        return ((parts.year() - 1970) * 12 + parts.month() - 1 - self.origin) // self.months
+        return (month_of(day) - self.origin) // self.months
 
     def start_of(self, period: pl.Expr) -> pl.Expr:
+        """A period's first open day."""
         elapsed = period.cast(pl.Int64) * (self.days or self.months) + self.origin
-        if self.days:
-            return elapsed
-        return pl.date(1970 + elapsed // 12, elapsed % 12 + 1, 1).cast(pl.Int64)
+        return elapsed if self.days else first_of(elapsed)
+
+    def open_before(self, day: pl.Expr) -> pl.Expr:
+        """A running count of the open days before a day."""
+        return day
+
+    def next_open(self, day: pl.Expr) -> pl.Expr:
+        """The first open day on or after a day."""
+        return day
+
+    def last_open(self, day: pl.Expr) -> pl.Expr:
+        """The last open day on or before a day."""
+        return day
+
+    def open_days(self, period: pl.Expr) -> pl.Expr:
+        """How many open days a period has."""
+        return self.open_before(self.start_of(period + 1)) - self.open_before(self.start_of(period))
+
+    def refuse_outside(self, first: int, last: int) -> None:
+        """Raise if rows are dated where the calendar does not reach."""
+
+    def bucket_date(self, buckets: "Calendar", bucket: pl.Expr) -> pl.Expr:
+        """A bucket as results show it. On a business calendar, by its first period."""
+        if type(self) is Calendar:
+            return buckets.date_of(bucket)
+        return self.date_of(self.first_period_from(buckets.start_of(bucket)))
 
     def first_period_from(self, day: pl.Expr) -> pl.Expr:
         """The first period that starts on or after a day."""
@@ -79,3 +116,16 @@ class Calendar:
 
 def day_number(day: date) -> int:
     return (day - EPOCH).days
+
+
+def month_number(day: date) -> int:
+    return (day.year - 1970) * 12 + day.month - 1
+
+
+def month_of(day: pl.Expr) -> pl.Expr:
+    parts = day.cast(pl.Date).dt
+    return (parts.year() - 1970) * 12 + parts.month() - 1
+
+
+def first_of(month: pl.Expr) -> pl.Expr:
+    return pl.date(1970 + month // 12, month % 12 + 1, 1).cast(pl.Int64)

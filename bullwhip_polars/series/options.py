@@ -13,6 +13,7 @@ import polars as pl
 from bullwhip_polars.arguments import column_name, column_names, one_of
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.calendar import Calendar, day_number
+from bullwhip_polars.series.calendar_choice import choose_calendar, described
 
 FLOWS = ("demand", "orders")
 
@@ -32,6 +33,8 @@ class PeriodKeywords(TypedDict, total=False):
     partial: Literal["drop", "keep"]
     span: Literal["series", "table"]
     missing: Literal["zero", "skip"]
+    calendar: str | pl.DataFrame | pl.LazyFrame | None
+    per_day: bool
 
 
 class DemandKeywords(PeriodKeywords, total=False):
@@ -61,6 +64,11 @@ class Options:
     zero_fill: bool
     averaged: dict[str, str]
     """Columns such as a price, of which a period has the mean. They have no say in a span."""
+    per_day: bool = False
+
+    def rate(self, total: pl.Expr) -> pl.Expr:
+        """A quantity of the row's `period`, over that period's open days if `per_day`."""
+        return total / self.calendar.open_days(pl.col("period")) if self.per_day else total
 
     @property
     def keys(self) -> list[str]:
@@ -107,7 +115,7 @@ def parse_options(
             require_numeric(schema[name], f"Column {name!r}", averaged[0])
         _refuse_second_role([name], averaged[0], roles | dict.fromkeys(group, "group_by"))
 
-    calendar, origin = _calendar(given.get("every"), given.get("origin"), dated)
+    calendar, origin = _calendar(given, dated)
     since, until = (_bound(given.get(end), end, dated) for end in ("since", "until"))
     if since is not None and until is not None and since > until:
         raise BullwhipError(
@@ -127,6 +135,7 @@ def parse_options(
         span_table=_choice(given, "span", "series", "table") == "table",
         zero_fill=_choice(given, "missing", "zero", "skip") == "zero",
         averaged={f"mean_{at}": name for at, name in enumerate(means)},
+        per_day=bool(given.get("per_day")),
     )
 
 
@@ -186,19 +195,19 @@ def _refuse_second_role(keys: list[str], argument: str, roles: Mapping[str, str]
             )
 
 
-def _calendar(every: object, origin: object, dated: bool) -> tuple[Calendar, dt.date | None]:
+def _calendar(given: Mapping[str, object], dated: bool) -> tuple[Calendar, dt.date | None]:
+    if not isinstance(per_day := given.get("per_day", False), bool | np.bool_):
+        raise BullwhipError(f"`per_day` is {per_day!r}. Use True or False.")
     if not dated:
-        for argument, value in (("every", every), ("origin", origin)):
-            if value is not None:
+        for argument in ("every", "origin", "calendar", "per_day"):
+            if (value := given.get(argument)) is not None and (argument != "per_day" or value):
                 raise BullwhipError(
-                    f"`{argument}` is {value!r}, but the periods are numbered, not dated. "
+                    f"`{argument}` is {described(value)}, but the periods are numbered, not dated. "
                     f"Leave `{argument}` out, or name a column of dates with `date`."
                 )
         return Calendar(), None
-    if every is None:
-        raise BullwhipError("`every` is needed with dates. Give the period's length, such as '1w'.")
-    start = None if origin is None else _date(origin, "origin")
-    return Calendar.parse(every, "every", start), start
+    origin = None if given.get("origin") is None else _date(given["origin"], "origin")
+    return choose_calendar(given.get("calendar"), given.get("every"), origin), origin
 
 
 def _bound(value: object, argument: str, dated: bool) -> int | None:

@@ -21,6 +21,8 @@ def read_extent(rows: DataFrame, options: Options) -> Extent:
 
 def kept_periods(rows: DataFrame, options: Options) -> Extent:
     """An extent that is good for `first` and `last` only, read only if the rows can matter."""
+    if not options.calendar.always_open:
+        return read_extent(rows, options)
     if options.since is not None and options.until is not None:
         # The dates can only tell whether they are finer than periods. Three days in a row are.
         if_finer = find_extent(pl.Series([0, 1, 2]), options)

@@ -4,9 +4,9 @@ import polars as pl
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
-from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import STOCK
+from bullwhip_polars.spark.calendar import with_period
 from bullwhip_polars.spark.schema import spark_type
 from bullwhip_polars.spark.source import Source
 
@@ -40,22 +40,13 @@ def period_totals(rows: DataFrame, options: Options) -> DataFrame:
     for name in options.averaged:
         values[name] = sf.nanvl(name, sf.lit(None))
         values[f"{name}_rows"] = values[name].isNotNull().cast("double")
-    cell = [*map(sf.col, options.keys), _period_of(sf.col("day"), options.calendar).alias("period")]
+    cell = [*map(sf.col, options.keys), sf.col("period")]
     if STOCK in values:
         counted = values[STOCK].isNotNull()
         cell.append(sf.when(counted, sf.col("stamp")).alias("stamp"))
         values["stock_rows"] = sf.when(counted, 1.0)
-    return rows.groupBy(*cell).agg(*(sf.sum(value).alias(name) for name, value in values.items()))
-
-
-def _period_of(day: Column, calendar: Calendar) -> Column:
-    if calendar.days == 1:
-        return day - calendar.origin
-    if calendar.days:
-        return sf.floor((day - calendar.origin) / calendar.days)
-    date = sf.date_from_unix_date(day.cast("int"))
-    month = (sf.year(date) - 1970) * 12 + sf.month(date) - 1
-    return sf.floor((month - calendar.origin) / calendar.months)
+    sums = (sf.sum(value).alias(name) for name, value in values.items())
+    return with_period(rows, options.calendar).groupBy(*cell).agg(*sums)
 
 
 def _from_day(stamp: Column, dtype: pl.DataType, day: int) -> Column:

@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_echelons(
     source, flows,
     date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -39,17 +39,23 @@ _bw_rows AS (
             'flows is ', _bw_list(flows)::VARCHAR,
             '. Name two or more columns, from customer to factory.'
         ) END,
-        date, every, origin, since, until, partial, span, missing
+        date, every, origin, since, until, partial, span, missing,
+        calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME
-    FROM _bw_rows('_bw_picked', every, origin, since, until)
+    FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
+_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), ['_bw_flow'])),
 
-_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial)),
+_bw_whole_cells AS (
+    FROM _bw_whole(
+        '_bw_totals', every, origin, since, until, partial,
+        calendar := calendar, per_day := per_day
+    )
+),
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 

@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_orders_from_inventory(
     source, inventory, demand := 'demand',
     date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -18,10 +18,11 @@ _bw_rows AS (
         || _bw_named('inventory', [inventory::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),
         ['date', 'demand', 'orders'], NULL, date, every, origin, since, until, partial,
-        span, missing
+        span, missing,
+        calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME
-    FROM _bw_rows('_bw_picked', every, origin, since, until)
+    FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
 _bw_readings AS (
@@ -46,7 +47,11 @@ _bw_totals AS (
     GROUP BY ALL
 ),
 
-_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial)),
+_bw_whole_cells AS (
+    FROM _bw_whole(
+        '_bw_totals', every, origin, since, until, partial, calendar := calendar
+    )
+),
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 
@@ -65,16 +70,21 @@ _bw_stocks AS (
     WINDOW _bw_past AS (PARTITION BY id ORDER BY period ASC)
 ),
 
+_bw_implied AS (
+    SELECT id, period, sales AS demand_total, _bw_total(sales + (closing - opening)) AS orders_total
+    FROM _bw_stocks
+    WHERE opening IS NOT NULL AND previous = period - 1
+),
+
 _bw_figures AS (
     SELECT
         key AS _bw_key,
         period AS _bw_order,
-        _bw_date(period, every, origin) AS date,
-        sales AS demand,
-        _bw_total(sales + (closing - opening)) AS orders
-    FROM _bw_stocks
+        period AS date,
+        demand_total AS demand,
+        orders_total AS orders
+    FROM _bw_per_day('_bw_implied', every, origin, calendar, per_day)
     JOIN _bw_series USING (id)
-    WHERE opening IS NOT NULL AND previous = period - 1
 ),
 
 _bw_checked AS (
@@ -88,6 +98,8 @@ _bw_checked AS (
     ))::BIGINT AS _bw_order
     FROM _bw_cells
     HAVING count(repeated) > 0
-)
+),
 
-FROM _bw_result('_bw_checked');
+_bw_final AS (FROM _bw_dated('_bw_checked', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

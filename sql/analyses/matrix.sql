@@ -25,7 +25,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_covariance(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -37,7 +37,8 @@ _bw_cells AS (
         ['demand_covariance', 'orders_covariance']
         || list_transform(_bw_list(product), lambda _bw_twin: _bw_fold(_bw_twin) || '_other'),
         _bw_bad_products('product', product),
-        _bw_list(product)
+        _bw_list(product),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -93,7 +94,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_bounds(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -109,7 +110,8 @@ _bw_cells AS (
         coalesce(
             _bw_bad_products('product', product), _bw_without_python('bullwhip_product_bounds')
         ),
-        _bw_list(product)
+        _bw_list(product),
+        calendar := calendar, per_day := per_day
     )
 ),
 

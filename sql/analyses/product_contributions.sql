@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_contributions(
     source, product,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -17,7 +17,8 @@ _bw_cells AS (
             'aggregated_contribution'
         ],
         _bw_bad_products('product', product),
-        _bw_list(product)
+        _bw_list(product),
+        calendar := calendar, per_day := per_day
     )
 ),
 

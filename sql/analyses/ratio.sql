@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_ratio(
     source, measure := 'variance', transform := NULL, confidence := NULL,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -21,7 +21,8 @@ _bw_cells AS (
                 'measure ', _bw_quoted(measure), ' divides by the mean, which transform ',
                 _bw_quoted(transform), ' brings to about zero. Use one or the other.'
             ) END
-        )
+        ),
+        calendar := calendar, per_day := per_day
     )
 ),
 

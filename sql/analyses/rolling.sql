@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_rolling(
     source, size, step := 1, measure := 'variance',
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -15,7 +15,8 @@ _bw_cells AS (
         ['date'] || _bw_ratio_outputs(),
         coalesce(
             _bw_bad_count('size', size, 2), _bw_bad_count('step', step, 1), _bw_bad_measure(measure)
-        )
+        ),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -47,7 +48,7 @@ _bw_summary AS (
     SELECT
         key AS _bw_key,
         period AS _bw_order,
-        _bw_date(period, every, origin) AS date,
+        period AS date,
         size::BIGINT AS periods,
         _bw_moments(demand_tally, size::BIGINT) AS demand_moments,
         _bw_moments(orders_tally, size::BIGINT) AS orders_moments
@@ -56,6 +57,8 @@ _bw_summary AS (
     WHERE place >= size::BIGINT AND (place - size::BIGINT) % step::BIGINT = 0
 ),
 
-_bw_figures AS (FROM _bw_ratio_columns('_bw_summary', measure))
+_bw_figures AS (FROM _bw_ratio_columns('_bw_summary', measure)),
 
-FROM _bw_result('_bw_figures');
+_bw_final AS (FROM _bw_dated('_bw_figures', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

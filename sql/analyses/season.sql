@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_seasonality(
     source, season, method := 'means', transform := NULL, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -19,7 +19,8 @@ _bw_cells AS (
         coalesce(
             _bw_bad_season(season, method), _bw_bad_transform(transform),
             _bw_bad_tolerance(tolerance)
-        )
+        ),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -99,7 +100,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_deseasonalize(
     source, season, method := 'means',
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -109,7 +110,8 @@ _bw_cells AS (
         '_bw_input', demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
         ['date', 'demand', 'orders', 'demand_seasonal', 'orders_seasonal'],
-        _bw_bad_season(season, method)
+        _bw_bad_season(season, method),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -130,12 +132,14 @@ _bw_figures AS (
     SELECT
         key AS _bw_key,
         period AS _bw_order,
-        _bw_date(period, every, origin) AS date,
+        period AS date,
         demand_total - d AS demand,
         orders_total - o AS orders,
         d AS demand_seasonal,
         o AS orders_seasonal
     FROM _bw_parts
-)
+),
 
-FROM _bw_result('_bw_figures');
+_bw_final AS (FROM _bw_dated('_bw_figures', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

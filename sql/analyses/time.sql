@@ -18,7 +18,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_time_aggregation(
     source, buckets, tolerance := 0.01,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -33,7 +33,11 @@ _bw_cells AS (
             'orders_variance', 'orders_within', 'orders_between', 'orders_aggregated',
             'ratio', 'ratio_within', 'ratio_between', 'ratio_aggregated', 'effect'
         ],
-        coalesce(_bw_bad_buckets('buckets', _bw_list(buckets), every), _bw_bad_tolerance(tolerance))
+        coalesce(
+            _bw_bad_buckets('buckets', _bw_list(buckets), every, calendar),
+            _bw_bad_tolerance(tolerance)
+        ),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -43,9 +47,13 @@ _bw_values AS (FROM _bw_values('_bw_cells', '_bw_series')),
 
 _bw_rules AS (FROM _bw_rules(_bw_list(buckets), every, origin)),
 
-_bw_frames AS (FROM _bw_frames('_bw_series', '_bw_rules')),
+_bw_map AS (FROM _bw_bucket_map('_bw_series', '_bw_rules', every, origin, calendar)),
 
-_bw_buckets AS (FROM _bw_buckets('_bw_values', '_bw_rules', '_bw_frames', missing)),
+_bw_frames AS (FROM _bw_frames('_bw_series', '_bw_rules', '_bw_map')),
+
+_bw_buckets AS (
+    FROM _bw_buckets('_bw_values', '_bw_rules', '_bw_frames', '_bw_map', missing, calendar)
+),
 
 _bw_bucket_sums AS (
     SELECT
@@ -64,12 +72,7 @@ _bw_extents AS (
         if(
             missing = 'skip', coalesce(found, 0), greatest(last_bucket - first_bucket + 1, 0)
         ) AS whole,
-        CASE
-            WHEN whole = 0 THEN 0
-            WHEN missing = 'skip' THEN covered
-            ELSE _bw_opening(last_bucket + 1, first_period, rule, calendar)
-                - _bw_opening(first_bucket, first_period, rule, calendar)
-        END AS used
+        CASE WHEN whole = 0 THEN 0 WHEN missing = 'skip' THEN covered ELSE framed END AS used
     FROM _bw_frames
     LEFT JOIN _bw_bucket_sums USING (id, place)
 ),

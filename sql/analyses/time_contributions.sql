@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_time_contributions(
     source, bucket,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -16,7 +16,8 @@ _bw_cells AS (
             'date', 'periods', 'demand_mean', 'orders_mean', 'demand_variance', 'orders_variance',
             'ratio', 'weight', 'contribution'
         ],
-        _bw_bad_bucket('bucket', bucket::VARCHAR, every)
+        _bw_bad_bucket('bucket', bucket::VARCHAR, every, calendar),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -26,9 +27,13 @@ _bw_values AS (FROM _bw_values('_bw_cells', '_bw_series')),
 
 _bw_rules AS (FROM _bw_rules([bucket::VARCHAR], every, origin)),
 
-_bw_frames AS (FROM _bw_frames('_bw_series', '_bw_rules')),
+_bw_map AS (FROM _bw_bucket_map('_bw_series', '_bw_rules', every, origin, calendar)),
 
-_bw_buckets AS (FROM _bw_buckets('_bw_values', '_bw_rules', '_bw_frames', missing)),
+_bw_frames AS (FROM _bw_frames('_bw_series', '_bw_rules', '_bw_map')),
+
+_bw_buckets AS (
+    FROM _bw_buckets('_bw_values', '_bw_rules', '_bw_frames', '_bw_map', missing, calendar)
+),
 
 _bw_every_bucket AS (
     SELECT id, unnest(generate_series(first_bucket, last_bucket)) AS number
@@ -39,13 +44,16 @@ _bw_with_quiet AS (FROM _bw_every_bucket LEFT JOIN _bw_buckets USING (id, number
 
 _bw_placed AS (
     SELECT
-        id, key, number, rule, calendar,
-        _bw_opening(number, first_period, rule, calendar) AS opening,
-        _bw_opening(number + 1, first_period, rule, calendar) - opening AS held,
+        id, key, number, rule,
+        coalesce(mapped_opening, _bw_first_in(number, first_period, rule, cut)) AS opening,
+        coalesce(mapped_width, _bw_first_in(number + 1, first_period, rule, cut) - opening) AS held,
         coalesce(demand_tally, _bw_no_tally()) AS demand_held,
         coalesce(orders_tally, _bw_no_tally()) AS orders_held
     FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_buckets' ELSE '_bw_with_quiet' END)
     JOIN _bw_frames USING (id)
+    LEFT JOIN (
+        SELECT DISTINCT number, opening AS mapped_opening, width AS mapped_width FROM _bw_map
+    ) USING (number)
 ),
 
 _bw_variances AS (
@@ -60,14 +68,10 @@ _bw_figures AS (
     SELECT
         key AS _bw_key,
         number AS _bw_order,
-        _bw_number_or_day(
-            opening,
-            if(
-                rule.periods IS NULL, _bw_first_day(number, rule.calendar),
-                _bw_first_day(opening, calendar)
-            ),
-            every
-        ) AS date,
+        CASE
+            WHEN rule.periods IS NULL AND calendar IS NULL THEN _bw_first_day(number, rule.cut)
+        END AS _bw_start,
+        opening AS date,
         held AS periods,
         _bw_figure(demand_held.total / held) AS demand_mean,
         _bw_figure(orders_held.total / held) AS orders_mean,
@@ -77,6 +81,11 @@ _bw_figures AS (
         _bw_over(held * d, total) AS weight,
         _bw_over(held * o, total) AS contribution
     FROM (SELECT *, sum(held * d) OVER (PARTITION BY id) AS total FROM _bw_variances)
+),
+
+_bw_final AS (
+    SELECT * REPLACE (coalesce(_bw_like(_bw_start, _bw_t.date), _bw_t.date) AS date)
+    FROM _bw_dated('_bw_figures', every, origin, calendar) AS _bw_t
 )
 
-FROM _bw_result('_bw_figures');
+FROM _bw_result('_bw_final');

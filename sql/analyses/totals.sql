@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_totals(
     source,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -12,7 +12,8 @@ _bw_cells AS (
     FROM _bw_cells(
         '_bw_input', demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
-        ['date', 'demand', 'orders'], NULL
+        ['date', 'demand', 'orders'], NULL,
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -24,11 +25,13 @@ _bw_figures AS (
     SELECT
         key AS _bw_key,
         period AS _bw_order,
-        _bw_date(period, every, origin) AS date,
+        period AS date,
         coalesce(demand_total, 0) AS demand,
         coalesce(orders_total, 0) AS orders
     FROM _bw_grid('_bw_values', '_bw_series', missing)
     JOIN _bw_series USING (id)
-)
+),
 
-FROM _bw_result('_bw_figures');
+_bw_final AS (FROM _bw_dated('_bw_figures', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

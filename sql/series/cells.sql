@@ -1,58 +1,24 @@
 -- Which periods are kept. A cell is a period of a series that has rows; quiet periods have no cell.
 
--- One row: the first and last period of the table's range, and whether each is covered in part.
-CREATE OR REPLACE TEMP MACRO _bw_range(totals, every, origin, since, until) AS TABLE
-WITH _bw_periods AS (
-    SELECT period, min(first_day) AS earliest, max(last_day) AS latest
-    FROM query_table(totals)
-    WHERE period IS NOT NULL
-    GROUP BY period
-),
-
-_bw_ends AS (
-    SELECT
-        _bw_calendar(every, origin) AS calendar,
-        coalesce(TRY_CAST(since AS DATE), min(earliest)) AS first_day,
-        coalesce(TRY_CAST(until AS DATE), max(latest)) AS last_day,
-        coalesce(
-            _bw_period(first_day, calendar), TRY_CAST(since AS BIGINT), min(period)
-        ) AS first_period,
-        coalesce(
-            _bw_period(last_day, calendar), TRY_CAST(until AS BIGINT), max(period)
-        ) AS last_period,
-        bool_or(earliest < latest) AS finer
-    FROM _bw_periods
-)
-
-SELECT
-    first_day, last_day, first_period, last_period,
-    CASE
-        WHEN finer THEN first_day > _bw_first_day(first_period, calendar)
-        ELSE false
-    END AS first_partial,
-    CASE
-        WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, calendar)
-        ELSE false
-    END AS last_partial
-FROM _bw_ends;
-
 -- Infinities of both signs sum to NaN, which would read as a missing value.
 CREATE OR REPLACE TEMP MACRO _bw_total(total) AS
     CASE WHEN isnan(total) THEN 'Infinity'::DOUBLE ELSE total END;
 
 -- The cells left once partial periods are dropped, with the ends of what is left of the range.
-CREATE OR REPLACE TEMP MACRO _bw_whole(totals, every, origin, since, until, partial) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_whole(
+    totals, every, origin, since, until, partial, calendar := NULL, per_day := false
+) AS TABLE
 WITH _bw_limits AS (
     SELECT
         first_period + (first_partial AND partial = 'drop')::INTEGER AS opens,
         last_period - (last_partial AND partial = 'drop')::INTEGER AS closes
-    FROM _bw_range(totals, every, origin, since, until)
+    FROM _bw_range(totals, every, origin, since, until, calendar := calendar)
 )
 
 SELECT * EXCLUDE (first_day, last_day) REPLACE (
     _bw_total(demand_total) AS demand_total, _bw_total(orders_total) AS orders_total
 )
-FROM query_table(totals), _bw_limits
+FROM _bw_per_day(totals, every, origin, calendar, per_day), _bw_limits
 -- A plain BETWEEN would become a range join, which sorts the cells.
 WHERE CASE WHEN period >= opens THEN period <= closes END;
 
@@ -91,7 +57,8 @@ FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_complete' ELSE '_bw_to_fil
 -- `items` are the product columns, and `items_argument` the argument that named them.
 CREATE OR REPLACE TEMP MACRO _bw_cells(
     relation, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
-    outputs, problem, items := []::VARCHAR[], items_argument := 'product'
+    outputs, problem, items := []::VARCHAR[], items_argument := 'product',
+    calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_picked AS (FROM _bw_pick(relation, demand, orders, date, _bw_list(group_by) || items)),
 
@@ -102,16 +69,22 @@ _bw_rows AS (
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key')
         || _bw_named(items_argument, items, 'key'),
-        outputs, problem, date, every, origin, since, until, partial, span, missing
+        outputs, problem, date, every, origin, since, until, partial, span, missing,
+        calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME
-    FROM _bw_rows('_bw_picked', every, origin, since, until)
+    FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
+_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), items)),
 
-_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial))
+_bw_whole_cells AS (
+    FROM _bw_whole(
+        '_bw_totals', every, origin, since, until, partial,
+        calendar := calendar, per_day := per_day
+    )
+)
 
 FROM _bw_kept('_bw_whole_cells', span, missing);

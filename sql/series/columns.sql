@@ -93,24 +93,32 @@ FROM _bw_found;
 -- rows, because DuckDB drops a filter or a join once it knows that they are empty.
 -- `named` lists the flows, then the keys; `problem` is the analysis's own complaint, if it has one.
 CREATE OR REPLACE TEMP MACRO _bw_valid(
-    relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing
+    relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing,
+    calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_problems AS (
     SELECT place, coalesce(_bw_checked.problem, CASE
         WHEN needs <> 'date' THEN NULL
-        WHEN kind = 'date' AND every IS NULL THEN concat(
+        WHEN kind = 'date' AND every IS NULL AND _bw_sort_of(calendar) <> 'listed' THEN concat(
             'every is required, because column ', _bw_quoted(name),
             ' holds dates. Give the period length, such as every := ''1w''.'
         )
-        WHEN kind = 'integer' AND (every IS NOT NULL OR origin IS NOT NULL) THEN concat(
-            if(every IS NULL, 'origin', 'every'),
-            ' needs real dates, but column ', _bw_quoted(name),
-            ' holds integer period numbers. Leave it out, or cast the column to DATE.'
-        )
+        WHEN kind = 'integer' THEN
+            CASE
+                WHEN every IS NOT NULL THEN 'every'
+                WHEN origin IS NOT NULL THEN 'origin'
+                WHEN calendar IS NOT NULL THEN 'calendar'
+                WHEN per_day::VARCHAR = 'true' THEN 'per_day'
+            END || ' needs real dates, but column ''' || name
+            || ''' holds integer period numbers. Leave it out, or cast the column to DATE.'
     END) AS message
     FROM
         _bw_refuse(
-            coalesce(_bw_bad_options(every, origin, since, until, partial, span, missing), problem)
+            coalesce(
+                _bw_bad_options(every, origin, since, until, partial, span, missing, calendar),
+                _bw_bad_calendar(origin, calendar, per_day),
+                problem
+            )
         ),
         _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs)
             AS _bw_checked

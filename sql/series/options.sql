@@ -39,11 +39,12 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_tolerance(tolerance) AS
         'tolerance is ', _bw_quoted(tolerance), '. Use a finite number, 0 or more, such as 0.01.'
     ) END;
 
--- Whether an optional date is absent or valid.
+-- Whether an optional date is absent or valid. Arithmetic on dates gives timestamps.
 CREATE OR REPLACE TEMP MACRO _bw_is_day(given) AS
     if(
-        regexp_full_match(given::VARCHAR, '[0-9]{4}-[0-9]{2}-[0-9]{2}'),
-        TRY_CAST(given AS DATE) IS NOT NULL,
+        regexp_full_match(given::VARCHAR, '[0-9]{4}-[0-9]{2}-[0-9]{2}')
+        OR typeof(given) LIKE 'TIMESTAMP%' AND given::VARCHAR NOT LIKE '%infinity',
+        TRY_CAST(given AS DATE) IS NOT NULL OR given IS NULL,
         given IS NULL
     );
 
@@ -58,7 +59,9 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given, every) AS
         )
     END;
 
-CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partial, span, missing) AS
+CREATE OR REPLACE TEMP MACRO _bw_bad_options(
+    every, origin, since, until, partial, span, missing, calendar
+) AS
     coalesce(
         CASE WHEN NOT _bw_is_length(every) THEN concat(
             'every is ', _bw_quoted(every), '. Use a number from 1 to 9999 and a unit ',
@@ -67,8 +70,8 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
         CASE WHEN NOT _bw_is_day(origin) THEN concat(
             'origin is ', _bw_quoted(origin), '. Use a date such as ''2024-01-07''.'
         ) END,
-        _bw_bad_limit('since', since, every),
-        _bw_bad_limit('until', until, every),
+        _bw_bad_limit('since', since, _bw_length(every, calendar)),
+        _bw_bad_limit('until', until, _bw_length(every, calendar)),
         CASE WHEN TRY_CAST(since AS DATE) > TRY_CAST(until AS DATE)
             OR TRY_CAST(since AS BIGINT) > TRY_CAST(until AS BIGINT)
             THEN concat('since (', since, ') is after until (', until, '). Swap them.')
@@ -77,3 +80,18 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_options(every, origin, since, until, partia
         _bw_bad_choice('span', span, ['series', 'table']),
         _bw_bad_choice('missing', missing, ['zero', 'skip'])
     );
+
+CREATE OR REPLACE TEMP MACRO _bw_bad_calendar(origin, calendar, per_day) AS
+    CASE
+        WHEN typeof(per_day) <> 'BOOLEAN' OR per_day IS NULL
+            THEN concat('per_day is ', _bw_quoted(per_day), '. Use true or false.')
+        WHEN _bw_is_retail(calendar) THEN CASE WHEN day(_bw_year_start(origin) + 3) > 7 THEN concat(
+            'origin is ', TRY_CAST(origin AS DATE), ', but a ', calendar, ' year starts within ',
+            'three days of the first of a month. Give the first day of such a year, or your own ',
+            'table as calendar.'
+        ) END
+        WHEN regexp_full_match(calendar::VARCHAR, '[0-9-]*|true|false') THEN concat(
+            'calendar is ', _bw_quoted(calendar), '. Use ''4-5-4'', ''4-4-5'', ''5-4-4'', ',
+            '''weekdays'', or the name of a table with a date for each open day.'
+        )
+    END;

@@ -47,29 +47,29 @@ FROM (
     FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation))
 );
 
--- The picked rows inside the range, with _bw_period. It is null for a null or infinite date: such
--- rows are cheaper to drop once they are summed.
-CREATE OR REPLACE TEMP MACRO _bw_rows(picked, every, origin, since, until) AS TABLE
-SELECT
-    *,
-    CASE
-        WHEN every IS NULL THEN TRY_CAST(_bw_stamp AS BIGINT)
-        ELSE _bw_period(_bw_day, _bw_calendar(every, origin))
-    END AS _bw_period
-FROM query_table(picked)
-WHERE _bw_near_range(_bw_stamp, since, until)
-    AND _bw_in_range(_bw_day, TRY_CAST(_bw_stamp AS BIGINT), every, since, until);
+-- The picked rows inside the range, with _bw_period.
+CREATE OR REPLACE TEMP MACRO _bw_rows(
+    picked, every, origin, since, until, calendar := NULL
+) AS TABLE
+WITH _bw_wanted AS (
+    FROM query_table(picked)
+    WHERE _bw_near_range(_bw_stamp, since, until) AND _bw_in_range(
+        _bw_day, TRY_CAST(_bw_stamp AS BIGINT), _bw_length(every, calendar), since, until
+    )
+)
+
+FROM _bw_placed_rows('_bw_wanted', every, origin, calendar);
 
 CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);
 
 -- One row for each series and period that has rows. A one-day period cannot be covered in part,
 -- so there the two dates fold to constants and cost nothing.
-CREATE OR REPLACE TEMP MACRO _bw_sums(relation, every) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_sums(relation, every, calendar := NULL) AS TABLE
 SELECT
     * EXCLUDE (_bw_stamp, _bw_day, _bw_sold, _bw_ordered),
     sum(_bw_value(_bw_sold)) AS _bw_demand_total,
     sum(_bw_value(_bw_ordered)) AS _bw_orders_total,
-    CASE WHEN every::VARCHAR <> '1d' THEN min(_bw_day) END AS _bw_first_day,
-    CASE WHEN every::VARCHAR <> '1d' THEN max(_bw_day) END AS _bw_last_day
+    CASE WHEN _bw_length(every, calendar) <> '1d' THEN min(_bw_day) END AS _bw_first_day,
+    CASE WHEN _bw_length(every, calendar) <> '1d' THEN max(_bw_day) END AS _bw_last_day
 FROM query_table(relation)
 GROUP BY ALL;

@@ -32,3 +32,6 @@ class Calendar:
 
     def start(self, period):
         return int((self.origin + period * self.length).astype("datetime64[D]").astype(int))
+
+    def open_days(self, period):
+        return range(self.start(period), self.start(period + 1))
