@@ -128,10 +128,11 @@ class Listed(_Closing):
     def refuse_outside(self, first: int, last: int) -> None:
         opens, closes = self.opened[0], self.opened[-1]
         if first < opens or last > closes:
+            stray = self.show(first if first < opens else last)
             raise BullwhipError(
-                f"A row is dated {self.show(first if first < opens else last)}, outside `calendar`, "
-                f"which runs from {self.show(opens)} to {self.show(closes)}. Extend the calendar, "
-                "or narrow the range with `since` and `until`."
+                f"A row is dated {stray}, outside `calendar`, which runs from {self.show(opens)} "
+                f"to {self.show(closes)}. Extend the calendar, or narrow the range with `since` "
+                "and `until`."
             )
 
     @cached_property
