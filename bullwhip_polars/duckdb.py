@@ -21,13 +21,17 @@ __all__ = ["register", "script"]
 # DuckDB wants a macro defined before another one calls it.
 _FILES = (
     "series/calendar",
+    "series/named_calendars",
     "series/options",
     "series/source",
+    "series/listed_calendar",
+    "series/periods",
     "series/columns",
     "series/paths",
     "series/traps",
     "series/rows",
     "series/keys",
+    "series/range",
     "series/cells",
     "series/moments",
     "series/spans",

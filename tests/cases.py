@@ -78,6 +78,9 @@ def draw(random, method, infinities=False):
         "span": random.choice([None, "series", "table"]),
         "missing": random.choice([None, "zero", "skip"]),
     }
+    if every:
+        reach = moment(-2 * step), moment((length + 2) * step)
+        options, buckets = _with_calendar(random, method, options, buckets, *reach)
     options |= _own_options(random, method, options, buckets)
     if method == "orders_from_inventory":
         first = pl.struct(*options["group_by"] or [], "date").is_first_distinct()
@@ -91,6 +94,33 @@ def draw(random, method, infinities=False):
         hours = pl.Series([random.randrange(24) for _ in rows], dtype=pl.Int64)
         frame = frame.with_columns(pl.col("date").cast(pl.Datetime) + pl.duration(hours=hours))
     return Case(frame, {name: value for name, value in options.items() if value is not None})
+
+
+def _with_calendar(random, method, options, buckets, first, last):
+    """Half of the dated calls get a business calendar, and a third are per day."""
+    options = options | {"per_day": random.choice([None, None, True])}
+    kind = random.choice([None] * 4 + ["retail", "weekdays", "open days", "own periods"])
+    if kind is None or method == "check":
+        return options, buckets
+    buckets = [each for each in buckets if each != "1w" or options["every"] != "7d"]
+    if kind == "retail":
+        origin = dt.date(random.choice([1960, 2024]), random.randint(1, 12), 1)
+        origin = random.choice([None, origin + dt.timedelta(random.randint(-3, 3))])
+        pattern = random.choice(["4-5-4", "4-4-5", "5-4-4"])
+        return options | {"calendar": pattern, "origin": origin}, buckets
+    if kind == "weekdays":
+        return options | {"calendar": kind}, buckets
+
+    days = pl.date_range(first, last, eager=True)
+    shut = random.randrange(len(days))
+    shut = range(shut, shut + len(days) // 6)
+    opened = [at not in shut and random.random() < 0.8 for at in range(1, len(days) - 1)]
+    table = pl.DataFrame({"date": days.filter(pl.Series([True, *opened, True]))})
+    if kind == "own periods":
+        starts = pl.Series([random.random() < 25 / len(days) for _ in range(table.height)])
+        table = table.with_columns(period=(-starts.cast(pl.Int64).cum_sum()).cast(pl.String))
+        options, buckets = options | {"every": None, "origin": None}, []
+    return options | {"calendar": table.sample(fraction=1, shuffle=True, seed=0)}, buckets
 
 
 def _rows(random, length, step, moment, infinities):

@@ -94,6 +94,8 @@ class Sql(Engine):
             self.load(f"input_{place}", each) if isinstance(each, pl.DataFrame) else each
             for place, each in enumerate(arguments)
         ]
+        if isinstance(options.get("calendar"), pl.DataFrame):
+            options["calendar"] = self.load("open_days", options["calendar"])
         named = (f"{name} := {literal(value)}" for name, value in options.items())
         call = ", ".join([*map(literal, values), *named])
         return _restore_categories(self.query(f"FROM bullwhip_{method}({call})"), frame.schema)

@@ -73,7 +73,7 @@ def _orders(panel: Panel) -> pl.LazyFrame:
     rows = (
         grid(panel)
         .with_columns(stock.forward_fill().over("series"))
-        .with_columns(demand, orders=demand + stock.diff())
+        .with_columns(demand, orders=demand + panel.options.rate(stock.diff()))
         .filter(adjacent(1), pl.col("orders").is_not_null())
     )
     return per_period(panel, rows.lazy())

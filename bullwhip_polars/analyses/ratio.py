@@ -38,7 +38,7 @@ def ratio(
         A level such as 0.95 adds `ratio_low` and `ratio_high`, null under 15 periods.
     **keywords
         `demand`, `orders`, `date`, `every`, `group_by`, `origin`, `since`, `until`, `partial`,
-        `span` and `missing`: how rows become series. Every analysis takes them.
+        `span`, `missing`, `calendar` and `per_day`: how rows become series, in every analysis.
 
     Returns
     -------

@@ -136,6 +136,12 @@ class Series:
         Literal["series", "table"], _series("Whose first and last period a series runs between.")
     ] = "series"
     missing: Annotated[Literal["zero", "skip"], _series("A period without a value.")] = "zero"
+    calendar: Annotated[
+        str | None, _series("4-5-4, 4-4-5, 5-4-4, weekdays, or a file of open days.", "NAME")
+    ] = None
+    per_day: Annotated[
+        bool, flag("Divide totals by open days.", None, "From rows to series", "--per-day")
+    ] = False
 
 
 @dataclass(frozen=True)

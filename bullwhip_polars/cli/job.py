@@ -8,11 +8,13 @@ import polars as pl
 
 import bullwhip_polars as bw
 from bullwhip_polars.cli import checking, inputs, messages, results
+from bullwhip_polars.cli.calendar import calendar_files, read_calendar
 from bullwhip_polars.cli.flags import Files, NoCheck, Output, Series
 from bullwhip_polars.cli.intake.asking import Ask, Needs
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.survey import days_by_flow
+from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import is_dated
 
 
@@ -25,7 +27,8 @@ class Job:
 
     def run(self, analysis: Callable[..., Any], **own: Any) -> pl.DataFrame:
         """Run an analysis with its `own` keywords and the shared ones."""
-        results.check_destination(self.output, inputs.on_disk(self.files))
+        read = [*inputs.on_disk(self.files), *calendar_files(self.series.calendar)]
+        results.check_destination(self.output, read)
         table, keywords = prepare(self.files, self.series, own)
         with (
             messages.progress("Computing") as advance,
@@ -53,7 +56,8 @@ def with_every(
     keywords: dict[str, Any],
 ) -> dict[str, Any]:
     """The keywords with an `every`, if it takes one. The engine then has the analysis's totals."""
-    if keywords["every"] is not None or not is_dated(table.date, "date", engine.collect_schema()):
+    given = keywords["every"] is not None or has_periods(keywords["calendar"])
+    if given or not is_dated(table.date, "date", engine.collect_schema()):
         return keywords
     return keywords | {"every": table.grain(*days_by_flow(engine, analysis, keywords))}
 
@@ -67,7 +71,7 @@ def prepare(
     keys, `drivers` are numbers from whichever file has them, and a key that any other keyword
     names, as `lead_time` may, is an amount.
     """
-    keywords = {**asdict(series), **own}
+    keywords = {**asdict(series), **own, "calendar": read_calendar(series.calendar)}
     needs = Needs(
         _flows(files, own),
         _keys(keywords),

@@ -16,16 +16,20 @@ _WINDOWS = 6
 
 def bucket_lengths(calendar: Calendar) -> list[str]:
     """Lengths that hold a whole number of periods, shortest first."""
+    if calendar.text is None:
+        return list(_COUNTS)
     size = calendar.months or calendar.days
     ladder = _MONTHS if calendar.months else {7 * weeks: f"{weeks}w" for weeks in _WEEKS}
     fitting = [text for length, text in ladder.items() if length > size and length % size == 0]
-    return fitting if calendar.dated and len(fitting) > 1 else list(_COUNTS)
+    return fitting if len(fitting) > 1 else list(_COUNTS)
 
 
 def season_length(calendar: Calendar) -> int | None:
     """Periods in a week for days, and otherwise in a year, if a whole number of them fits."""
-    if not calendar.dated:
+    if calendar.text is None:
         return None
+    if calendar.text.endswith("d") and not calendar.always_open:
+        return calendar.days_a_week if calendar.days == 1 else None
     if calendar.days == 1:
         return 7
     year, size = (12, calendar.months) if calendar.months else (364, calendar.days)

@@ -20,6 +20,7 @@ from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Clock, Estimate
 from bullwhip_polars.reporting.source import Source
 from bullwhip_polars.reporting.words import Span
 from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.grain import infer_every
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, is_dated, parse_options
 from bullwhip_polars.series.table import Table
@@ -51,7 +52,8 @@ class Request:
         keywords: Keywords,
     ) -> Self:
         schema, every, date = schema_of(frame), keywords.get("every"), keywords.get("date", "date")
-        if every is None and date is not None and is_dated(date, "date", schema):
+        unset = every is None and not has_periods(keywords.get("calendar"))
+        if unset and date is not None and is_dated(date, "date", schema):
             every = infer_every(days_by_flow(LocalEngine(frame), ratio, keywords)[0])
         settled: Keywords = {**keywords, "every": every}
         parse_options(schema, settled)

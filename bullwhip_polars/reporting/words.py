@@ -92,4 +92,4 @@ def columns(names: Sequence[str]) -> str:
 def when(date: dt.date | int, calendar: Calendar) -> str:
     if isinstance(date, int):
         return f"period {date}"
-    return f"{'' if calendar.months else f'{date.day} '}{date:%b} {date.year}"
+    return f"{'' if calendar.months and date.day == 1 else f'{date.day} '}{date:%b} {date.year}"

@@ -11,6 +11,7 @@ import polars as pl
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.panel import Panel, make_panel
+from bullwhip_polars.series.rows import STOCK
 from bullwhip_polars.series.totals import Totals
 
 T = TypeVar("T")
@@ -84,4 +85,7 @@ class Table:
 
 def _ready(options: Options, extent: Extent, part: Totals | pl.DataFrame) -> Totals:
     totals = part if isinstance(part, Totals) else Totals.of_rows(part, options.keys, extent)
+    if options.per_day:
+        flows = [flow for flow in options.flows if flow != STOCK]
+        totals = totals.divided(flows, options.calendar.open_days(pl.col("period")))
     return totals.averaged(options.averaged) if options.averaged else totals

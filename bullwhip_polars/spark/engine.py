@@ -39,6 +39,8 @@ def on_spark(
                 "`date` is None, but Spark's rows have no order. Name a column of dates or period "
                 "numbers."
             )
+        if isinstance(calendar := keywords.get("calendar"), DataFrame):
+            keywords["calendar"] = pl.DataFrame(calendar.toArrow())
         result: DataFrame = analysis(engine, *args, **keywords)
         return result
 

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_causes(
     source, drivers := [],
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -22,7 +22,8 @@ _bw_cells AS (
                 'drivers names ', len(_bw_list(drivers)), ' columns, and the limit is 10. ',
                 'Keep those that orders are likeliest to answer.'
             ) END
-        )
+        ),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -34,7 +35,9 @@ _bw_undriven AS (SELECT *, []::DOUBLE[] AS means FROM _bw_grid('_bw_values', '_b
 
 _bw_driver_means AS (
     SELECT id, period, means
-    FROM _bw_means('_bw_input', _bw_list(drivers), date, every, group_by, origin, since, until) AS m
+    FROM _bw_means(
+        '_bw_input', _bw_list(drivers), date, every, group_by, origin, since, until, calendar
+    ) AS m
     JOIN _bw_series AS s ON m.key IS NOT DISTINCT FROM s.key
 ),
 

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_change_point(
     source, transform := NULL,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -12,7 +12,8 @@ _bw_cells AS (
     FROM _bw_cells(
         '_bw_input', demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
-        ['periods', 'date', 'ratio_before', 'ratio_after', 'p_value'], _bw_bad_transform(transform)
+        ['periods', 'date', 'ratio_before', 'ratio_after', 'p_value'], _bw_bad_transform(transform),
+        calendar := calendar, per_day := per_day
     )
 ),
 
@@ -56,7 +57,7 @@ _bw_sides AS (
 _bw_figures AS (
     SELECT
         key AS _bw_key, id AS _bw_order, periods,
-        _bw_date(first_after, every, origin) AS date,
+        first_after AS date,
         if(first_after IS NULL, ratio, _bw_over(
             _bw_floor(orders_before, orders_moments.scale),
             _bw_floor(demand_before, demand_moments.scale)
@@ -68,6 +69,8 @@ _bw_figures AS (
         CASE WHEN ratio IS NOT NULL THEN coalesce(p_value, 1) END AS p_value
     FROM _bw_series
     LEFT JOIN _bw_sides USING (id)
-)
+),
 
-FROM _bw_result('_bw_figures');
+_bw_final AS (FROM _bw_dated('_bw_figures', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_check(
     source,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -39,7 +39,7 @@ _bw_daily AS (
 ),
 
 _bw_counted AS (
-    FROM _bw_rows('_bw_daily', every, origin, since, until) WHERE _bw_period IS NOT NULL
+    FROM _bw_rows('_bw_daily', every, origin, since, until, calendar := calendar) WHERE _bw_period IS NOT NULL
 ),
 
 _bw_day_counts AS (
@@ -62,17 +62,23 @@ _bw_rows AS (
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),
-        []::VARCHAR[], NULL, date, every, origin, since, until, partial, span, missing
+        []::VARCHAR[], NULL, date, every, origin, since, until, partial, span, missing,
+        calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME
     SELECT * EXCLUDE (_bw_number, _bw_census) FROM _bw_counted
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
+_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), []::VARCHAR[])),
 
-_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial)),
+_bw_whole_cells AS (
+    FROM _bw_whole(
+        '_bw_totals', every, origin, since, until, partial,
+        calendar := calendar, per_day := per_day
+    )
+),
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 
@@ -81,7 +87,7 @@ _bw_extent AS MATERIALIZED (
         *,
         last_period - first_period + 1 AS periods,
         (SELECT count(*) > count(DISTINCT period) FROM _bw_day_counts) AS finer
-    FROM _bw_range('_bw_totals', every, origin, since, until)
+    FROM _bw_range('_bw_totals', every, origin, since, until, calendar := calendar)
 ),
 
 _bw_days AS MATERIALIZED (FROM _bw_dated_days('_bw_day_counts')),

@@ -52,7 +52,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_replay(
     review := 1, pack := NULL, safety_stock := 0, returns := false, demand := 'demand',
     date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -69,17 +69,23 @@ _bw_rows AS (
             lead_time, forecast, alpha, size, smoothing, review, pack, safety_stock, returns,
             group_by, missing
         )),
-        date, every, origin, since, until, partial, span, missing
+        date, every, origin, since, until, partial, span, missing,
+        calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME
-    FROM _bw_rows('_bw_picked', every, origin, since, until)
+    FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every)),
+_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
 
 _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), []::VARCHAR[])),
 
-_bw_whole_cells AS (FROM _bw_whole('_bw_totals', every, origin, since, until, partial)),
+_bw_whole_cells AS (
+    FROM _bw_whole(
+        '_bw_totals', every, origin, since, until, partial,
+        calendar := calendar, per_day := per_day
+    )
+),
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 
@@ -100,11 +106,13 @@ _bw_figures AS (
     SELECT
         key AS _bw_key,
         period AS _bw_order,
-        _bw_date(period, every, origin) AS date,
+        period AS date,
         sold AS demand,
         ordered AS orders,
         closing AS stock
     FROM _bw_periods
-)
+),
 
-FROM _bw_result('_bw_figures');
+_bw_final AS (FROM _bw_dated('_bw_figures', every, origin, calendar))
+
+FROM _bw_result('_bw_final');

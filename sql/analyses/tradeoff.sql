@@ -14,7 +14,7 @@ CREATE OR REPLACE TEMP MACRO bullwhip_tradeoff(
     alpha := 0.2, size := NULL, review := 1, pack := NULL, returns := false, verdict := false,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero'
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
@@ -34,7 +34,8 @@ _bw_cells AS (
         _bw_bad_policy(_bw_tradeoff_call(
             lead_time, smoothing, service, forecast, alpha, size, review, pack, returns, verdict,
             group_by, missing
-        ))
+        )),
+        calendar := calendar, per_day := per_day
     )
 ),
 

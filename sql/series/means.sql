@@ -19,12 +19,13 @@ HAVING count(message) > 0;
 
 -- Columns: key, period, and means, a list with an entry for each of `names`.
 CREATE OR REPLACE TEMP MACRO _bw_means(
-    relation, names, date, every, group_by, origin, since, until
+    relation, names, date, every, group_by, origin, since, until, calendar
 ) AS TABLE
 WITH _bw_picked AS (FROM _bw_pick(relation, NULL, NULL, date, _bw_list(group_by) || names)),
 
 _bw_dated AS (
-    SELECT *, NULL::BOOLEAN AS _bw_none FROM _bw_rows('_bw_picked', every, origin, since, until)
+    SELECT *, NULL::BOOLEAN AS _bw_none
+    FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
 _bw_averaged AS (

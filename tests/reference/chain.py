@@ -46,7 +46,8 @@ def orders_from_inventory(frame, inventory, *, demand="demand", **options):
             opening = stock.get(period - 1)
             stock[period] = closing.get(period, opening)
             if opening is not None:
-                ordered = sold + stock[period] - opening
+                days = len(table.calendar.open_days(period)) if table.per_day else 1
+                ordered = sold + (stock[period] - opening) / days
                 yield table.calendar.start(period), sold, inf if isnan(ordered) else ordered
 
     return table.result(["date", "demand", "orders"], rows)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from tests.reference.business import BusinessCalendar
 from tests.reference.calendar import Calendar, day_number
 
 _COUNTS = {"periods", "buckets", "products", "level", "demand_missing", "orders_missing"}
@@ -63,12 +64,18 @@ class Table:
         partial="drop",
         span="series",
         missing="zero",
+        calendar=None,
+        per_day=False,
     ):
-        self.schema, self.keys, self.dated = frame.schema, listed(group_by), every is not None
-        self.calendar = Calendar(every, origin)
+        self.schema, self.keys, self.per_day = frame.schema, listed(group_by), per_day
+        self.dated = every is not None or calendar is not None
         rows = _read(frame, self.keys, listed(product), date, flows or [demand, orders])
         rows = [row for row in rows if since is None or row.day >= day_number(since)]
         rows = [row for row in rows if until is None or row.day <= day_number(until)]
+        self.calendar = Calendar(every, origin)
+        if calendar is not None:
+            self.calendar = BusinessCalendar(every, origin, calendar, [row.day for row in rows])
+        partial = "keep" if every == "1d" else partial
         periods = self._range(rows, since, until, partial) if rows else range(0)
 
         by_key = defaultdict(list)
@@ -83,10 +90,13 @@ class Table:
         first_day = min(days) if since is None else day_number(since)
         last_day = max(days) if until is None else day_number(until)
         first, last = self.calendar.period(first_day), self.calendar.period(last_day)
+        open_days = self.calendar.open_days
+        if isinstance(self.calendar, BusinessCalendar) and since is not None:
+            first += first < 0 or open_days(first)[-1] < first_day
         finer = len({self.calendar.period(day) for day in days}) < len(days)
         if finer and partial == "drop":
-            first += self.calendar.start(first) != first_day
-            last -= self.calendar.start(last + 1) != last_day + 1
+            first += open_days(first)[0] < first_day
+            last -= open_days(last)[-1] > last_day
         return range(first, last + 1)
 
     def _group(self, key, rows, periods, span, missing):
@@ -100,6 +110,8 @@ class Table:
                     cube[flow, *place] = float(cube[flow, *place]) + float(value)
                     valued[flow, *place] = True
         cube[np.isnan(cube)] = np.inf
+        if self.per_day:
+            cube /= [len(self.calendar.open_days(period)) for period in periods]
 
         kept = np.ones(len(periods), dtype=bool)
         if span == "series":

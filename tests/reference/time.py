@@ -2,6 +2,7 @@ from math import nan
 
 import numpy as np
 
+from tests.reference.business import BusinessCalendar
 from tests.reference.calendar import Calendar
 from tests.reference.moments import effect, floored, mean, mean_square, over, variance
 from tests.reference.series import Table, listed
@@ -48,6 +49,8 @@ def _whole_buckets(table, group, bucket, origin):
     if str(bucket).isdigit():
         size = int(bucket)
         members = {start(p): range(p, p + size) for p in range(kept[0], kept[-1] + 1, size)}
+    elif isinstance(table.calendar, BusinessCalendar):
+        members = table.calendar.buckets(bucket)
     else:
         buckets, members = Calendar(bucket, origin), {}
         for number in sorted({buckets.period(start(p)) for p in kept}):

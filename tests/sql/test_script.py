@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -99,3 +100,8 @@ def test_supplygraph_weekly_ratios_in_the_shell_equal_those_from_polars(shell, t
     flows = bw.with_orders(*(pl.read_csv(path, try_parse_dates=True) for path in files), keys="sku")
     expected = bw.ratio(flows, every="1w", group_by="sku")
     assert_same(pl.read_parquet(tmp_path / "ratio.parquet"), expected)
+
+
+def test_no_helper_macro_replaces_another():
+    names = re.findall(r"MACRO (_bw_\w+)", script())
+    assert [name for name in set(names) if names.count(name) > 1] == []

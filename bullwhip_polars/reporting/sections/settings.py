@@ -29,13 +29,16 @@ def scope(study: Study) -> str:
 
 def section(study: Study) -> Section:
     request, options = study.request, study.source.finest.options
+    calendar = request.keywords.get("calendar")
     buckets = listed([clock.span.label for clock in study.clocks]) or "None"
     rows = {
         "Demand `demand`": _flow(study, "demand"),
         "Orders `orders`": _flow(study, "orders"),
         "Dates `date`": columns([options.date]) if options.date else "None: a row is a period",
-        "Period `every`": study.calendar.dated
+        "Period `every`": study.calendar.text
         and study.period.label + ("" if request.keywords.get("every") else _CHOSEN),
+        "Calendar `calendar`": calendar if isinstance(calendar, str | None) else "Your own table",
+        "Totals `per_day`": options.per_day and "Divided by each period's open days",
         "Periods start on `origin`": options.origin and str(options.origin),
         "From `since`": options.since is not None and study.calendar.show(options.since),
         "To `until`": options.until is not None and study.calendar.show(options.until),
