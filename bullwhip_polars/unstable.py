@@ -1,6 +1,7 @@
 """Every call that Polars marks as unstable, so that a new release can break only this file."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 
 import polars as pl
 from polars.io.plugins import register_io_source
@@ -45,4 +46,23 @@ def applied(
         predicate_pushdown=False,
         projection_pushdown=False,
         slice_pushdown=False,
-    ).cache()
+    )
+
+
+def within(
+    context: Callable[[], AbstractContextManager[None]], frame: pl.LazyFrame
+) -> pl.LazyFrame:
+    """A frame that streams inside a context. Filters and columns still reach its scan."""
+    schema = frame.collect_schema()
+
+    def source(
+        columns: list[str] | None, predicate: pl.Expr | None, rows: int | None, _: int | None
+    ) -> Iterator[pl.DataFrame]:
+        query = frame if rows is None else frame.head(rows)
+        query = query if predicate is None else query.filter(predicate)
+        if columns is not None:
+            query = query.select(pl.nth([schema.names().index(name) for name in columns]))
+        with context():
+            yield from query.collect_batches(maintain_order=True, engine="streaming")
+
+    return register_io_source(source, schema=schema)

@@ -91,4 +91,4 @@ def _kinds(flow: pl.Series) -> int | Ints:
         return ZERO_OR_MORE
     finite = np.isfinite(values).view(np.uint8)
     kinds = flow.is_not_null().to_numpy().view(np.uint8) + (values == values) + finite
-    return (kinds + (finite & (values >= 0))).astype(np.int64)
+    return np.asarray(kinds + (finite & (values >= 0)), np.int64)

@@ -1,10 +1,11 @@
 """The moments of `series.moments`, taken from dense arrays in place of a group-by."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.sheet import Sheet, valued
@@ -15,7 +16,7 @@ def observed(sheet: Sheet, flows: Sequence[str]) -> pl.DataFrame:
     periods, series = sheet.shape
     small = np.min_scalar_type(periods)
     place = np.arange(1, periods + 1, dtype=small)[:, None]
-    figures = {}
+    figures: dict[str, NDArray[Any]] = {}
     for flow in flows:
         figures[f"{flow}_count"] = np.empty(series, np.int64)
         figures[f"{flow}_mean"], figures[f"{flow}_variance"] = np.empty((2, series))

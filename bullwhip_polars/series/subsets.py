@@ -79,7 +79,7 @@ def _by_grouping(panel: Panel, cut: Cut) -> pl.LazyFrame:
     ends = {"opens": cut.first, "closes": cut.last}
     cells = cells.join(panel.spans.with_columns(**ends), on="series", maintain_order="left")
     if zero_fill:
-        cells = cells.filter(pl.col("period").is_between(*ends))
+        cells = cells.filter(pl.col("period").is_between("opens", "closes"))
     moments = (
         cells.group_by("series", cut.subset.cast(pl.Int64).alias("subset"), maintain_order=True)
         .agg(observed(flows))
