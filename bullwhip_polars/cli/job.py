@@ -11,6 +11,7 @@ from bullwhip_polars.cli import checking, inputs, messages, results
 from bullwhip_polars.cli.calendar import calendar_files, read_calendar
 from bullwhip_polars.cli.flags import Files, NoCheck, Output, Series
 from bullwhip_polars.cli.intake.asking import Ask, Needs
+from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.survey import days_by_flow
@@ -85,6 +86,15 @@ def prepare(
         second = [*table.columns][-1]
         messages.note(f"Demand is from {files.file}, and {second} from {files.orders_file}.")
     return table, keywords | {"date": table.date}
+
+
+def _refuse_counted_every(every: str | None, table: inputs.Input) -> None:
+    count = every or ""
+    if count.isdecimal() and table.frame.collect_schema()[table.date].is_integer():
+        raise BullwhipError(
+            f"`every` is for dates, and these periods are numbered. To add them up {count} at a "
+            f"time, run bullwhip time-aggregation `buckets={count}` in its place."
+        )
 
 
 def _flows(files: Files, own: Mapping[str, Any]) -> dict[str, Ask]:

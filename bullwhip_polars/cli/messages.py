@@ -34,6 +34,13 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def shell_word(text: str) -> str:
+    """A condition's own single quotes are easier to read between double ones."""
+    if "'" in text and not re.search(r'["$`!\\]', text):
+        return f'"{text}"'
+    return shlex.quote(text)
+
+
 def as_flag(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
@@ -45,7 +52,7 @@ def with_flags(message: str) -> str:
         name, value = found[1], found[2] or found[3]
         if name in _NOT_FLAGS:
             return name.replace("product_", "bullwhip product-")
-        return as_flag(name) + (f" {shlex.quote(value)}" if value else "")
+        return as_flag(name) + (f" {shell_word(value)}" if value else "")
 
     return message if isinstance(message, Spelt) else _KEYWORD.sub(flag, message)
 
@@ -60,13 +67,14 @@ def warning(message: str) -> None:
 
 def error(message: str, command: Sequence[str] = ()) -> None:
     """A command to start from comes last, unbroken, so that it can be copied."""
+    line = " ".join(map(shell_word, command))
     if not command:
         _say("error", "red", message)
     elif sys.stderr.isatty():
         _say("error", "red", f"{message} Start from:")
-        _console.print(Text(printable(f"  {shlex.join(command)}"), "bold"), soft_wrap=True)
+        _console.print(Text(printable(f"  {line}"), "bold"), soft_wrap=True)
     else:
-        _say("error", "red", message, f" Start from: {shlex.join(command)}")
+        _say("error", "red", message, f" Start from: {line}")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:

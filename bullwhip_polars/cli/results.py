@@ -90,6 +90,10 @@ def _deliver(result: pl.DataFrame, output: Output) -> None:
         return
     write = writing.write_csv if output.format == "csv" else writing.write_json
     if sys.stdout.isatty():
+        if output.format == "csv":
+            # A line break in a key must be told from the end of a row while it still can be.
+            result = result.with_columns(writing.TEXT.cast(pl.String).str.replace_all("\n", r"\n"))
+            result = result.rename(messages.printable)
         write(result, held := io.BytesIO())
         echo("\n".join(map(messages.printable, held.getvalue().decode().split("\n")[:-1])))
     else:

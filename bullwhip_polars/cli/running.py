@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import polars as pl
 import typer
 
+from bullwhip_polars import _startup
 from bullwhip_polars.cli import messages, repeats
 from bullwhip_polars.cli.commands import app
 from bullwhip_polars.cli.intake.advice import IncompleteCallError
@@ -31,9 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", BullwhipWarning)
         warnings.showwarning = messages.show_warning
         try:
+            _startup.finish()
             command = typer.main.get_command(app)
             repeats.check(command, arguments)
             code = command.main([*arguments] or ["--help"], "bullwhip", standalone_mode=False)
+        except (KeyboardInterrupt, typer.Abort):
+            return _startup.INTERRUPTED
         except (Exception, pl.exceptions.PanicException) as error:
             if (message := _explanation(error)) is None:
                 raise

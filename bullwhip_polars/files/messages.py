@@ -1,6 +1,7 @@
 """Notes, warnings and the wording that the readers share."""
 
 import inspect
+import re
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 
 _PACKAGE = str(Path(__file__).parents[1])
+_SQL_WORDS = {"interval", "when", "end", "from", "order", "group", "case", "user"}
 
 
 class Note(BullwhipWarning):
@@ -40,6 +42,16 @@ def listed(values: Iterable[object], most: int = 5) -> str:
     items = list(values)
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(quoted, items[:most])) + more
+
+
+def sql_name(name: str) -> str:
+    """A column as a condition names it."""
+    is_plain = re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) and name.lower() not in _SQL_WORDS
+    return name if is_plain else '"' + name.replace('"', '""') + '"'
+
+
+def sql_text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def counted(count: int, noun: str) -> str:

@@ -29,6 +29,7 @@ class Options:
     wide: str | None = None
     split_by: str | None = None
     quantity: str = "quantity"
+    fill_down: Sequence[str] = ()
     date_parts: Sequence[str] = ()
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 
@@ -91,8 +92,9 @@ class Options:
     @property
     def headings(self) -> set[str]:
         """Folded names by which the header row can be recognised."""
-        split = [self.split_by, self.quantity] if self.split_by else []
-        return {fold(name) for name in [*self.named, *self.date_parts, *self.mentioned, *split]}
+        others = [*self.fill_down, *self.date_parts, *self.mentioned]
+        others += [self.split_by, self.quantity] if self.split_by else []
+        return {fold(name) for name in [*self.named, *others]}
 
 
 def fold(name: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import ledger, wide
+from bullwhip_polars.files.layout import doubles, ledger, wide
 from bullwhip_polars.files.messages import unreadable
 from bullwhip_polars.files.options import DATE, Options
 from bullwhip_polars.files.shaping import computing, date_parts, rows
@@ -102,11 +102,12 @@ def scan(
         split_by=split_by,
         quantity=quantity,
         date_parts=_names(date_parts, "date_parts"),
-        mentioned=(filled := _names(fill_down, "fill_down")),
+        fill_down=_names(fill_down, "fill_down"),
         storage_options=storage_options,
     )
     with explained(path, storage_options):
-        pages = [rows.fill_down(page, filled) for page in open_pages(path, sheet, options)]
+        pages = open_pages(path, sheet, options)
+        pages = [rows.fill_down(page, options.fill_down) for page in pages]
         frame = typed(as_table(pages, path, options), options, others=True)
         return failures.guarded(frame, path, storage_options)
 
@@ -154,6 +155,8 @@ def typed(
     """
     # The rows of other flows go first, so that their cells need not parse.
     table, flows = ledger.keep_flows(table, options) if options.split_by else (table, {})
+    doubles.refuse_versions(table, options)
+    doubles.warn_of_sums(table)
     for formula, argument in formulas.items():
         table = computing.with_formula(table, formula, argument, options)
     if options.date_parts or options.row_order:

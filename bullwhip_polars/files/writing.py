@@ -4,6 +4,7 @@ import datetime as dt
 import json
 import math
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
@@ -15,13 +16,13 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.atomic import replacing
 from bullwhip_polars.files.messages import needs_excel
 from bullwhip_polars.files.table import col
+from bullwhip_polars.files.values.cells import harmless
 
 EXCEL_ROWS = 1_048_575
 
-# What a spreadsheet would run. A plain signed number is harmless, and stays as it is.
-_FORMULA = r"^(?:\s*[=@+\-]|[\t\r])"
-_SIGNED_NUMBER = r"^(?:[-+]?[0-9]+(?:[.,][0-9]+)?|-)$"
-_TEXT = cs.string() | cs.categorical() | cs.enum()
+# What JSON lets stand, and a terminal would act on.
+_ACTED_ON = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+TEXT = cs.string() | cs.categorical() | cs.enum()
 _BATCH = 100_000
 
 
@@ -55,13 +56,8 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[pl.DataFrame, IO[bytes
 
 def write_csv(frame: pl.DataFrame, stream: IO[bytes]) -> None:
     """CSV at full precision. Text that a spreadsheet would run gets a leading apostrophe."""
-
-    def harmless(text: pl.Expr) -> pl.Expr:
-        runs = text.str.contains(_FORMULA) & ~text.str.contains(_SIGNED_NUMBER)
-        return pl.when(runs).then("'" + text).otherwise(text)
-
     headings = pl.select(harmless(pl.lit(pl.Series(frame.columns, dtype=pl.String)))).to_series()
-    texts = cs.expand_selector(frame, _TEXT)
+    texts = cs.expand_selector(frame, TEXT)
     frame = frame.with_columns(harmless(col(name).cast(pl.String)).alias(name) for name in texts)
     frame.columns = headings.to_list()
     for start in range(0, max(len(frame), 1), _BATCH):
@@ -93,7 +89,8 @@ def write_json(frame: pl.DataFrame, stream: IO[bytes]) -> None:
                 )
                 for row in batch.iter_rows(named=True)
             ]
-        stream.write((("," if number else "") + "\n" + ",\n".join(lines)).encode())
+        text = _ACTED_ON.sub(lambda found: f"\\u{ord(found[0]):04x}", ",\n".join(lines))
+        stream.write((("," if number else "") + "\n" + text).encode())
     stream.write(b"\n]\n")
 
 

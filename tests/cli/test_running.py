@@ -1,7 +1,11 @@
+import json
+import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 COMMAND = [sys.executable, "-m", "bullwhip_polars"]
@@ -83,3 +87,33 @@ def test_start_up_loads_no_heavy_library(request):
         [sys.executable, "-c", code], text=True, cwd=request.config.rootpath
     )
     assert heavy & {*loaded.split()} == set()
+
+
+def test_ctrl_c_during_start_up_prints_nothing(tmp_path, request):
+    (tmp_path / "polars.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{request.config.rootpath}"}
+    (script := tmp_path / "bullwhip").write_text("from bullwhip_polars.cli import main")
+    for line, is_ours in [
+        ([*COMMAND, "ratio", "a.csv"], True),
+        ([sys.executable, script], True),
+        ([sys.executable, "-c", "import bullwhip_polars"], False),
+    ]:
+        run = subprocess.run(
+            line,
+            env=environment,
+            capture_output=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        assert (run.returncode, run.stderr) == (130, b"") if is_ours else b"Keyboard" in run.stderr
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_control_characters_never_reach_a_terminal(form, bullwhip, monkeypatch):
+    key = "a\x1b[2J\nb\r\x9b\u202e"
+    pl.DataFrame({"k\x07": key, "date": [1], "demand": 1, "orders": 2}).write_parquet("a.parquet")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    run = bullwhip(f"totals a.parquet --format {form} --group-by", "k\x07")
+    assert all(line.isprintable() for line in (run.out + run.err).split("\n"))
+    assert "[2J\\nb\\r" in run.out
+    if form == "json":
+        assert json.loads(run.out)[0]["k\x07"] == key

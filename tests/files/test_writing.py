@@ -70,3 +70,9 @@ def test_bad_targets(save, clean, tmp_path):
         write(clean, tmp_path / "absent" / "out.csv")
     with pytest.raises(BullwhipError, match=r"\.parquet, \.csv"):
         write(clean, tmp_path / "out.txt")
+
+
+def test_guarded_keys_come_back_as_they_were(tmp_path):
+    frame = pl.DataFrame({"k": ["=A", "'=A", "''@", "'tis", "-5", "'-5", "+44 1"], "n": 1.0})
+    write(frame, path := tmp_path / "out.csv")
+    assert_frame_equal(scan(path, keys="k", numbers="n").collect(), frame)

@@ -19,7 +19,8 @@ from bullwhip_polars.files.table import Table
 def shaped(sources: Sequence[Source], flags: Shaping) -> list[tuple[Source, Table]]:
     """Each file as a table of the rows that count, before its columns have types."""
     renames = _renames(flags.rename or [])
-    opened = [_open(source, flags, renames) for source in sources]
+    sources = [_with_mentions(source, flags, renames) for source in sources]
+    opened = [_open(source) for source in sources]
     opened += [_open_lookup(file, flags, sources[0].reading) for file in flags.lookup or []]
     _require("rename", [*renames], opened)
     opened = [[_renamed(page, renames) for page in pages] for pages in opened]
@@ -51,14 +52,19 @@ def _renames(given: Sequence[str]) -> dict[str, str]:
     return renames
 
 
-def _open(source: Source, flags: Shaping, renames: Mapping[str, str]) -> list[Table]:
-    options = source.options
-    amounts = [options.quantity] if options.split_by else options.numbers
-    texts = [*(flags.where or []), *(flags.orders_where or []), *amounts]
-    mentioned = [name for text in texts for name in sql.names_in(text) or []]
-    options = replace(options, mentioned=[*mentioned, *renames, *(flags.fill_down or [])])
+def _open(source: Source) -> list[Table]:
     with source.explained():
-        return reading.open_pages(source.path, source.sheets, options)
+        return reading.open_pages(source.path, source.sheets, source.options)
+
+
+def _with_mentions(source: Source, flags: Shaping, renames: Mapping[str, str]) -> Source:
+    """The names in the flags help to find the header, and ask for `block` and `sheet`."""
+    options = source.options
+    texts = [options.quantity] if options.split_by else [*options.numbers]
+    texts += [*(flags.where or []), *(flags.orders_where or [] if source.is_second else [])]
+    mentioned = [*renames, *(name for text in texts for name in sql.names_in(text) or [])]
+    options = replace(source.reading, mentioned=mentioned, fill_down=flags.fill_down or ())
+    return replace(source, reading=options)
 
 
 def _open_lookup(file: str, flags: Shaping, options: Options) -> list[Table]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.formats import code_pages
 from bullwhip_polars.files.messages import note, too_large, unreadable
 
 MOST_BYTES = 1_000_000_000
@@ -109,6 +110,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+        start = data.rfind(b"\n", 0, error.start) + 1
     if encoding:
         raise BullwhipError(
             f"{name}, row {line}, is not {encoding} text. The file is cut short or corrupt, or "
@@ -120,7 +122,7 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
     if not _is_western(text):
         raise BullwhipError(
             f"{name}, row {line}, is neither UTF-8 nor Windows-1252. "
-            f"Name its code page, such as `encoding={_likely_encoding(data)!r}`."
+            f"Name its code page: {code_pages.offer(data[start:][:_CHUNK])}."
         )
     note(f"{name}: read as Windows-1252 from row {line}. If names look wrong, set `encoding`.")
     return text.translate(_WINDOWS_1252)
@@ -144,15 +146,6 @@ def _is_western(text: str) -> bool:
     sample = text[max(first - 100, 0) : first + _CHUNK]
     in_runs = len(_STRAY.findall("".join(_NON_ASCII_RUN.findall(sample))))
     return not _NOT_WESTERN.search(sample) and in_runs <= 0.3 * len(_STRAY.findall(sample))
-
-
-def _likely_encoding(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    lines = dict.fromkeys(line for line in data[: 8 * _CHUNK].splitlines() if not line.isascii())
-    common = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
-    best = from_bytes(b"\n".join([*lines][:500]), cp_isolation=common).best()
-    return best.encoding if best else "cp1251"
 
 
 def _not_text(name: object) -> BullwhipError:

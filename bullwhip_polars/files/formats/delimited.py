@@ -11,13 +11,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import decoding
-from bullwhip_polars.files.layout import page
-from bullwhip_polars.files.layout.page import Row
+from bullwhip_polars.files.layout import breaks, page
+from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
+from bullwhip_polars.files.layout.header import HEAD, Header, find_header
+from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import counted, quoted, too_large
 from bullwhip_polars.files.options import Options, fold
 from bullwhip_polars.files.table import ROW, Table
@@ -28,24 +31,28 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n', re.IGNORECASE)
 _BATCH = 50_000
 
 
+class _Body(NamedTuple):
+    cells: pl.LazyFrame
+    #: The rows among them that may be titles or repeated headers.
+    odd: list[Row]
+
+
 def read(text: decoding.Text, options: Options) -> Table:
     start = text.start().decode(errors="ignore")
     declared = _DECLARATION.match(start)
     if declared:
         start = "\n" + start[declared.end() :]
     separator = options.separator or (declared[1] if declared else _separator(start, options))
-    header = page.find_header(_first_rows(start, separator, options), text.name, options)
-    cells = _scan_regular(text, separator, header)
-    if cells is None:
-        cells = _parse_irregular(text, separator, header)
-    return page.table(cells, header, decimal_point=separator == ",")
+    header = find_header(_first_rows(start, separator, options), text.name, options)
+    body = _scan_regular(text, separator, header) or _parse_irregular(text, separator, header)
+    return page.table(body.cells, header, body.odd, decimal_point=separator == ",")
 
 
 def _first_rows(start: str, separator: str, options: Options) -> list[Row]:
     reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
     rows, number = [], 1
     try:
-        for cells in islice(reader, page.HEAD + (options.header_row or 0)):
+        for cells in islice(reader, HEAD + (options.header_row or 0)):
             rows.append(Row.of(number, cells))
             number = reader.line_num + 1
     except csv.Error:
@@ -66,40 +73,38 @@ def _separator(start: str, options: Options) -> str:
     return best if any(merit(best)) else ","
 
 
-def _scan_regular(text: decoding.Text, separator: str, header: page.Header) -> pl.LazyFrame | None:
+def _scan_regular(text: decoding.Text, separator: str, header: Header) -> _Body | None:
     """A lazy scan, if each line from the header to the last row of data is one whole row."""
     mark = f"\\x{ord(separator):02x}"
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
     whole = f'^\ufeff?{field}(?:{mark}{field}){{{header.width - 1}}}(?:{mark}(?:""| *))*$'
     line, row = pl.col("line"), pl.col(ROW)
     blank = line.str.contains(rf'^(?:[\s{mark}]|"")*$')
+    is_broken = ~line.str.contains(whole)
     lines = pl.scan_lines(text.source, glob=False).with_row_index(ROW, 1)
     lines = lines.filter(row >= header.row.number)
     try:
         odd = (
-            lines.filter(blank | ~line.str.contains(whole))
-            .select(ROW, blank=blank, quotes=line.str.contains('"', literal=True))
+            lines.filter(blank | is_broken | line.str.contains(breaks.pattern(header, mark)))
+            .with_columns(blank=blank, broken=is_broken & ~blank)
             .collect(engine="streaming")
         )
     except pl.exceptions.ComputeError:
         return None  # So many columns that the pattern does not compile.
-    if (odd["quotes"] & ~odd["blank"]).any():
+    if (odd["broken"] & odd["line"].str.contains('"', literal=True)).any():
         return None
 
     filled = ~row.is_in(odd.filter("blank")[ROW].implode())
-    ending = lines.filter(filled).tail(page.TAIL).collect(engine="streaming")
-    tail = [
-        Row.of(number, next(csv.reader([content], delimiter=separator)))
-        for number, content in ending.iter_rows()
-    ]
-    footer = page.find_footer(tail, header)
+    ending = lines.filter(filled).tail(TAIL).collect(engine="streaming")
+    tail = _parsed(ending, separator)
+    footer = find_footer(tail, header)
     last = footer[0].number - 1 if footer else tail[-1].number
     odd = odd.filter(row <= last)
-    if not odd["blank"].all():
+    if odd["broken"].any():
         return None
-    page.report_footer(footer, header)
+    report_footer(footer, header)
 
-    names = page.cell_names(len(header.row.cells))
+    names = page.cell_names(max(len(header.row.cells), header.width))
     cells = pl.scan_csv(
         text.source,
         glob=False,
@@ -112,34 +117,48 @@ def _scan_regular(text: decoding.Text, separator: str, header: page.Header) -> p
     cells = cells.with_row_index(ROW, header.row.number).filter(
         row.is_between(header.row.number + 1, last)
     )
-    return cells.filter(filled) if len(odd) else cells
+    others = _parsed(odd.filter(~pl.col("blank"), row > header.row.number), separator)
+    return _Body(cells.filter(filled) if odd["blank"].any() else cells, others)
 
 
-def _parse_irregular(text: decoding.Text, separator: str, header: page.Header) -> pl.LazyFrame:
+def _parsed(lines: pl.DataFrame, separator: str) -> list[Row]:
+    return [
+        Row.of(number, next(csv.reader([content], delimiter=separator)))
+        for number, content in lines.select(ROW, "line").iter_rows()
+    ]
+
+
+def _parse_irregular(text: decoding.Text, separator: str, header: Header) -> _Body:
     schema = {ROW: pl.UInt32, **dict.fromkeys(page.cell_names(header.width), pl.String)}
 
+    odd: list[Row] = []
+
     def frame(rows: list[Row]) -> pl.DataFrame:
+        values = []
         for row in rows:
-            _check_width(row, header)
-        values = [(row.number, *row.cells[: header.width]) for row in rows]
+            if breaks.kind_of(row, header):
+                odd.append(row)
+            else:
+                _check_width(row, header)
+                values.append((row.number, *row.cells[: header.width]))
         return pl.DataFrame(values, schema, orient="row")
 
     frames, pending = [], []
     for row in _rows(text, separator, header):
         pending.append(row)
-        if len(pending) == _BATCH + page.TAIL:
+        if len(pending) == _BATCH + TAIL:
             frames.append(frame(pending[:_BATCH]))
             del pending[:_BATCH]
             if text.size > decoding.MOST_BYTES:
                 why = "it has stray quotes, uneven rows or line breaks inside cells"
                 raise too_large(text.name, why, decoding.MOST_BYTES)
-    footer = page.find_footer(pending[-page.TAIL :], header)
+    footer = find_footer(pending[-TAIL:], header)
     frames.append(frame(pending[: len(pending) - len(footer)]))
-    page.report_footer(footer, header)
-    return pl.concat(frames).lazy()
+    report_footer(footer, header)
+    return _Body(pl.concat(frames).lazy(), odd)
 
 
-def _rows(text: decoding.Text, separator: str, header: page.Header) -> Iterator[Row]:
+def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[Row]:
     """The rows below the header that hold anything."""
     padding = re.compile(f'" +(?={re.escape(separator)}|$)')
     number = header.row.number
@@ -160,7 +179,7 @@ def _rows(text: decoding.Text, separator: str, header: page.Header) -> Iterator[
             ) from None
 
 
-def _check_width(row: Row, header: page.Header) -> None:
+def _check_width(row: Row, header: Header) -> None:
     if len(row.cells) < header.width:
         fix = "The file may be cut short, or a separator is missing."
     elif any(row.cells[header.width :]):

@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import page
-from bullwhip_polars.files.layout.page import Row
+from bullwhip_polars.files.formats import extent
+from bullwhip_polars.files.layout import breaks, page
+from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
+from bullwhip_polars.files.layout.header import HEAD, find_header
+from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import listed, needs_excel, note, quoted, unreadable
 from bullwhip_polars.files.options import Options, find, fold
 from bullwhip_polars.files.table import ROW, Table
+from bullwhip_polars.files.values.numbers import proves_comma
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
 
-MOST_BYTES = 1_000_000_000
-MOST_CELLS = 50_000_000
-
 #: The column of the sheet's name, for those who ask.
 _SHEET = "sheet"
-_EXTENT = re.compile(rb'<dimension ref="(?:[A-Z]+\d+:)?([A-Z]+)(\d+)"')
 _ERRORS = {"NA": "#N/A", "Div0": "#DIV/0!", "Name": "#NAME?"}
 
 
@@ -34,49 +34,26 @@ def read(file: Path, options: Options) -> Table:
     except ImportError:
         raise needs_excel(f"Reading {file}") from None
     try:
-        _check_size(file)
+        extent.check_archive(file)
         # Given a path, fastexcel trusts the extension, and many an ".xls" is an xlsx.
         book = fastexcel.read_excel(file.read_bytes())
         sheet = _choose_sheet(book, file, options)
-        grid = _grid(book, sheet, options.decimal)
+        extent.check_sheet(file, sheet)
+        grid, decimal_point = _grid(book, file, sheet, options.decimal)
     except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
         raise unreadable(file, "a workbook", error) from None
 
     name = f"{file}, sheet {quoted(sheet)}" if len(book.sheet_names) > 1 else str(file)
-    head = _rows(grid.head(page.HEAD + (options.header_row or 0)))
-    header = page.find_header(head, name, options)
+    head = _rows(grid.head(HEAD + (options.header_row or 0)))
+    header = find_header(head, name, options)
     body = grid.filter(pl.col(ROW) > header.row.number)
-    footer = page.find_footer(_rows(body.tail(page.TAIL)), header)
-    page.report_footer(footer, header)
-    table = page.table(body.head(len(body) - len(footer)).lazy(), header, decimal_point=True)
+    footer = find_footer(_rows(body.tail(TAIL)), header)
+    report_footer(footer, header)
+    body = body.head(len(body) - len(footer))
+    line = pl.concat_str(pl.exclude(ROW).fill_null(""), separator="\x1f")
+    odd = _rows(body.filter(line.str.contains(breaks.pattern(header, r"\x1f"))))
+    table = page.table(body.lazy(), header, odd, decimal_point=decimal_point)
     return table.offering(_SHEET, pl.lit(sheet), options)
-
-
-def _check_size(file: Path) -> None:
-    """A sheet is held as a full rectangle, so one far cell can cost more than all the data."""
-    size = file.stat().st_size
-    if zipfile.is_zipfile(file):
-        with zipfile.ZipFile(file) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            for member in archive.namelist():
-                if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                    with archive.open(member) as sheet:
-                        _check_extent(sheet.read(4096), file)
-    if size > MOST_BYTES:
-        raise BullwhipError(
-            f"{file} unpacks to {size / 1e6:,.0f} MB, and the limit for a workbook is "
-            f"{MOST_BYTES / 1e6:,.0f} MB. Save the sheet as CSV."
-        )
-
-
-def _check_extent(start: bytes, file: Path) -> None:
-    if extent := _EXTENT.search(start):
-        columns = sum((letter - 64) * 26**power for power, letter in enumerate(extent[1][::-1]))
-        if columns * int(extent[2]) > MOST_CELLS:
-            raise BullwhipError(
-                f"{file} has a sheet that reaches cell {(extent[1] + extent[2]).decode()}, and the "
-                f"limit is {MOST_CELLS:,} cells. Delete unused rows and columns, or save it as CSV."
-            )
 
 
 def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
@@ -93,7 +70,8 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
 
     cells = {}
     for name in names:
-        sheet = book.load_sheet(name, header_row=None, n_rows=page.HEAD, dtypes="string")
+        extent.check_sheet(file, name)
+        sheet = book.load_sheet(name, header_row=None, n_rows=HEAD, dtypes="string")
         if sheet.height and sheet.visible == "visible":
             cells[name] = {fold(cell) for row in sheet.to_polars().rows() for cell in row if cell}
     named = {name: len(options.headings & cells[name]) for name in cells}
@@ -108,22 +86,29 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
     return fitting[0]
 
 
-def _grid(book: ExcelReader, sheet: str, decimal: str | None) -> pl.DataFrame:
-    """Every cell as text, with the sheet's own row numbers, without empty rows."""
+def _grid(
+    book: ExcelReader, file: Path, sheet: str, decimal: str | None
+) -> tuple[pl.DataFrame, bool]:
+    """Every cell as text, with the sheet's own row numbers, and whether 1.234 is a fraction."""
 
     def load(dtype: Any) -> Any:
         return book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype)
 
-    batch, errors = load("string").to_arrow_with_errors()
+    loaded = load("string")
+    if not zipfile.is_zipfile(file):
+        extent.check(file, loaded.total_height, loaded.width, file.stat().st_size)
+    batch, errors = loaded.to_arrow_with_errors()
     if not batch.num_columns:
-        return pl.DataFrame(schema={ROW: pl.UInt32})
+        return pl.DataFrame(schema={ROW: pl.UInt32}), True
     texts = pl.DataFrame(batch).get_columns()
     # fastexcel's text rounds numbers to nine places, so fractions are taken from a reading as
     # floats. That reading also parses text cells; a reading as booleans tells the two apart.
     numbers, truths = load("float").to_polars(), load("boolean").to_polars()
+    has_fractions = False
     for index, (number, truth) in enumerate(zip(numbers, truths, strict=True)):
         fraction = (truth.is_not_null() & (number != number.round())).fill_null(False)
         exact = number.cast(pl.String).str.replace(".", decimal or ".", literal=True)
+        has_fractions |= bool(fraction.any())
         texts[index] = exact.zip_with(fraction, texts[index])
 
     failed: dict[int, dict[int, str]] = {}
@@ -136,7 +121,9 @@ def _grid(book: ExcelReader, sheet: str, decimal: str | None) -> pl.DataFrame:
 
     grid = pl.DataFrame(dict(zip(page.cell_names(len(texts)), texts, strict=True)))
     filled = pl.any_horizontal(pl.exclude(ROW).str.strip_chars() != "")
-    return grid.with_row_index(ROW, 1).filter(filled)
+    # Where no number cell has a fraction, each point was typed, and decimal commas explain it.
+    is_typed = not has_fractions and any(map(proves_comma, texts))
+    return grid.with_row_index(ROW, 1).filter(filled), not is_typed
 
 
 def _rows(grid: pl.DataFrame) -> list[Row]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.layout import doubles
 from bullwhip_polars.files.messages import counted, listed, note, quoted, warn
 from bullwhip_polars.files.options import Options, find
 from bullwhip_polars.files.table import HEADING, PLACE, Table, col
@@ -73,6 +74,9 @@ def unpivot(table: Table, options: Options) -> Table:
         + (f" Left out {listed(totals)} as a total." if totals else "")
         + (f" Not counted: {listed(unused)}." if unused else "")
     )
+    if by_period:
+        _refuse_quantities(table, spread)
+        table = doubles.with_sums_marked(table, rest, spread)
     cells = pl.selectors.by_name(spread)
     located = (
         table.located.with_columns(cells.cast(pl.String))
@@ -83,6 +87,20 @@ def unpivot(table: Table, options: Options) -> Table:
         .with_columns(col(name).alias(HEADING + quantity), col(name).alias(HEADING + name))
     )
     return replace(table, located=located, bare=None, typed=False)
+
+
+def _refuse_quantities(table: Table, headings: list[str]) -> None:
+    """Numbered periods are in order, or close together. Other numbers are a row of data."""
+    numbers = [int(text) for text in headings if text.isdecimal()]
+    if len(numbers) < len(headings) or sorted(numbers) in (numbers, numbers[::-1]):
+        return
+    if max(numbers) - min(numbers) > 5 * len(numbers) and not all(
+        len(one) in (6, 8) for one in headings
+    ):
+        raise BullwhipError(
+            f"{table.name}: the headings {listed(headings, 4)} look like quantities, not periods. "
+            "Give the row of the periods in `header_row`."
+        )
 
 
 def _quantity(options: Options) -> str:

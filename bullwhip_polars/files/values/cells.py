@@ -25,6 +25,10 @@ FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 
+# What a spreadsheet would run, after any apostrophes. A plain signed number is harmless.
+_FORMULA = r"^'*(?:\s*[=@+\-]|[\t\r])"
+_SIGNED_NUMBER = r"^'*(?:[-+]?[0-9]+(?:[.,][0-9]+)?|-)$"
+
 _MONTH = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _WORDS_IN_VALUES = re.compile(
     rf"\b({_MONTH}|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|week|wk|kw|period|month|day|utc|usd|eur|gbp|chf|kr)\b"
@@ -48,6 +52,20 @@ def trimmed(text: pl.Expr) -> pl.Expr:
     """Text without the space around it; null if nothing is left."""
     bare = text.str.strip_chars()
     return pl.when(bare != "").then(bare)
+
+
+def harmless(text: pl.Expr) -> pl.Expr:
+    """Text that a spreadsheet would run, behind an apostrophe."""
+    return pl.when(_would_run(text)).then("'" + text).otherwise(text)
+
+
+def as_meant(text: pl.Expr) -> pl.Expr:
+    """The text before `harmless`."""
+    return pl.when(_would_run(text)).then(text.str.strip_prefix("'")).otherwise(text)
+
+
+def _would_run(text: pl.Expr) -> pl.Expr:
+    return text.str.contains(_FORMULA) & ~text.str.contains(_SIGNED_NUMBER)
 
 
 def plain_digits(text: pl.Expr) -> pl.Expr:

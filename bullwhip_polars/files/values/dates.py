@@ -5,7 +5,7 @@ import re
 
 import polars as pl
 
-from bullwhip_polars.files.messages import note, quoted
+from bullwhip_polars.files.messages import note, quoted, sql_name, sql_text
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import plain_digits
 from bullwhip_polars.files.values.spellings import Period
@@ -93,8 +93,8 @@ def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series
         f"is not a date in the order {order!r}, in which this column is read. "
         "Correct the cell, or set `date_format`",
     )
-    survey.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
     _check_units(survey, days, periods)
+    survey.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
     _check_short_years(survey, days)
 
     starts = days.replace_strict({text: period.start for text, period in periods.items()})
@@ -145,9 +145,26 @@ def _fit(dates: dict[str, dt.date]) -> tuple[int, int]:
 
 def _check_units(survey: Survey, days: pl.Series, periods: dict[str, Period]) -> None:
     """A quarter among months is a subtotal, and a month among days is a date cut short."""
-    units = days.replace_strict({text: period.unit for text, period in periods.items()})
-    usual = max(sorted(units.unique()), key=lambda unit: survey.count(units == unit))
-    survey.refuse(units != usual, f"is not a {usual} like the other dates. Correct or remove it")
+    known = {text: period.unit for text, period in periods.items()}
+    if not known:
+        return
+    years = dict.fromkeys(filter(spellings.YEAR.fullmatch, days), "year")
+    units = days.replace_strict(known | years, default=None)
+    usual = max(sorted({*known.values()}), key=lambda unit: survey.count(units == unit))
+    odd = (units != usual).fill_null(False)
+    shapes = sorted({re.sub(r"\d", "_", text) for text in survey.texts.filter(odd)})
+    is_other = survey.texts.str.contains(
+        "^(?:" + "|".join(map(pl.escape_regex, shapes)).replace("_", ".") + ")$"
+    )
+    fix = "Correct or remove it"
+    if 0 < len(shapes) <= 12 and not (is_other & ~odd).any():
+        tests = (f"{sql_name(survey.column)} NOT LIKE {sql_text(shape)}" for shape in shapes)
+        fix = f"Keep the {usual}s alone with `where={' AND '.join(tests)}`"
+    mixed = " and ".join(f"{unit}s" for unit in sorted({*units.filter(odd)}))
+    survey.refuse(
+        odd,
+        f"is not a {usual} like the other dates, and {mixed} among {usual}s may be their totals. {fix}",
+    )
 
 
 def _check_short_years(survey: Survey, days: pl.Series) -> None:

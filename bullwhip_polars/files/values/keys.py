@@ -6,7 +6,7 @@ import polars as pl
 
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import col
-from bullwhip_polars.files.values.cells import trimmed
+from bullwhip_polars.files.values.cells import as_meant, trimmed
 from bullwhip_polars.files.values.survey import RAW, Survey
 
 SUBTOTAL = r"(?i)(?:^|\s)(?:sub-?)?totals?:?$"
@@ -32,8 +32,8 @@ def parse(survey: Survey) -> pl.Expr:
 
 
 def as_text(cell: pl.Expr) -> pl.Expr:
-    """Trimmed, with accents composed, and without the ="..." that keeps zeros in a spreadsheet."""
-    return trimmed(cell).str.replace(r'^="(.*)"$', "$1").str.normalize("NFC")
+    """Trimmed, with accents composed, and without the ="..." or ' that guards it in a spreadsheet."""
+    return as_meant(trimmed(cell).str.replace(r'^="(.*)"$', "$1")).str.normalize("NFC")
 
 
 def is_integer(text: pl.Expr) -> pl.Expr:

@@ -38,8 +38,6 @@ def are_whole(sample: pl.Series) -> bool:
 
 
 def _of_cell(cell: str) -> Kind:
-    period = spellings.parse_any(cell)
-    # 2019.05 is more often an amount than a month, and 12340101 a code than a day.
-    if period and 1900 <= period.start.year < 2100 and not re.fullmatch(r"\d+\.\d+", cell):
+    if spellings.is_date(cell):
         return "date"
     return "number" if is_value(cell) and not _TIME_ALONE.fullmatch(cell) else "text"

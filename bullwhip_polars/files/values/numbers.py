@@ -92,3 +92,8 @@ def proves_point(cells: pl.Series) -> bool:
     """Whether some cell, such as 12.5 or 0.125, cannot be thousands with a point between."""
     fraction = cells.str.contains(r"^-?[0-9]*\.[0-9]+$")
     return bool((fraction & ~cells.str.contains(r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$")).any())
+
+
+def proves_comma(cells: pl.Series) -> bool:
+    """Whether some cell, such as 2,5 or 1.234,567, cannot be thousands with a comma between."""
+    return bool(cells.str.contains(r"^-?(?:\d+,\d\d?|\d{1,3}(?:\.\d{3})+,\d+)$").any())

@@ -16,8 +16,8 @@ _ISO_DAY = r"^\d{4}-\d\d-\d\d$"
 _ISO_TIME = r"^\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(\.\d+)?$"
 # 007 is a code, and 1.10 may be one that differs from 1.1.
 _CODE = r"^[-+]?0[0-9]|\.[0-9]+0$|^[0-9]{16,}$"
-# Printable ASCII, with no space at either end and no leading =.
-_TIDY_KEY = r"^[!-<>-~]([ -~]*[!-~])?$"
+# Printable ASCII, with no space at either end and no leading = or '.
+_TIDY_KEY = r"^[!-&(-<>-~]([ -~]*[!-~])?$"
 
 
 class Shortcut(NamedTuple):
@@ -30,12 +30,19 @@ def take(
     table: Table, roles: Mapping[str, Role], sample: pl.DataFrame, options: Options
 ) -> dict[str, pl.Expr]:
     """The columns that a plain cast reads rightly, found in one streaming pass."""
+    commas = {
+        table.origin(name).name
+        for name, role in roles.items()
+        if role == "number" and numbers.proves_comma(sample[name])
+    }
+
+    def trusts_points(name: str) -> bool:
+        return table.origin(name).decimal_point and table.origin(name).name not in commas
+
     guesses = [
         (name, shortcut)
         for name, role in roles.items()
-        for shortcut in _guesses(
-            col(name), role, sample[name], table.origin(name).decimal_point, options
-        )
+        for shortcut in _guesses(col(name), role, sample[name], trusts_points(name), options)
         if sample.select(shortcut.holds.all()).item()
     ]
     if not guesses:

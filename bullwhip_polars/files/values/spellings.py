@@ -49,6 +49,7 @@ _PARTS = [
 _TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d.*")
 # Three numbers whose order the text alone may not give.
 _UNORDERED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+YEAR = re.compile(r"(?:19|20)\d\d")
 #: A period's number, bare or labelled.
 NUMBERED = re.compile(r"(?:(?:week|wk|kw|w|period|p|month|m|day|d|t)[ _.]?)?(-?\d{1,15})(?:\.0+)?")
 
@@ -85,6 +86,12 @@ def parse_any(cell: str) -> Period | None:
     return (
         parse(text) or (is_unordered(text) and (parse(text, "mdy") or parse(text, "ymd"))) or None
     )
+
+
+def is_date(cell: str) -> bool:
+    """2019.05 is more often an amount than a month, and 12340101 a code than a day."""
+    period = parse_any(cell)
+    return bool(period and 1900 <= period.start.year < 2100 and not re.fullmatch(r"\d+\.\d+", cell))
 
 
 def part(text: str) -> Part | None:

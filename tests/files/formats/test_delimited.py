@@ -150,3 +150,24 @@ def test_warnings_point_at_the_caller(save):
     with pytest.warns(BullwhipWarning) as caught:
         scan(save("Title\na,b\n1,2\n"))
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Молоко свежее", "cp1251"),
+        ("牛奶饮料", "gb18030"),
+        ("ミルク 在庫", "cp932"),
+        ("우유 음료", "cp949"),
+        ("Γάλα φρέσκο", "cp1253"),
+        ("حليب طازج", "cp1256"),
+    ],
+)
+def test_the_right_code_page_is_on_offer_with_its_words(name, encoding, save):
+    with pytest.raises(BullwhipError, match=rf"`encoding='{encoding}'` \(\w+\) reads '{name}'"):
+        scan(save(f"sku,n\n{name},2\n".encode(encoding)))
+
+
+def test_a_decimal_comma_in_one_column_casts_doubt_on_points_in_another(save):
+    with pytest.raises(BullwhipError, match="'1.528' could hold a decimal mark"):
+        scan(save('a,b\n"1.269,1",1.528\n'), numbers=["a", "b"])

@@ -1,5 +1,6 @@
 import datetime as dt
 import sys
+import zipfile
 
 import pytest
 import xlsxwriter
@@ -96,3 +97,65 @@ def test_without_the_extra(workbook, monkeypatch):
     monkeypatch.setitem(sys.modules, "fastexcel", None)
     with pytest.raises(BullwhipError, match=r'pip install "\.\[excel\]"'):
         scan(path)
+
+
+def test_a_far_cell_matters_only_on_the_sheet_that_is_read(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as book:
+        book.add_worksheet("Far").write_column("AS1048575", ["a", 1])
+        sheet = book.add_worksheet("Near")
+        sheet.write_column("A1", ["n", 1])
+        sheet.write_blank("AS1048576", None, book.add_format({"bold": True}))
+    assert scan(path, sheet="Near").collect().rows() == [(1,)]
+
+
+def test_sheets_are_stacked_and_can_give_the_year(workbook, noted):
+    sheets = {"2024": [["sku", "Nov", "Dec"], ["A", 1, 2]], "2025": [["sku", "Jan"], ["A", 3]]}
+    options = {"wide": "month", "date_parts": ["sheet", "month"]}
+    frame, _ = noted(workbook(**sheets), sheet=["2024", "2025", 1], **options)
+    days = [dt.date(2024, 11, 1), dt.date(2024, 12, 1), dt.date(2025, 1, 1)]
+    assert frame.select("date", "quantity").rows() == list(zip(days, [1, 2, 3], strict=True))
+
+
+def open_document(path, rows, more=""):
+    def cell(value):
+        if isinstance(value, str):
+            return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p>'
+        if isinstance(value, dt.date):
+            return f'<table:table-cell office:value-type="date" office:date-value="{value}">'
+        return f'<table:table-cell office:value-type="float" office:value="{value}">'
+
+    lines = ("".join(f"{cell(value)}</table:table-cell>" for value in row) for row in rows)
+    table = "".join(f"<table:table-row>{line}</table:table-row>" for line in lines)
+    # As LibreOffice ends a formatted sheet.
+    table += (
+        '<table:table-row table:number-rows-repeated="1048000">'
+        '<table:table-cell table:number-columns-repeated="1024"/></table:table-row>'
+    )
+    names = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", f"<manifest:manifest {names}/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {names}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{table}{more}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return path
+
+
+def test_ods(clean, roles, tmp_path):
+    path = open_document(tmp_path / "book.ods", [clean.columns, *clean.rows()])
+    assert_frame_equal(scan(path, **roles).collect(), clean)
+
+
+def test_a_far_cell_in_ods(tmp_path):
+    far = (
+        '<table:table-row><table:table-cell table:number-columns-repeated="25"/>'
+        '<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    )
+    with pytest.raises(BullwhipError, match="reaches cell Z1048002"):
+        scan(open_document(tmp_path / "book.ods", [["n"]], far))

@@ -1,0 +1,144 @@
+"""Rows between the header and the footer that are no data.
+
+A printed list has rules, and its title and header on every page. A sheet may hold several blocks,
+each under a title or under the header once more.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import polars as pl
+
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.layout.header import Header
+from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.messages import counted, listed, note, quoted
+from bullwhip_polars.files.options import fold
+from bullwhip_polars.files.values.cells import is_marker, is_value
+
+_PAGE = re.compile(r"\b(page|seite|p[aá]gina|blatt) ?:? ?\d", re.IGNORECASE)
+
+
+class Break(Enum):
+    #: A rule, a page's title, or a printed subtotal.
+    PRINT = auto()
+    HEADER = auto()
+    TITLE = auto()
+    #: A header with other periods.
+    TABLE = auto()
+
+
+def kind_of(row: Row, header: Header) -> Break | None:
+    filled, own = row.filled, header.row
+    if not filled:
+        return None
+    if len(filled) == 1 or filled[0] in _starts(header) or not filled[0].strip("-=_+:*"):
+        if row.is_rule:
+            return Break.PRINT
+        if any(filled == other.filled for other in (own, header.upper) if other):
+            # Numbered headings may be a row's quantities by chance.
+            return None if all(map(str.isdecimal, filled)) else Break.HEADER
+        if _is_printed(header):
+            return _in_printed_list(row, header)
+        if len(filled) == 1:
+            return _alone(row, header)
+        is_period = row.periods or row.counts_up
+        return Break.TABLE if header.is_wide and is_period and filled[0] == own.filled[0] else None
+    return _in_printed_list(row, header) if row.cells[0] and _is_printed(header) else None
+
+
+def _starts(header: Header) -> list[str]:
+    return [row.filled[0] for row in (header.row, header.upper) if row]
+
+
+def pattern(header: Header, mark: str) -> str:
+    """Matches each line that may be a break, and few others. `mark` separates the cells."""
+    starts = "|".join(map(pl.escape_regex, _starts(header)))
+    alone = rf'[^{mark}\s"][^{mark}]*[{mark}"\s]*$'
+    return rf'^[{mark}"\s]*(?:(?:{starts})["\s]*{mark}|[-=_+:*]+["\s]*{mark}|{alone})'
+
+
+def _is_printed(header: Header) -> bool:
+    """Whether bars frame the rows, so that the first and last cells are empty."""
+    cells = header.row.cells
+    return header.is_ruled and not cells[0] and not cells[-1]
+
+
+def _in_printed_list(row: Row, header: Header) -> Break | None:
+    if not row.cells[0]:
+        return None if row.filled[0].strip("*") else Break.PRINT
+    is_page = _shape(row) in map(_shape, header.above[:1]) or _PAGE.search(row.text)
+    return Break.PRINT if is_page else Break.TITLE if len(row.filled) == 1 else None
+
+
+def _shape(row: Row) -> str:
+    return re.sub(r"\s*\d+", "0", row.text)
+
+
+def _alone(row: Row, header: Header) -> Break | None:
+    """One cell is a title where it stands for no date, and no quantity."""
+    at = row.cells.index(cell := row.filled[0])
+    if header.is_wide:
+        is_title = not is_value(header.headings[at]) if at < header.width else False
+    else:
+        is_title = header.date_column is not None and not is_value(cell) and not is_marker(cell)
+        is_title &= at not in header.value_columns or at in (0, header.date_column)
+    if not is_title or (len(row.cells) >= header.width > at and _is_filled_down(at, header)):
+        return None
+    return Break.PRINT if _PAGE.search(cell) else Break.TITLE
+
+
+def _is_filled_down(at: int, header: Header) -> bool:
+    return fold(header.headings[at]) in map(fold, header.options.fill_down)
+
+
+@dataclass
+class Breaks:
+    #: The rows to leave out.
+    rows: list[int] = field(default_factory=list)
+    #: The name of each block, by the row after which it starts.
+    blocks: dict[int, str] = field(default_factory=dict)
+    #: The row at which another table starts.
+    end: int | None = None
+
+
+def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
+    """The breaks among `rows`, which may be any of the page's that includes them all."""
+    titles = [row for row in header.above if len(row.filled) == 1]
+    found = Breaks(blocks={header.row.number: titles[-1].text if titles else "1"})
+    named: list[str] = []
+    title_row = None
+    for row in rows:
+        if (kind := kind_of(row, header)) is None:
+            continue
+        if kind is Break.TABLE:
+            _report_table(row, header)
+            found.end = row.number
+            break
+        found.rows.append(row.number)
+        if kind is Break.TITLE:
+            found.blocks[title_row := row.number] = row.text
+            named.append(row.text)
+        elif kind is Break.HEADER and not _is_printed(header):
+            if title_row is None or row.number > title_row + 3:
+                found.blocks[row.number] = str(len(found.blocks) + 1)
+            title_row = row.number if row.filled != header.row.filled else None
+    if found.rows:
+        titled = f", such as {listed(dict.fromkeys(named), 3)}" if named else ""
+        note(
+            f"{header.file}: left out {counted(len(found.rows), 'row')} of titles, rules or "
+            f"repeated headers{titled}, from row {found.rows[0]}."
+        )
+    return found
+
+
+def _report_table(row: Row, header: Header) -> None:
+    said = f"{header.file}, row {row.number}: {quoted(row.text)} is the header of another table"
+    if header.options.header_row is None:
+        raise BullwhipError(
+            f"{said}. Choose one with `header_row={header.row.number}` or "
+            f"`header_row={row.number}`, or give each table a sheet of its own."
+        )
+    note(f"{said}, which is left out.")
