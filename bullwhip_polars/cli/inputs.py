@@ -120,7 +120,7 @@ def _typed(source: Source, table: Table, negated: Sequence[str]) -> pl.LazyFrame
     with source.explained():
         frame = reading.typed(table, source.options, others=False, formulas=formulas)
         totals = {
-            _column(ask.names): _total(ask.names) * (-1 if flow in negated else 1)
+            _column(ask.names): 0 - _total(ask.names) if flow in negated else _total(ask.names)
             for flow, ask in source.flows.items()
             if len(ask.names) > 1 or flow in negated
         }

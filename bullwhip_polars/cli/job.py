@@ -80,6 +80,7 @@ def prepare(
         numbers={"drivers": own.get("drivers") or []},
     )
     table = inputs.read(files, needs)
+    _refuse_counted_every(series.every, table)
     if "flows" not in own:
         keywords |= table.columns
     if files.orders_file is not None:

@@ -72,7 +72,7 @@ def error(message: str, command: Sequence[str] = ()) -> None:
         _say("error", "red", message)
     elif sys.stderr.isatty():
         _say("error", "red", f"{message} Start from:")
-        _console.print(Text(printable(f"  {line}"), "bold"), soft_wrap=True)
+        _console.print(Text(printable(redacted(f"  {line}")), "bold"), soft_wrap=True)
     else:
         _say("error", "red", message, f" Start from: {line}")
 

@@ -28,7 +28,6 @@ def ratios(run):
     [
         ("year_month.csv --date year --date month --demand used --orders ordered", [USUAL]),
         (f"{MOVES} --demand 201 --demand 261 --orders 101 --orders 102", [4.1113]),
-        (f"{MOVES} --demand 201 --orders 101 --measure cv --negate demand", [1.7216]),
         (
             "year_sheets_sales.xlsx year_sheets_orders.xlsx --wide date --sheet 2022 --sheet 2023",
             [USUAL],
@@ -49,6 +48,10 @@ def ratios(run):
         ("no_date.csv --demand sold --orders ordered --row-order", [USUAL]),
         ("repeated_headings.xlsx --demand 'ALL Sold' --orders 'ALL Built'", [USUAL]),
         ("repeated_headings.xlsx --demand 'CARS Sold' --orders 'CARS Built'", [1.3389]),
+        (
+            "repeated_headings.xlsx --date column_1 --demand 'ALL Sold' --orders 'ALL Built'",
+            [USUAL],
+        ),
         ("meta_rows.csv --date Label --demand Sold --orders Made", [USUAL]),
         ("sap_list.txt --date Posted --split-by Mvt --demand 601 --orders 101", [USUAL]),
     ],
@@ -57,10 +60,17 @@ def test_the_right_ratio(line, expected, bullwhip):
     assert ratios(bullwhip(f"ratio --format csv {line}")) == expected
 
 
+def test_a_ledgers_signs_get_advice_that_mends_them(bullwhip):
+    line = f"ratio {MOVES} --demand 201 --orders 101 --measure cv --format csv"
+    advice = re.search(r"--negate \w+", bullwhip(line).err)[0]
+    assert ratios(bullwhip(f"{line} {advice}")) == [1.7216]
+
+
 def test_months_without_their_years_get_a_warning_that_mends_them(bullwhip):
-    run = bullwhip("ratio year_month.csv --date month --demand used --orders ordered")
+    line = "ratio year_month.csv --demand used --orders ordered --format csv"
+    run = bullwhip(f"{line} --date month")
     assert "warning: year_month.csv: each 'month' comes in several values of 'year'" in run.err
-    assert "give --date year --date month." in run.err
+    assert ratios(bullwhip(line + re.search(r"give( --date .*)\.", run.err)[1])) == [USUAL]
 
 
 @pytest.mark.parametrize(

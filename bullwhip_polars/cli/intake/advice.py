@@ -16,7 +16,7 @@ from bullwhip_polars.files.values import kinds
 
 _MEANINGS = {
     "demand": re.compile(r"demand|sales?\b|sold|used|usage|consum|issued|absatz|verkauf|vente"),
-    "orders": re.compile(r"order|purchas|recei|made|produc|built|replen|bestell|commande"),
+    "orders": re.compile(r"order(s|ed| q)|purchas|recei|made|produc|built|replen|bestell|commande"),
     "quantity": re.compile(r"quant|qty|units|pieces|menge|anzahl|cantidad|aantal"),
 }
 _MOST_FLOWS = 12
@@ -113,9 +113,11 @@ def _periods_in_headings(source: Source, found: Candidates) -> Iterator[_Advice]
 def _date(ask: Ask, found: Candidates) -> _Advice:
     said = _no_column(ask)
     if not found.dates:
-        return _Advice(
-            f"{said} If the rows are consecutive periods, add `row_order`.", [("row_order",)]
-        )
+        said += " If the rows are consecutive periods, add `row_order`."
+        # With keys or codes beside the quantities, the dates are more likely in another file.
+        if len(found.quantities) == len(found.free):
+            return _Advice(said, [("row_order",)])
+        return _Advice(f"{said} If another file has the dates, `lookup`.", [(ask.flag, "COLUMN")])
     parts = [*found.years, *found.parts_of_years]
     if len(found.years) == 1 and len(parts) == 2 and found.dates[:2] == parts:
         days = [name for name in found.dates if words(name) == "day"]

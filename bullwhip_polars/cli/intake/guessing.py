@@ -16,10 +16,11 @@ from bullwhip_polars.files.table import Table, col
 from bullwhip_polars.files.values import kinds
 
 _YEAR = re.compile(r"year|jahr|ann[ée]e|\b(yr|fy|jaar|a[ñn]n?o|år)\b")
+_YEAR_AND_PART = re.compile(r"(19|20)\d\d[0-5]\d")
 _PERIOD = re.compile(r"\b(period[eo]?|day|t|time)\b")
 _NO_QUANTITY = re.compile(
-    r"price|preis|prix|cost|stock|inventory|discount|promo|status|type|%"
-    r"|\b(id|no|nr|number|code|key|sku|item|material|product|store|plant|site|line|rate|po)$"
+    r"price|preis|prix|cost|stock|inventory|discount|promo|forecast|return|status|type|%"
+    r"|\b(id|no|nr|number|code|key|sku|item|material|product|store|plant|site|line|rate|po|order)$"
 )
 
 
@@ -55,8 +56,12 @@ class Candidates:
     def dates(self) -> list[str]:
         if dated := self.of_kind("date"):
             return dated
-        counts = [one for one in self._counts if _PERIOD.search(words(one))]
+        counts = [one for one in self._counts if _PERIOD.search(words(one)) or self._is_coded(one)]
         return list(dict.fromkeys([*self.years, *self.parts_of_years, *counts]))
+
+    def _is_coded(self, name: str) -> bool:
+        """Whether a column holds years with their months or weeks, as 202501."""
+        return all(map(_YEAR_AND_PART.fullmatch, kinds.cells(self.sample[name])))
 
     @cached_property
     def quantities(self) -> list[str]:

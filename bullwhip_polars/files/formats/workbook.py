@@ -68,18 +68,20 @@ def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
     if len(names) == 1:
         return names[0]
 
-    cells = {}
+    cells, sizes = {}, {}
     for name in names:
         extent.check_sheet(file, name)
         sheet = book.load_sheet(name, header_row=None, n_rows=HEAD, dtypes="string")
         if sheet.height and sheet.visible == "visible":
+            sizes[name] = sheet.total_height * sheet.width
             cells[name] = {fold(cell) for row in sheet.to_polars().rows() for cell in row if cell}
     named = {name: len(options.headings & cells[name]) for name in cells}
     fitting = [name for name in cells if named[name] == max(named.values())] or names
     if len(fitting) > 1:
+        largest = max(fitting, key=lambda name: sizes.get(name, 0))
         raise BullwhipError(
             f"{file} has several sheets with data: {listed(fitting, 30)}. "
-            f"Choose one, such as `sheet={fitting[0]!r}`, or several to stack them."
+            f"Choose one, such as `sheet={largest!r}`, or several to stack them."
         )
     if len(cells) > 1:
         note(f"{file}: read sheet {quoted(fitting[0])}, the only one with the columns asked for.")

@@ -18,7 +18,7 @@ _ROUNDING = 0.01
 
 def refuse_versions(table: Table, options: Options) -> None:
     """Blocks that repeat each other's keys may be raw and adjusted figures, or plan and actual."""
-    if BLOCK not in table.located.collect_schema() or "block" in options.headings:
+    if not _has(table, BLOCK) or "block" in options.headings:
         return
     sample = table.frame.head(kinds.SAMPLE).collect()
     named = [*options.dates, *options.date_parts, *options.keys, options.split_by, options.wide]
@@ -41,10 +41,11 @@ def refuse_versions(table: Table, options: Options) -> None:
     if (blocks["_bw_shared"] > 0.5).any():
         file = blocks[FILE][0]
         names = blocks.filter(pl.col(FILE) == file)[BLOCK]
+        choice = f"block = {sql_text(names[0])}"
         raise BullwhipError(
             f"{file} has the blocks {listed(names, 12)}, with the same keys. They may be versions "
-            f"of one thing, so they are not added up. Choose with `where=block = {sql_text(names[0])}`, "
-            "or name the column 'block' as a key, as in `group_by=block`."
+            f"of one thing, so they are not added up. Choose with `where={choice}`, or name the "
+            "column 'block' as a key, as in `group_by=block`."
         )
 
 
@@ -74,11 +75,11 @@ def with_sums_marked(table: Table, labels: list[str], spread: list[str]) -> Tabl
         return table
     names = {row: label for (_, row), label in marked.items()}
     label = pl.col(ROW).replace_strict(names, default=None, return_dtype=pl.String)
-    return replace(table, located=table.located.with_columns(label.alias(SUM)))
+    return replace(table, located=table.located.with_columns(label.alias(SUM)), bare=None)
 
 
 def warn_of_sums(table: Table) -> None:
-    if SUM not in table.located.collect_schema():
+    if not _has(table, SUM):
         return
     rows = table.located.select(FILE, ROW, SUM).unique().sort(FILE, ROW).collect()
     sums = rows.drop_nulls(SUM)
@@ -87,3 +88,8 @@ def warn_of_sums(table: Table) -> None:
             f"{sums[FILE][0]}, row {sums[ROW][0]}: {quoted(sums[SUM][0])} seems to add up other "
             "rows, so a total over all rows counts them twice. Leave it out with `where`."
         )
+
+
+def _has(table: Table, mark: str) -> bool:
+    """Columnar files have no marks, and the schema of their `located` rows is slow to find."""
+    return table.bare is None and mark in table.located.collect_schema()

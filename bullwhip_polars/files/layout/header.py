@@ -15,7 +15,7 @@ from bullwhip_polars.files.values.cells import is_value
 #: How many rows are searched for the header.
 HEAD = 200
 
-_NUMBERED_NAME = re.compile(r".* \(\d\d?\)|column_\d+")
+_NUMBERED_NAME = re.compile(r".* \(\d\d?\)")
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,8 @@ class Header:
         parts = _parts_of_years(self.row)
         for index in range(max(len(self.row.cells), len(self.upper.cells))):
             own, over = self.row.cell(index), self.upper.cell(index)
-            group = over or group if own else ""
+            over = "" if f"column_{index + 1}" in self.options.headings else over
+            group = (over or group) if own else ""
             if own in parts and spellings.YEAR.fullmatch(group):
                 headings.append(f"{group}-{own}")
             else:

@@ -4,11 +4,14 @@ import re
 
 import polars as pl
 
+from bullwhip_polars.files.values.spellings import MONTHS
+
 #: Signs for a missing or withheld value, in lower case. The bracketed letters are the US Census's.
 MARKERS = frozenset(
     [
         *("na", "n/a", "n.a.", "n.a", "#n/a", "#na", "#nv", "<na>", "nan", "nat", "k.a.", "n/d"),
         *("null", "none", "nil", "\\n", "(null)", "(blank)", "missing"),
+        *("not available", "not applicable", "no data", "no data reported", "withheld"),
         *("(na)", "(s)", "(d)", "(x)", "(z)", "0000-00-00", "00.00.0000"),
         *("-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "..", "...", "\u2026", ":", "?"),
     ]
@@ -29,7 +32,7 @@ FOOTNOTE = re.compile(
 _FORMULA = r"^'*(?:\s*[=@+\-]|[\t\r])"
 _SIGNED_NUMBER = r"^'*(?:[-+]?[0-9]+(?:[.,][0-9]+)?|-)$"
 
-_MONTH = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_MONTH = "|".join(MONTHS)
 _WORDS_IN_VALUES = re.compile(
     rf"\b({_MONTH}|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|week|wk|kw|period|month|day|utc|usd|eur|gbp|chf|kr)\b"
     r"|(?<=\d) ?([twqmez]|[ap]m|st|nd|rd|th)(?![a-z])|^[wqpm](?=\d)",

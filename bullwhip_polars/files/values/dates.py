@@ -74,6 +74,13 @@ def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
     # Years that end at 13 are fiscal periods, whose days are unknown.
     weekly = min(whole_years) > 13 if whole_years else this_year > 12
     texts = numbers.cast(pl.String).str.replace(r"(\d\d)$", "-w$1" if weekly else "-$1")
+    if not weekly:
+        condition = f"{sql_name(survey.column)} % 100 <= 12"
+        survey.refuse(
+            numbers % 100 == 13,
+            "is not a date: a 13th month may be the year's total, or a fiscal period. Leave totals "
+            f"out with `where={condition}`",
+        )
     starts = _from_text(survey, texts, None)
     note(
         f"{survey.table.name}: read {numbers[0]} in {quoted(survey.column)} as a year and "
@@ -163,7 +170,8 @@ def _check_units(survey: Survey, days: pl.Series, periods: dict[str, Period]) ->
     mixed = " and ".join(f"{unit}s" for unit in sorted({*units.filter(odd)}))
     survey.refuse(
         odd,
-        f"is not a {usual} like the other dates, and {mixed} among {usual}s may be their totals. {fix}",
+        f"is not a {usual} like the other dates, and {mixed} among {usual}s may be their totals. "
+        f"{fix}",
     )
 
 

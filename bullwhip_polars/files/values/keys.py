@@ -32,7 +32,7 @@ def parse(survey: Survey) -> pl.Expr:
 
 
 def as_text(cell: pl.Expr) -> pl.Expr:
-    """Trimmed, with accents composed, and without the ="..." or ' that guards it in a spreadsheet."""
+    """Trimmed, with accents composed, and without a spreadsheet's guard: ="..." or '."""
     return as_meant(trimmed(cell).str.replace(r'^="(.*)"$', "$1")).str.normalize("NFC")
 
 

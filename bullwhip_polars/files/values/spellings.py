@@ -5,19 +5,33 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-_ENGLISH = "january february march april may june july august september october november december"
-_GERMAN = "januar februar märz april mai juni juli august september oktober november dezember"
-_MONTHS = {
+# English, German, French, Spanish, Portuguese, Italian and Dutch, with their odd abbreviations.
+_MONTH_NAMES = [
+    "january januar janvier enero janeiro gennaio januari janv jänner",
+    "february februar février febrero fevereiro febbraio februari févr",
+    "march märz mars marzo março maart mrz mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio juil",
+    "august août agosto augustus",
+    "september septembre septiembre setembro settembre sept",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dezembro dicembre",
+]
+MONTHS = {
     spelling: number
-    for names in (_ENGLISH, _GERMAN)
-    for number, name in enumerate(names.split(), 1)
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
     for spelling in (name, name[:3])
-} | {"sept": 9, "mrz": 3}
+    if spelling != "jui"  # Both juin and juillet.
+}
 
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _GAP = r"[-/., ]*"
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"'?(?P<year>\d{4}|\d\d)"
-_MONTH, _NAME = r"(?P<month>\d\d?)", r"(?P<month>[a-zä]{3,9})"
+_MONTH, _NAME = r"(?P<month>\d\d?)", r"(?P<month>[a-zäéûç]{3,10})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _WEEK, _QUARTER = r"(?:w|wk|kw|cw|week) ?(?P<week>\d\d?)", r"(?:q|qtr) ?(?P<quarter>[1-4])"
 _FORMS = [
@@ -96,7 +110,7 @@ def is_date(cell: str) -> bool:
 
 def part(text: str) -> Part | None:
     """The quarter, month or week that lower-case text names without a year."""
-    if month := _MONTHS.get(text.removesuffix(".")):
+    if month := MONTHS.get(text.removesuffix(".")):
         return Part(month, "month")
     for unit, form in _PARTS:
         if match := form.fullmatch(text):
@@ -129,4 +143,4 @@ def start(
         return dt.date.fromisocalendar(number, int(week), int(weekday))
     if quarter:
         return dt.date(number, 3 * int(quarter) - 2, 1)
-    return dt.date(number, _MONTHS.get(month) or int(month), int(day))
+    return dt.date(number, MONTHS.get(month) or int(month), int(day))

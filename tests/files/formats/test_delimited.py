@@ -169,5 +169,5 @@ def test_the_right_code_page_is_on_offer_with_its_words(name, encoding, save):
 
 
 def test_a_decimal_comma_in_one_column_casts_doubt_on_points_in_another(save):
-    with pytest.raises(BullwhipError, match="'1.528' could hold a decimal mark"):
+    with pytest.raises(BullwhipError, match=r"'1\.528' could hold a decimal mark"):
         scan(save('a,b\n"1.269,1",1.528\n'), numbers=["a", "b"])

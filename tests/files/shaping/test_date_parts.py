@@ -11,6 +11,8 @@ from bullwhip_polars.errors import BullwhipError
     [
         ("y,month\n2025,2\n", (2025, 2, 1)),
         ("y,x\n2025,Feb.\n", (2025, 2, 1)),
+        ("y,x\n2025,FEV\n", (2025, 2, 1)),
+        ("y,x\n2025,août\n", (2025, 8, 1)),
         ("y,x\n2025,M02\n", (2025, 2, 1)),
         ("y,x\n2025,Q2\n", (2025, 4, 1)),
         ("y,Quartal\n2025,2\n", (2025, 4, 1)),
