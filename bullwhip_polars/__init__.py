@@ -3,6 +3,7 @@
 Importing the package adds `.bullwhip` to Polars' DataFrame, LazyFrame and Expr.
 """
 
+from bullwhip_polars import _startup as _startup
 from bullwhip_polars import expr, namespace, plot
 from bullwhip_polars.analyses.causes import causes
 from bullwhip_polars.analyses.change_point import change_point
