@@ -21,17 +21,26 @@ def source(reads):
     return pl.defer(lambda: reads.append(1) or shop(60), schema=shop().schema)
 
 
+@pytest.fixture
+def passes(monkeypatch):
+    made, read = [], reading.read
+    monkeypatch.setattr(reading, "read", lambda *a, **k: made.append(1) or read(*a, **k))
+    return made
+
+
 @pytest.mark.parametrize("method", [*ARGUMENTS, "check"])
 def test_an_analysis_reads_once(source, reads, method):
     getattr(bw, method)(source, every="1d", group_by="store", **ARGUMENTS.get(method, {})).collect()
     assert len(reads) == 1
 
 
-def test_a_result_that_a_query_uses_twice_reads_once(source, reads):
-    ratios = bw.ratio(source, every="1d", group_by="sku")
+def test_a_result_that_a_query_uses_twice_reads_once(passes, tmp_path):
+    shop().write_parquet(tmp_path / "shop.parquet")
+    ratios = bw.ratio(pl.scan_parquet(tmp_path / "shop.parquet"), every="1d", group_by="sku")
     highest = ratios.filter(pl.col("periods") > 9).select(top=pl.max("ratio"))
+    passes.clear()  # Of no rows, for the result's schema.
     assert ratios.select("sku").join(highest, how="cross").collect().height == 2
-    assert len(reads) == 1
+    assert len(passes) == 1
 
 
 def test_one_reading_serves_longer_periods_narrower_ranges_and_fewer_keys(source, reads):
@@ -78,12 +87,8 @@ def test_what_a_reading_cannot_tell_is_read_again(source, reads, options):
         "orders-from-inventory --inventory stock --group-by store",
     ],
 )
-def test_a_command_reads_once_for_its_period_its_result_and_its_check(
-    monkeypatch, tmp_path, reads, command
-):
-    batches = reading.read
-    monkeypatch.setattr(reading, "read", lambda *a, **k: reads.append(1) or batches(*a, **k))
+def test_a_command_reads_once_for_its_period_its_result_and_its_check(passes, tmp_path, command):
     shop(60).write_parquet(tmp_path / "shop.parquet")
     name, *flags = command.split()
     assert main([name, str(tmp_path / "shop.parquet"), *flags]) == 0
-    assert len(reads) == 1
+    assert len(passes) == 1
