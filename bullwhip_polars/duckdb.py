@@ -1,22 +1,23 @@
 """The analyses as DuckDB macros. Their source is the plain SQL in ``sql/``."""
 
-from __future__ import annotations
-
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from threading import Lock
+from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import pyarrow as pa
+from duckdb import CatalogException, DuckDBPyConnection
 
 from bullwhip_polars.analyses import policy_lists
 from bullwhip_polars.numerics.eigen import extreme_eigenvalues
 from bullwhip_polars.numerics.lists import split_ratios
 from bullwhip_polars.numerics.stl import seasonal_parts
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
-
 __all__ = ["register", "script"]
+
+_REGISTERING = Lock()
 
 # DuckDB wants a macro defined before another one calls it.
 _FILES = (
@@ -94,7 +95,8 @@ def register(connection: DuckDBPyConnection) -> None:
 
     Nothing is written to a database file, and calling it again is harmless. On an in-memory
     database the connection's cursors see the macros too. On a file, register each cursor; also
-    register again after ``USE`` switches to another database.
+    register again after ``USE`` switches to another database, or a rollback undoes the call.
+    Threads may register their cursors at the same time.
 
     Parameters
     ----------
@@ -109,16 +111,20 @@ def register(connection: DuckDBPyConnection) -> None:
     >>> connection.sql("SELECT bullwhip_ratio(2 * x, x) FROM range(5) AS t(x)").fetchall()
     [(4.0,)]
     """
-    first = not _has_kernels(connection)
-    if first:
-        _add_kernels(connection)
     macros = script() + _read("with_python")
-    if first and _is_writable_memory(connection):
-        connection.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
-        # Temporary macros come first, and the plain script may have left some here.
-        connection.execute(_read("with_python"))
+    # What cursors share is added by a cursor of its own, which no caller can roll back.
+    with _REGISTERING, connection.cursor() as own:
+        is_shared = _add_first_kernels(own) and _is_in_memory(own) and _at(own) == _at(connection)
+        if is_shared:
+            own.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
+    if _is_in_transaction(connection):
+        # It cannot see what was added since it began, so it gets functions of its own.
+        suffix = f"_{uuid4().hex}"
+        _add_kernels(connection, suffix)
+        connection.execute(re.sub(r"_bw_numpy_\w+", rf"\g<0>{suffix}", macros))
     else:
-        connection.execute(macros)
+        # Temporary macros come first, and the plain script may have left some here.
+        connection.execute(_read("with_python") if is_shared else macros)
 
 
 def _read(name: str) -> str:
@@ -128,13 +134,11 @@ def _read(name: str) -> str:
     return (folder / f"{name}.sql").read_text(encoding="utf-8")
 
 
-def _has_kernels(connection: DuckDBPyConnection) -> bool:
-    """Python functions belong to the database, so another connection may have added them."""
-    query = "SELECT 1 FROM duckdb_functions() WHERE function_name = '_bw_numpy_stl'"
-    return bool(connection.execute(query).fetchall())
+def _at(connection: DuckDBPyConnection) -> object:
+    return connection.execute("SELECT current_database(), current_schema()").fetchall()
 
 
-def _is_writable_memory(connection: DuckDBPyConnection) -> bool:
+def _is_in_memory(connection: DuckDBPyConnection) -> bool:
     query = """
         SELECT 1 FROM duckdb_databases()
         WHERE database_name = current_database() AND type = 'duckdb'
@@ -143,9 +147,25 @@ def _is_writable_memory(connection: DuckDBPyConnection) -> bool:
     return bool(connection.execute(query).fetchall())
 
 
-def _add_kernels(connection: DuckDBPyConnection) -> None:
+def _is_in_transaction(connection: DuckDBPyConnection) -> bool:
+    first, second = (connection.execute("SELECT txid_current()").fetchall() for _ in range(2))
+    return first == second
+
+
+def _add_first_kernels(connection: DuckDBPyConnection) -> bool:
+    """Python functions belong to the database, so another connection may have added them."""
+    try:
+        _add_kernels(connection, "")
+    except CatalogException:
+        return False
+    return True
+
+
+def _add_kernels(connection: DuckDBPyConnection, suffix: str) -> None:
+    def create(name: str, *definition: Any, **options: Any) -> None:
+        connection.create_function(name + suffix, *definition, **options)
+
     # The enums for these options live in different modules in DuckDB 1.4 and 2; text suits both.
-    create: Any = connection.create_function
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_causes", split_ratios, ["BIGINT[]", "DOUBLE[][]"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")

@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
 import duckdb
 import pytest
 
@@ -67,3 +70,62 @@ def test_registering_again_after_a_switch_of_database(connection, tmp_path):
     register(connection)
     assert_works(connection)
     connection.execute("USE memory; DETACH other")
+
+
+@pytest.mark.parametrize("name", [":memory:", "warehouse.duckdb"])
+def test_threads_register_their_cursors_at_once(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    together = Barrier(3)
+
+    def work(cursor):
+        together.wait()
+        register(cursor)
+        return cursor.sql(f"WITH flows AS ({ROWS}) SELECT ratio FROM bullwhip_ratio('flows')").pl()
+
+    with duckdb.connect(name) as connection, ThreadPoolExecutor(3) as pool:
+        results = pool.map(work, [connection.cursor() for _ in range(3)])
+        assert [result.item() for result in results] == pytest.approx([4, 4, 4])
+
+
+def test_registering_in_and_after_transactions_that_are_rolled_back():
+    with duckdb.connect() as connection:
+        connection.execute("BEGIN; SELECT abs(-1)")
+        register(connection)
+        assert_works(connection)
+        connection.execute("ROLLBACK; BEGIN")
+        register(connection)
+        connection.rollback()
+        register(connection)
+        assert_works(connection)
+        with connection.cursor() as cursor:
+            assert cursor.sql("SELECT bullwhip_ratio(2 * x, x) FROM range(5) t(x)").pl().item() == 4
+
+
+FILL = f"CREATE TABLE t AS {ROWS}; CREATE VIEW v AS SELECT ratio FROM bullwhip_ratio('t')"
+
+
+def test_a_dump_of_a_registered_database_is_imported_without_python(tmp_path):
+    with duckdb.connect() as connection:
+        register(connection)
+        connection.execute(f"{FILL}; EXPORT DATABASE '{tmp_path}'")
+    with duckdb.connect() as connection:
+        connection.execute(f"IMPORT DATABASE '{tmp_path}'")
+        assert connection.sql("FROM v").pl().item() == pytest.approx(4)
+        register(connection)
+        assert_works(connection)
+
+
+@pytest.mark.parametrize(
+    ("before_storing", "before_importing"),
+    [("SET enable_macro_dependencies = true", ""), ("", script())],
+    ids=["with dependencies", "with the script loaded"],
+)
+def test_a_dump_of_stored_macros_is_imported(tmp_path, before_storing, before_importing):
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute(f"{before_storing}; {script().replace('TEMP MACRO', 'MACRO')} {FILL}")
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute(f"EXPORT DATABASE '{tmp_path / 'dump'}'")
+    with duckdb.connect() as connection:
+        connection.execute(f"{before_importing}; IMPORT DATABASE '{tmp_path / 'dump'}'")
+        with connection.cursor() as cursor:
+            assert cursor.sql("FROM v").pl().item() == pytest.approx(4)

@@ -2,6 +2,7 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import duckdb
@@ -44,6 +45,12 @@ def test_the_script_holds_every_file_but_the_one_for_python():
     text = script()
     left_out = [path.name for path in SQL.rglob("*.sql") if path.read_text("utf-8") not in text]
     assert left_out == ["with_python.sql"]
+
+
+def test_no_macro_is_defined_twice():
+    names = Counter(re.findall(r"TEMP MACRO (\w+)", script()))
+    # The aggregate and the table macro share a name.
+    assert {name for name, count in names.items() if count > 1} == {"bullwhip_ratio"}
 
 
 def test_the_script_builds_no_sql_from_text():
