@@ -60,7 +60,8 @@ class SparkEngine(Engine):
         options = query.options
         rows = select_rows(self.source, options)
         # A trial on no rows finds a clash of names before any job is started.
-        LocalEngine(options.schema.to_frame()).run(query)
+        trial = LocalEngine(options.schema.to_frame()).run(query)
+        self.source.refuse_clash_of_case(options.names.values(), trial.collect_schema().names())
         result = query.analysis(self._reduce(rows, options))
         if isinstance(result, SparkParts):
             table = result.frame

@@ -19,6 +19,8 @@ from bullwhip_polars.spark.steps import ArrowStep, to_polars
 
 _LOOSE_ROWS = 2_000_000
 """Rows to a part where any cut will do. One file's partition can hold far more."""
+_PARTS_IF_AUTO = 200
+"""Spark's default number of partitions, for platforms where the setting may be `auto`."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ class SparkParts(Parts):
         """Parts get numbers, and each row of `other` is sent to the parts that need it."""
         assert isinstance(other, SparkParts)
         by = self.by or []
-        count = int(self._setting("spark.sql.shuffle.partitions"))
+        partitions = self._setting("spark.sql.shuffle.partitions")
+        count = int(partitions) if partitions.isdecimal() else _PARTS_IF_AUTO
         # Spark places the numbers by `hash`, so they are made with another.
         part = (sf.pmod(sf.xxhash64(*by), sf.lit(count)) if by else sf.lit(0)).alias("part")
 

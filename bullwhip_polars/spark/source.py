@@ -1,5 +1,6 @@
 """A user's Spark DataFrame, and safe ways to name its columns."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Self
 
@@ -52,6 +53,18 @@ class Source:
         # Under a collation Spark would merge keys that Polars tells apart, and split their series.
         column = self.column(name)
         return column.cast(StringType()) if self.schema[name] == pl.String else column
+
+    def refuse_clash_of_case(self, keys: Collection[str], result: Collection[str]) -> None:
+        """Spark could neither select nor write a key `Ratio` beside the column `ratio`."""
+        if str(self.frame.sparkSession.conf.get("spark.sql.caseSensitive")).lower() == "true":
+            return
+        outputs = {name.lower() for name in result if name not in keys}
+        for key in keys:
+            if key in result and key.lower() in outputs:
+                raise BullwhipError(
+                    f"The key {key!r} has the name of an output column, since Spark ignores case. "
+                    "Rename that column first."
+                )
 
 
 def refuse_expressions(*arguments: object) -> None:

@@ -14,7 +14,16 @@ from tests.tables import numbered
 def unreadable(spark):
     """A table that fails any job that reads its dates."""
     date = "date_from_unix_date(int(id) + int(raise_error('the table was read'))) date"
-    others = "id demand", "id orders", "id ratio", "array(id) tags", "'a' sku", "1 x", "2 x"
+    others = (
+        "id demand",
+        "id orders",
+        "id ratio",
+        "id Periods",
+        "array(id) tags",
+        "'a' sku",
+        "1 x",
+        "2 x",
+    )
     return spark.range(3).selectExpr(date, *others)
 
 
@@ -28,6 +37,7 @@ def unreadable(spark):
         ({"date": "sku"}, "'sku' for `date` is String"),
         ({"every": None}, "`every` is needed"),
         ({"group_by": "ratio"}, "name of an output column"),
+        ({"group_by": "Periods"}, "'Periods' has the name of an output column"),
         ({"group_by": "tags"}, "'tags' is array<bigint>"),
         ({"group_by": "x"}, "Two columns are named 'x'"),
     ],
@@ -47,6 +57,14 @@ def test_wrong_calls(bws, unreadable, options, message):
 )
 def test_a_call_that_needs_no_range_reads_nothing(bws, unreadable, options):
     assert bws.ratio(unreadable, **options).columns[-1] == "ratio"
+
+
+def test_a_key_named_like_the_ratio_clashes_unless_spark_minds_case(bws, unreadable, configure):
+    rows = unreadable.selectExpr("date", "demand", "orders", "sku Ratio")
+    with pytest.raises(BullwhipError, match="'Ratio' has the name of an output column"):
+        bws.ratio(rows, every="1d", group_by="Ratio")
+    configure("spark.sql.caseSensitive", "true")
+    assert bws.ratio(rows, every="1d", group_by="Ratio").columns[0] == "Ratio"
 
 
 def test_spark_columns_are_not_names(bws, unreadable):

@@ -92,3 +92,14 @@ def test_the_supplygraph_weekly_ratio_by_sku(spark, bws, real_data):
     assert by_sku.height == 40
     assert_same(by_sku, bw.ratio(local, every="1w", group_by="sku"))
     assert round(bws.ratio(flows, every="1w").first().ratio, 4) == 1.5827
+
+
+def test_the_number_of_partitions_may_be_auto(spark, on_spark, monkeypatch):
+    # Only some platforms accept this value, so the session just reports it.
+    settings, real = type(spark.conf), type(spark.conf).get
+
+    def get(self, name, *default):
+        return "auto" if name == "spark.sql.shuffle.partitions" else real(self, name, *default)
+
+    monkeypatch.setattr(settings, "get", get)
+    on_spark.assert_agrees("product_contributions", shop(), "sku", every="1d", group_by="store")
