@@ -19,12 +19,12 @@ pytestmark = pytest.mark.skipif(find_spec("dbt") is None, reason="dbt is not ins
 EXAMPLE = Path(__file__).parents[1] / "docs" / "dbt_example"
 
 
-def build(folder, **files):
+def build(folder, *flags, **files):
     """Run `dbt build` on a copy of the example, and open the warehouse that it leaves."""
     shutil.copytree(EXAMPLE, folder, dirs_exist_ok=True)
     variables = json.dumps({name: str(path) for name, path in files.items()})
     run = subprocess.run(
-        [sys.executable, "-m", "dbt.cli.main", "build", "--vars", variables],
+        [sys.executable, "-m", "dbt.cli.main", "build", *flags, "--vars", variables],
         cwd=folder,
         env=os.environ | {"DBT_SEND_ANONYMOUS_USAGE_STATS": "false", "DO_NOT_TRACK": "1"},
         capture_output=True,
@@ -49,6 +49,14 @@ def test_the_example_builds_and_leaves_only_tables(tmp_path):
             reference.product_bounds(flows, "sku", every="1w"),
         )
         assert warehouse.sql("FROM duckdb_functions() WHERE NOT internal").fetchall() == []
+
+
+def test_the_example_builds_empty(tmp_path):
+    for name, table in zip(("sales", "orders"), bw.simulate(days=28), strict=True):
+        table.write_parquet(tmp_path / f"{name}.parquet")
+    with build(tmp_path, "--empty") as warehouse:
+        ratios = warehouse.sql("FROM ratio_by_sku").pl()
+    assert (len(ratios), ratios.columns[0], ratios.columns[-1]) == (0, "sku", "ratio")
 
 
 def test_supplygraph_weekly_ratios_equal_those_from_polars(tmp_path, real_data):

@@ -11,6 +11,10 @@ CREATE OR REPLACE TEMP MACRO _bw_source(source) AS
                 'The source is ', _bw_quoted(source), '. Name a table, view, CTE or Parquet file; ',
                 'names that start with _bw_ are reserved.'
             ))
+        WHEN regexp_matches(source, '(?i)^\s*\(\s*(select|from|with)\s') THEN error(concat(
+            'The source is a query, as dbt writes for a ref under --empty. Put it in a CTE, and ',
+            'give the name of the CTE.'
+        ))
         -- DuckDB 1.4 splits an unquoted path at its dots, and would open ./a.csv as /a.csv.
         WHEN NOT contains(source, '"')
             AND regexp_matches(source, '[/\\]|(\..*){3}(?i:parquet|csv|tsv|jsonl?|gz|zst)$')

@@ -46,6 +46,11 @@ def test_a_misspelt_quantity_is_refused_under_a_filter_on_it(connection, conditi
         connection.execute(f"FROM {call} WHERE {condition}").fetchall()
 
 
+def test_a_query_is_no_name(connection):
+    with pytest.raises(duckdb.Error, match="Put it in a CTE"):
+        connection.execute("FROM bullwhip_ratio('(select * from shop where false limit 0)')")
+
+
 def test_a_wrong_with_orders_is_refused_through_the_analysis_that_reads_it(connection):
     with pytest.raises(duckdb.Error, match="orders table: No column 'day' for orders_date"):
         connection.execute("""

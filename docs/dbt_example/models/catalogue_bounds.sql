@@ -1,1 +1,3 @@
-SELECT * FROM bullwhip_product_bounds('{{ ref("weekly_totals") }}', 'sku', every := '1w')
+WITH weeks AS (SELECT * FROM {{ ref("weekly_totals") }})
+
+SELECT * FROM bullwhip_product_bounds('weeks', 'sku', every := '1w')

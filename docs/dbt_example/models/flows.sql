@@ -1,3 +1,7 @@
 {{ config(materialized='ephemeral') }}
 
-SELECT * FROM bullwhip_with_orders('{{ var("sales") }}', '{{ var("orders") }}', keys := ['sku'])
+WITH sold AS (SELECT * FROM {{ source("shop", "sales") }}),
+
+ordered AS (SELECT * FROM {{ source("shop", "orders") }})
+
+SELECT * FROM bullwhip_with_orders('sold', 'ordered', keys := ['sku'])

@@ -1,1 +1,3 @@
-SELECT * FROM bullwhip_totals('{{ ref("flows") }}', every := '1w', group_by := ['sku'])
+WITH lines AS (SELECT * FROM {{ ref("flows") }})
+
+SELECT * FROM bullwhip_totals('lines', every := '1w', group_by := ['sku'])
