@@ -6,8 +6,10 @@ BENCH_DATA ?= build/warehouse
 # The oldest supported engines, read from pyproject.toml.
 FLOORS := $(shell sed -nE 's/^ *"(polars|duckdb)>=([0-9.]+),.*/\1==\2/p' pyproject.toml)
 CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files tests/test_expr.py
+# The release whose programs and stored files must keep working.
+RELEASE := 6f56caf
 
-.PHONY: demo test test-spark test-floors lint bench bench-scale
+.PHONY: demo release test test-release test-spark test-floors lint bench bench-scale
 .PRECIOUS: $(VENV)/.has-%
 
 demo: $(VENV)/.has-report
@@ -17,7 +19,10 @@ demo: $(VENV)/.has-report
 		--output bullwhip-demo/report.html
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --ignore tests/spark
+	$(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release
+
+test-release: release
+	$(BIN)/pytest tests/release
 
 test-spark: $(VENV)/.has-dev
 	$(BIN)/pytest tests/spark
@@ -30,11 +35,19 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.has-test
+bench: $(VENV)/.has-test release
 	$(BIN)/python -m benchmarks.speed $(BENCH_DATA)
 
-bench-scale: $(VENV)/.has-test
+bench-scale: $(VENV)/.has-test release
 	$(BIN)/python -m benchmarks.scale $(BENCH_DATA)
+
+release: build/release/.is-$(RELEASE)
+
+# From the clone's own history, and without dependencies: it runs on today's.
+build/release/.is-$(RELEASE): | $(VENV)/.has-test
+	rm -rf build/release
+	$(BIN)/pip install --quiet --no-deps --target build/release "git+file://$(CURDIR)@$(RELEASE)"
+	touch $@
 
 $(VENV)/.has-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
