@@ -27,6 +27,8 @@ from bullwhip_polars.files import scan
 from bullwhip_polars.reporting import report
 from bullwhip_polars.simulation import simulate
 
+__version__ = "0.2.0"
+
 __all__ = [
     "BullwhipError",
     "BullwhipWarning",

@@ -1,7 +1,6 @@
 """The application, and a subcommand for each analysis."""
 
 from collections.abc import Callable
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
@@ -27,7 +26,7 @@ def command(panel: str, *without: str) -> Callable[[Command], Command]:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        results.echo(f"bullwhip {version('bullwhip-polars')}")
+        results.echo(f"bullwhip {bw.__version__}")
         raise typer.Exit
 
 

@@ -104,7 +104,7 @@ def test_with_orders_matches_keys_and_keeps_columns(save, bullwhip):
 
 def test_sql_and_version(bullwhip):
     assert bullwhip("sql").out.strip() == script().strip()
-    assert bullwhip("--version").out.startswith("bullwhip 0.")
+    assert bullwhip("--version").out == f"bullwhip {bw.__version__}\n"
     assert "time-aggregation" in bullwhip("").out
 
 
