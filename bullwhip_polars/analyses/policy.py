@@ -53,8 +53,8 @@ class Policy:
             name: per_series(keys, term, name) if isinstance(term, str) else np.full(len(ids), term)
             for name, term in self.terms.items()
         }
-        # The orders of all policies are held at once, so many policies get smaller blocks.
-        for block in blocks(panel, BLOCK_CELLS // math.ceil(len(self.rule.smoothing) / 4)):
+        # The orders of all policies are held at once, so several policies get smaller blocks.
+        for block in blocks(panel, BLOCK_CELLS // min(len(self.rule.smoothing), 8)):
             at = np.searchsorted(ids, block.series)
             lead_time, review = (terms[name][at].astype(int) for name in ("lead_time", "review"))
             demand, pack = block.values["demand"], terms["pack"][at]

@@ -52,3 +52,19 @@ def test_one_command_judges_each_sku_of_real_production(bullwhip, real_data):
         [sku, str(improves).replace("None", "null")] for sku, improves, *_ in expected.rows()
     ]
     assert f"In {expected['improves'].sum()} of 30 series" in outcome.err
+
+
+def test_terms_come_from_an_item_master(bullwhip, save, flows):
+    items = flows.select("sku").unique().sort("sku")
+    items = items.with_columns(
+        weeks=pl.Series([1, 2, 3, 2, 1]), case=pl.Series([6, 0.5, None, 1, 9], dtype=pl.Float64)
+    )
+    save("items.csv", items.write_csv())
+    line = "--lookup items.csv --group-by sku --lead-time weeks --pack case --output rows.parquet"
+    bullwhip(f"tradeoff sales.parquet orders.csv --every 1w {line}")
+    expected = reference.tradeoff(
+        flows.join(items, on="sku"), "weeks", pack="case", every="1w", group_by=items.columns
+    )
+    assert_same(
+        pl.read_parquet("rows.parquet").drop("weeks", "case"), expected.drop("weeks", "case")
+    )
