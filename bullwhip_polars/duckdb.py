@@ -80,7 +80,7 @@ def script() -> str:
     """All the macros as one SQL script, for the DuckDB shell or any other client.
 
     The macros are temporary: the script loads on a read-only database, and leaves nothing in a
-    database file. STL and ``bullwhip_product_bounds`` need NumPy, so they need `register`.
+    database file. STL, replays and ``bullwhip_product_bounds`` need NumPy, so `register`.
 
     Returns
     -------
