@@ -8,14 +8,15 @@ from pathlib import Path
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.formats import stored_types
-from bullwhip_polars.files.messages import listed, quoted, unreadable, warn
+from bullwhip_polars.files.formats import int96, stored_types
+from bullwhip_polars.files.formats.stored_types import without
+from bullwhip_polars.files.messages import listed, quoted, unreadable
 from bullwhip_polars.files.options import Options, find
 from bullwhip_polars.files.sources import partitions
 from bullwhip_polars.files.sources.failures import explained
 from bullwhip_polars.files.sources.partitions import Values
 from bullwhip_polars.files.sources.urls import Place, Url, access, address
-from bullwhip_polars.files.table import FILE, ROW, Table, col
+from bullwhip_polars.files.table import FILE, ROW, Table
 
 SCANNERS: dict[str, Callable[..., pl.LazyFrame]] = {
     "Parquet": pl.scan_parquet,
@@ -51,11 +52,12 @@ def read(files: Mapping[Place, Values], kind: str, name: str, options: Options) 
     for footer, group in alike.items():
         _compare(first, footers[first].schema, group[0], footer.schema)
     added = _folder_columns(files, schemas[0])
-    unusable = _unusable(schemas, name, options)
+    unusable = stored_types.unreadable(schemas)
+    stored_types.report_left_out(unusable, name, options)
 
     def scan(group: list[Place]) -> pl.LazyFrame:
         frame = _scan({file: files[file] for file in group}, kind, footers[group[0]], added)
-        return _without(frame, unusable)
+        return without(frame, unusable)
 
     located = (
         scan([file]).with_row_index(ROW, 1).with_columns(pl.lit(str(file)).alias(FILE))
@@ -69,8 +71,8 @@ def _footer(file: Place, kind: str) -> _Footer:
     def read(store: tuple[str, ...]) -> _Footer:
         scan = SCANNERS[kind](address(file), glob=False, hive_partitioning=False, **access(file))
         schema = scan.collect_schema()
-        int96 = stored_types.int96_columns(file, schema) if kind == "Parquet" else ()
-        return _Footer(tuple(schema.items()), int96, store)
+        times = int96.columns(file, schema) if kind == "Parquet" else ()
+        return _Footer(tuple(schema.items()), times, store)
 
     if isinstance(file, Url):
         with explained(f"read {file}", file.options, _ADVICE):
@@ -88,7 +90,7 @@ def _scan(
         keywords = {"glob": False, "hive_partitioning": bool(hive), "hive_schema": hive}
         keywords |= access(group[0])
         if footer.int96:
-            frame = stored_types.scan_int96(group, footer.schema, footer.int96, **keywords)
+            frame = int96.scan(group, footer.schema, footer.int96, **keywords)
         else:
             frame = SCANNERS[kind]([address(file) for file in group], **keywords)
         times = stored_types.local_times(footer.schema)
@@ -101,9 +103,9 @@ def _scan(
     names = next(iter(layouts))
     is_plain = len(layouts) == 1 and len({*names}) == len(names) and {*added} <= {*names}
     is_apart = {*names}.isdisjoint(["", *footer.schema])
-    if is_plain and is_apart and stored_types.takes_folders(footer.int96):
+    if is_plain and is_apart and int96.takes_folders(footer.int96):
         frame = scan([*files], {name: added.get(name, pl.String()) for name in names})
-        return _without(frame, [name for name in names if name not in added])
+        return without(frame, [name for name in names if name not in added])
     folders: dict[tuple[str | None, ...], list[Place]] = {}
     for file, values in files.items():
         folders.setdefault(tuple(values[name] for name in added), []).append(file)
@@ -130,10 +132,6 @@ def _folder_names(file: Place) -> list[str]:
     return [pair[0] if len(pair) == 2 and "%" not in pair[0] else "" for pair in pairs]
 
 
-def _without(frame: pl.LazyFrame, names: list[str]) -> pl.LazyFrame:
-    return frame.drop(col(name).meta.as_selector() for name in names) if names else frame
-
-
 def _stacked(scans: list[pl.LazyFrame]) -> pl.LazyFrame:
     return scans[0] if len(scans) == 1 else pl.concat(scans, how="diagonal_relaxed")
 
@@ -154,23 +152,6 @@ def _folder_columns(files: Mapping[Place, Values], stored: pl.Schema) -> dict[st
         name: partitions.type_of({values[name] for values in files.values()})
         for name in next(iter(added))
     }
-
-
-def _unusable(schemas: list[pl.Schema], source: str, options: Options) -> list[str]:
-    """The columns that must be left out. One that is named is an error."""
-    holds = {
-        name: what
-        for schema in schemas
-        for name, dtype in schema.items()
-        if (what := stored_types.unreadable(dtype))
-    }
-    for name, what in holds.items():
-        finding = f"Column {quoted(name)} of {source} holds {what}, which Polars cannot read"
-        if find(name, options.named):
-            raise BullwhipError(f"{finding}. Save it with another type.")
-        if not options.named:
-            warn(f"{finding}, and is left out.")
-    return [*holds]
 
 
 def _compare(first: Place, ours: pl.Schema, other: Place, theirs: pl.Schema) -> None:

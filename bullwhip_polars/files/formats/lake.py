@@ -1,16 +1,22 @@
 """The current rows of a Delta Lake or Iceberg table, through Polars' own readers."""
 
 import os
+from functools import partial
 from importlib import import_module
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.formats import int96, stored_types
 from bullwhip_polars.files.messages import listed, note
+from bullwhip_polars.files.options import Options
 from bullwhip_polars.files.sources.failures import explained
 from bullwhip_polars.files.sources.lakes import DELTA, HINT, ICEBERG, METADATA, Lake
 from bullwhip_polars.files.sources.urls import Place, StorageOptions, address
-from bullwhip_polars.files.table import FILE, ROW, Table
+from bullwhip_polars.files.table import FILE, ROW, Table, col
+
+#: The rows, and the columns that they get wrong.
+_Scan = tuple[pl.LazyFrame, list[str]]
 
 _EXTRAS = {DELTA: ("delta", "deltalake"), ICEBERG: ("iceberg", "pyiceberg")}
 _ADVICE = "Check that the table is whole, and that it can be reached with these credentials."
@@ -29,7 +35,7 @@ _PROPERTIES = {
 }
 
 
-def read(lake: Lake, storage_options: StorageOptions | None) -> Table:
+def read(lake: Lake, options: Options) -> Table:
     """Scan the table as it is now. A later commit does not change what is collected."""
     extra, library = _EXTRAS[lake.kind]
     task = f"the {lake.kind} table {lake.place}"
@@ -39,24 +45,46 @@ def read(lake: Lake, storage_options: StorageOptions | None) -> Table:
         raise BullwhipError(
             f'Reading {task} needs the {extra} extra. In a clone: pip install ".[{extra}]"'
         ) from None
-    with explained(f"read {task}", storage_options, _ADVICE):
+    with explained(f"read {task}", options.storage_options, _ADVICE):
         scan = _delta if lake.kind == DELTA else _iceberg
-        frame = scan(lake.place, storage_options or {})
-        frame.collect_schema()
+        frame, misread = scan(lake.place, options.storage_options or {})
+    unusable = dict.fromkeys(misread, "INT96 times outside the years 1677 to 2262")
+    stored_types.report_left_out(unusable, str(lake.place), options)
+    frame = stored_types.without(frame, unusable)
     located = frame.with_row_index(ROW, 1).with_columns(pl.lit(str(lake.place)).alias(FILE))
     return Table(str(lake.place), located, bare=frame, typed=True)
 
 
-def _delta(folder: Place, options: StorageOptions) -> pl.LazyFrame:
-    return pl.scan_delta(address(folder), storage_options=dict(options) or None)
+def _delta(folder: Place, options: StorageOptions) -> _Scan:
+    from deltalake.exceptions import DeltaProtocolError
+    from pyarrow.dataset import ParquetReadOptions
+
+    scan = partial(pl.scan_delta, address(folder), storage_options=dict(options) or None)
+    frame = scan()
+    if not (misread := int96.overflowed(frame)):
+        return frame, []
+    # PyArrow reads those times, but is slower and knows neither deletion vectors nor renames.
+    micros = ParquetReadOptions(coerce_int96_timestamp_unit="us")
+    exact = scan(use_pyarrow=True, pyarrow_options={"parquet_read_options": micros})
+    try:
+        exact.head(1).collect()
+    except (DeltaProtocolError, pl.exceptions.ComputeError):
+        return frame, misread
+    # PyArrow's own filter loses those rows. Polars hands it none on a column that is computed.
+    same = (
+        col(name).map_batches(lambda times: times, pl.self_dtype(), is_elementwise=True)
+        for name in misread
+    )
+    return exact.with_columns(same), []
 
 
-def _iceberg(place: Place, options: StorageOptions) -> pl.LazyFrame:
+def _iceberg(place: Place, options: StorageOptions) -> _Scan:
     from pyiceberg.table import StaticTable
 
     metadata = place if place.name.endswith(".metadata.json") else _newest(place)
     table = StaticTable.from_metadata(address(metadata), _properties(options))
-    return pl.scan_iceberg(table, storage_options=dict(options) or None)
+    frame = pl.scan_iceberg(table, storage_options=dict(options) or None)
+    return frame, int96.overflowed(frame)
 
 
 def _newest(folder: Place) -> Place:

@@ -1,19 +1,17 @@
-"""Stored types that Polars panics on, or misreads, unless it is told how to take them."""
+"""Stored types that Polars panics on, unless it is told how to take them."""
 
 import datetime as dt
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from threading import RLock
-from typing import Any
 
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.messages import quoted
-from bullwhip_polars.files.sources.urls import Place, access, address
+from bullwhip_polars.files.messages import quoted, warn
+from bullwhip_polars.files.options import Options, find
 from bullwhip_polars.files.table import col
 
 # Without these, a single such column stops Polars from opening the file at all.
@@ -22,10 +20,6 @@ _INTERVAL_FIELDS = ["months", "days", "nanoseconds"]
 _MOST_DIGITS = 38
 _OFFSET = re.compile(r"([-+])([0-9]{2}):?([0-9]{2})?")
 _SWITCHING = RLock()
-
-_READS_INT96 = tuple(map(int, pl.__version__.split(".")[:2])) >= (2, 2)
-# What an older Polars makes of an INT96 outside the years 1677 to 2262.
-_OVERFLOW = 2**63 - 1
 
 
 @contextmanager
@@ -54,8 +48,23 @@ def _switches(dtype: object) -> set[str]:
     return found | {_INTERVALS for each in _within(dtype) if _is_interval(each)}
 
 
-def unreadable(dtype: pl.DataType) -> str | None:
-    """What a column holds, if Polars can open its file but cannot read it."""
+def unreadable(schemas: list[pl.Schema]) -> dict[str, str]:
+    """The columns that Polars cannot read although it opens their files, and what they hold."""
+    columns = (column for schema in schemas for column in schema.items())
+    return {name: what for name, dtype in columns if (what := _obstacle(dtype))}
+
+
+def report_left_out(columns: Mapping[str, str], source: str, options: Options) -> None:
+    """Such a column is an error if it is named, and of no concern if only others are."""
+    for name, what in columns.items():
+        finding = f"Column {quoted(name)} of {source} holds {what}, which Polars cannot read"
+        if find(name, options.named):
+            raise BullwhipError(f"{finding}. Save it with another type.")
+        if not options.named:
+            warn(f"{finding}, and is left out.")
+
+
+def _obstacle(dtype: pl.DataType) -> str | None:
     for each in _within(dtype):
         if _is_interval(each):
             return "intervals"
@@ -102,48 +111,5 @@ def local_times(schema: pl.Schema) -> list[pl.Expr]:
     return times
 
 
-def int96_columns(file: Place, schema: pl.Schema) -> tuple[str, ...]:
-    """The columns that may be Spark's timestamps, which reach beyond nanoseconds' 585 years."""
-    names = tuple(name for name, dtype in schema.items() if dtype == pl.Datetime("ns"))
-    if names and "ARROW:schema" in pl.read_parquet_metadata(address(file), **access(file)):
-        return ()  # The writer itself had nanoseconds.
-    return names
-
-
-def scan_int96(
-    files: list[Place], schema: pl.Schema, names: tuple[str, ...], **keywords: Any
-) -> pl.LazyFrame:
-    """Scan Parquet files with those columns in microseconds, as Spark has them."""
-    addresses, micros = [address(file) for file in files], pl.Datetime("us")
-    if _READS_INT96:
-        return pl.scan_parquet(
-            addresses,
-            schema={**schema, **dict.fromkeys(names, micros)},
-            cast_options=pl.ScanCastOptions(datetime_cast="nanosecond-downcast"),
-            **keywords,
-        )
-    if isinstance(files[0], Path):
-        from pyarrow import dataset
-
-        parquet = dataset.ParquetFileFormat(coerce_int96_timestamp_unit="us")
-        # A filter could be pushed down only as text, which PyArrow would read in nanoseconds.
-        rows = dataset.dataset(addresses, format=parquet)
-        frame = pl.scan_pyarrow_dataset(rows, allow_pyarrow_filter=False)
-        return frame.with_columns(col(name).cast(micros) for name in names)
-
-    def checked(times: pl.Series) -> pl.Series:
-        if (times.to_physical() == _OVERFLOW).any():
-            raise BullwhipError(
-                f"Column {quoted(times.name)} of {files[0]} has a time outside the years 1677 to "
-                "2262, which this Polars cannot read from a URL. Install Polars 2.2 or later."
-            )
-        return times.cast(micros)
-
-    return pl.scan_parquet(addresses, **keywords).with_columns(
-        col(name).map_batches(checked, micros, is_elementwise=True) for name in names
-    )
-
-
-def takes_folders(int96: tuple[str, ...]) -> bool:
-    """Whether the scan of files with these columns can make columns of their folders."""
-    return _READS_INT96 or not int96
+def without(frame: pl.LazyFrame, names: Collection[str]) -> pl.LazyFrame:
+    return frame.drop(col(name).meta.as_selector() for name in names) if names else frame

@@ -54,7 +54,7 @@ def _kind(folder: Place) -> str | None:
 
 
 def _not_current(finding: str, kind: str, table: Place) -> BullwhipError:
-    fix = f"Give {table} itself, and narrow it with `since`, `until` or a filter."
+    fix = "Give the table's own folder, and narrow it with `since`, `until` or a filter."
     if kind == HUDI:
         fix = "Read it with Hudi's own reader, or export it as Parquet."
     return BullwhipError(f"{finding}, whose files include rows that were since replaced. {fix}")

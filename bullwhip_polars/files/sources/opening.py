@@ -43,7 +43,7 @@ def open_tables(source: paths.Source, options: Options) -> list[Table]:
             f"{name}: {counted(len(found.left_out), 'file')} left out, for a name that is hidden "
             f"or has no data file's extension: {names}. To read one, name it or give a glob for it."
         )
-    tables = [lake.read(table, options.storage_options) for table in found.lakes]
+    tables = [lake.read(table, options) for table in found.lakes]
     for kind in dict.fromkeys(formats.values()):
         alike = {file: found.files[file] for file in formats if formats[file] == kind}
         if kind in columnar.SCANNERS:

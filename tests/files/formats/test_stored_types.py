@@ -1,5 +1,7 @@
 import datetime as dt
 import os
+import subprocess
+import sys
 from decimal import Decimal
 
 import duckdb
@@ -105,3 +107,20 @@ def test_true_nanoseconds_keep_their_instant(tmp_path):
     frame = bw.scan(tmp_path).filter(pl.col("date") > dt.datetime(2023, 1, 1))
     assert frame.collect()["date"].item() == dt.datetime(2023, 11, 14, 22, 13, 20, 1)
     assert frame.filter(pl.col("date") < dt.datetime(2024, 1, 1)).collect().height == 1
+
+
+def test_a_damaged_page_gives_no_result_and_no_backtrace(tmp_path):
+    table = pa.table({name: [*values] * 10 for name, values in FLOWS.items()})
+    plain = {"compression": "none", "use_dictionary": False, "write_statistics": False}
+    pq.write_table(table, path := tmp_path / "a.parquet", row_group_size=40, **plain)
+    # The last page loses the record of which cells are null, and Polars panics on it.
+    at = pq.read_metadata(path).row_group(1).column(1).data_page_offset + 23
+    whole = path.read_bytes()
+    path.write_bytes(whole[:at] + bytes(6) + whole[at + 6 :])
+    with pytest.raises(bw.BullwhipError, match="may be corrupt"):
+        bw.in_batches(bw.scan(path), bw.ratio)
+    command = [sys.executable, "-m", "bullwhip_polars", "ratio", path]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"RUST_BACKTRACE": "1"})
+    assert (done.returncode, done.stdout) == (2, b"")
+    assert b"corrupt" in done.stderr
+    assert b"stack backtrace" not in done.stderr

@@ -7,6 +7,7 @@ import uuid
 from pathlib import Path
 
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 
 import bullwhip_polars as bw
@@ -25,6 +26,48 @@ def test_a_scan_keeps_the_version_that_it_saw(delta, deltalake, rows, tmp_path):
     assert before.collect().height == len(rows)
     after = bw.scan(tmp_path / "sales").select(rows.columns).collect().sort("date")
     assert after.equals(rows.filter(pl.col("demand") <= 12))
+
+
+@pytest.fixture
+def spark_times(warehouse, tmp_path):
+    """Times that the folder `t` holds as Spark writes them."""
+    times = [dt.datetime(1, 1, 1), dt.datetime(2024, 1, 1), dt.datetime(9999, 12, 31)]
+    rows = pl.DataFrame({"date": times, "n": [1, 2, 3]})
+    spark = {"use_deprecated_int96_timestamps": True, "store_schema": False}
+    pq.write_table(rows.to_arrow(), tmp_path / "int96", **spark)
+    warehouse.put("t/0.parquet", (tmp_path / "int96").read_bytes())
+    return rows
+
+
+def test_spark_times_in_a_store_or_a_table(spark_times, warehouse, deltalake):
+    if warehouse.bucket and pl.__version__.startswith("1."):
+        with pytest.raises(bw.BullwhipError, match="outside the years 1677 to 2262"):
+            bw.scan(warehouse / "t").collect()
+    else:
+        assert bw.scan(warehouse / "t").collect().equals(spark_times)
+    deltalake.convert_to_deltalake(warehouse / "t")
+    table = bw.scan(warehouse / "t")
+    assert table.collect().equals(spark_times)
+    assert table.filter(pl.col("date") > dt.datetime(3000, 1, 1)).collect()["n"].to_list() == [3]
+
+
+@on_disk
+def test_spark_times_beside_deletion_vectors_are_refused(spark_times, warehouse, deltalake):
+    deltalake.convert_to_deltalake(warehouse / "t")
+    feature = deltalake.TableFeatures.DeletionVectors
+    deltalake.DeltaTable(warehouse / "t").alter.add_feature(feature, True)
+    with pytest.raises(bw.BullwhipError, match=r"'date' .* outside the years 1677 to 2262"):
+        bw.scan(warehouse / "t", dates="date")
+    assert bw.scan(warehouse / "t", numbers="n").collect().equals(spark_times.select("n"))
+
+
+def test_ordinary_times_cost_no_reading_at_the_call(bucket, deltalake):
+    times = pl.DataFrame({"date": [dt.datetime(2024, 1, day, tzinfo=dt.UTC) for day in (1, 2)]})
+    deltalake.write_deltalake(bucket / "t", times.to_arrow())
+    bucket.sent()
+    table = bw.scan(bucket / "t")
+    assert not [path for path in bucket.sent() if path.endswith(".parquet")]
+    assert table.collect().equals(times)
 
 
 def test_tables_stack(delta, rows, tmp_path):
