@@ -6,8 +6,12 @@ from contextlib import AbstractContextManager
 import polars as pl
 from polars.io.plugins import register_io_source
 
+from bullwhip_polars.errors import BullwhipError
+
 SOURCES_CAN_STREAM = not pl.__version__.startswith("1.")
 """Polars 1 can deadlock when a source streams another query."""
+
+_END = "_bw_end"
 
 
 def categorical(name: str) -> pl.Expr:
@@ -25,9 +29,25 @@ def computed(query: pl.LazyFrame) -> pl.DataFrame:
     return query.collect(engine="in-memory", optimizations=flags)
 
 
-def batches(rows: pl.LazyFrame, size: int) -> Iterator[pl.DataFrame]:
-    """The rows in order, `size` at a time."""
-    return iter(rows.collect_batches(chunk_size=size, maintain_order=True, engine="streaming"))
+def batches(rows: pl.LazyFrame, size: int | None = None) -> Iterator[pl.DataFrame]:
+    """The rows in order, `size` at a time.
+
+    If the query panics, as it can on a damaged file, `collect_batches` just ends, and the rows
+    until then would pass for all. So a marked row is sent after the last one.
+    """
+    marked = pl.concat(
+        part.with_columns(pl.lit(part is not rows).alias(_END)) for part in (rows, rows.clear(1))
+    )
+    is_whole = False
+    for batch in marked.collect_batches(chunk_size=size, maintain_order=True, engine="streaming"):
+        is_whole = not batch.is_empty() and batch.drop_in_place(_END)[-1]
+        if batch.height > is_whole:
+            yield batch.head(-1) if is_whole else batch
+    if not is_whole:
+        raise BullwhipError(
+            "Polars stopped partway through the rows. A file may be corrupt: export or copy it "
+            "again."
+        )
 
 
 def deferred(compute: Callable[[], pl.DataFrame], schema: pl.Schema) -> pl.LazyFrame:
@@ -63,6 +83,6 @@ def within(
         if columns is not None:
             query = query.select(pl.nth([schema.names().index(name) for name in columns]))
         with context():
-            yield from query.collect_batches(maintain_order=True, engine="streaming")
+            yield from batches(query)
 
     return register_io_source(source, schema=schema)
