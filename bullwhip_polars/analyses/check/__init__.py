@@ -1,7 +1,7 @@
 """What would make a table's ratios misleading.
 
 `findings` gives records of facts, from the census of days (`rows`, `dates`, `stretches`) and from
-each series (`shapes`, `series`). Words are put to them last (`wording`, `spelling`).
+each series (`shapes`, `rules`, `series`). Words are put to them last (`wording`, `spelling`).
 """
 
 from typing import Unpack

@@ -1,7 +1,9 @@
 """Series that order once in several periods, regularly."""
 
+import numpy as np
 import polars as pl
 
+from bullwhip_polars.numerics import Ints
 from bullwhip_polars.series.calendar import Calendar
 
 _REGULAR = 0.75
@@ -10,45 +12,50 @@ _EVIDENCE = 12
 """The logarithm of the odds against so many intervals fitting by chance, roughly."""
 _MONTH = (28, 35)
 """Days from one month's order to the next, be it on a given date or on the first Monday."""
+_LONGEST = 2**31 - 1
 
 
-def order_cycles(shapes: pl.LazyFrame, calendar: Calendar) -> pl.LazyFrame:
-    """`series` and its `cycle`: an `every`, or a number of periods if they have no dates."""
-    interval, times, usual = pl.col("interval"), pl.col("times"), pl.col("usual")
-    # Where sales come as seldom as orders, it is the dates that are coarse.
-    intervals = (
-        shapes.filter(pl.col("demand_active") > 1.2 * pl.col("orders_active"))
-        .select("series", "intervals")
-        .explode("intervals", empty_as_null=False, keep_nulls=False)
-        .unnest("intervals")
-        .with_columns(usual=pl.when(times == times.max().over("series")).then(interval))
-        .with_columns(usual.min().over("series"))
-    )
-    days = interval * (calendar.days if calendar.dated else 0)
-    twice_weekly = (usual * calendar.days).is_between(2, 5) & (calendar.text == "1d")
-    fits = intervals.group_by("series").agg(
-        usual.first(),
-        times.sum(),
-        # An order may be left out now and then.
-        exact=(times * (interval % usual == 0)).sum(),
-        weekly=(times * (twice_weekly & ((days == usual) | (days == 7 - usual)))).sum(),
-        monthly=(times * days.is_between(*_MONTH)).sum(),
-    )
+def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> dict[str, Ints]:
+    """From the periods with orders, sorted: each series' `intervals`, and the `usual` one.
 
+    Also how many fit a cycle: `exact` multiples of the usual, since an order may be left out now
+    and then; those of two days in the week, `weekly`; and the `monthly` ones.
+    """
+    inside = np.diff(series) == 0
+    interval = np.diff(period)[inside].clip(1, _LONGEST)
+    base = int(interval.max(initial=0)) + 1
+    pairs, times = np.unique(series[1:][inside] * base + interval, return_counts=True)
+    series, interval = np.divmod(pairs, base)
+
+    best = np.zeros(size, np.int64)
+    np.maximum.at(best, series, times * base - interval)
+    usual = -best % base
+    own, days = usual[series], interval * (calendar.days if calendar.dated else 0)
+    twice = (calendar.text == "1d") & (own >= 2) & (own <= 5)
+    fits = {
+        "intervals": True,
+        "exact": interval % own == 0,
+        "weekly": twice & ((days == own) | (days == 7 - own)),
+        "monthly": (days >= _MONTH[0]) & (days <= _MONTH[1]),
+    }
+    counts = {name: np.bincount(series, times * fit, size) for name, fit in fits.items()}
+    return {"usual": usual} | {name: count.astype(np.int64) for name, count in counts.items()}
+
+
+def order_cycle(calendar: Calendar) -> pl.Expr:
+    """Of `shapes`: an `every`, a number of periods if they have no dates, or null for no cycle."""
+    usual, intervals = pl.col("usual"), pl.col("intervals")
     best = pl.max_horizontal("exact", "weekly", "monthly")
-    is_exact = pl.col("exact") == best
+    exact, weekly = pl.col("exact") == best, pl.col("weekly") == best
     # One interval in `usual` is a multiple by chance. The looser fits are easier to meet.
-    odds = pl.when(is_exact).then(usual).when(pl.col("weekly") == best).then(2).otherwise(4)
-    cycle = (
-        pl.when(is_exact)
-        .then(_as_every(usual, calendar))
-        .when(pl.col("weekly") == best)
-        .then(pl.lit("1w"))
-        .otherwise(pl.lit("1mo"))
-    )
-    return fits.filter(
-        best >= _REGULAR * times, (2 * best - times) * odds.log() >= _EVIDENCE
-    ).select("series", cycle=cycle)
+    odds = pl.when(exact).then(usual.clip(1)).when(weekly).then(2).otherwise(4)
+    looser = pl.when(weekly).then(pl.lit("1w")).otherwise(pl.lit("1mo"))
+    return pl.when(
+        # Where sales come as seldom as orders, it is the dates that are coarse.
+        pl.col("demand_active") > 1.2 * pl.col("orders_active"),
+        best >= _REGULAR * intervals,
+        (2 * best - intervals) * odds.log() >= _EVIDENCE,
+    ).then(pl.when(exact).then(_as_every(usual, calendar)).otherwise(looser))
 
 
 def _as_every(periods: pl.Expr, calendar: Calendar) -> pl.Expr:
@@ -57,6 +64,5 @@ def _as_every(periods: pl.Expr, calendar: Calendar) -> pl.Expr:
     if calendar.months:
         return pl.format("{}mo", periods * calendar.months)
     days = periods * calendar.days
-    return (
-        pl.when(days % 7 == 0).then(pl.format("{}w", days // 7)).otherwise(pl.format("{}d", days))
-    )
+    weeks = pl.format("{}w", days // 7)
+    return pl.when(days % 7 == 0).then(weeks).otherwise(pl.format("{}d", days))

@@ -26,9 +26,10 @@ def series_gaps(
     A series is `patchy` if it has other gaps, which are real zeros.
     """
     for flow in FLOWS:
-        end, periods = pl.col(f"{flow}_gap_end"), pl.lit(valued[flow])
+        gap, periods = pl.col(f"{flow}_gap"), pl.lit(valued[flow])
+        end = pl.when(gap > 0).then(f"{flow}_gap_end")
         shapes = shapes.with_columns(
-            periods.gather(end - pl.col(f"{flow}_gap")).alias(f"{flow}_from"),
+            periods.gather(end - gap).alias(f"{flow}_from"),
             periods.gather(end - 1).alias(f"{flow}_to"),
         )
     lacks = {

@@ -7,24 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from bullwhip_polars.analyses.check.cycles import order_cycles
 from bullwhip_polars.analyses.check.finding import Finding, Size
-from bullwhip_polars.analyses.check.gaps import series_gaps
+from bullwhip_polars.analyses.check.rules import flags
 from bullwhip_polars.analyses.check.shapes import shapes
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.table import Table
 
 _EXAMPLES = 3
-_FEWEST_PERIODS = 12
-_UNIT_FACTOR = 3 + 1e-9
 _OF_BALANCE = ["no_orders", "no_demand", "similar_keys", "unit_mismatch"]
 _OF_SHAPE = ["order_cycle", "trailing_zeros", "dominant_period", "constant_demand", "short_series"]
-_FACTS = pl.Schema(
-    {"count": pl.Int64, "value": pl.Float64, "first": pl.Int64, "last": pl.Int64}
-    | {"flows": pl.String, "cycle": pl.String}
-)
-_PERIODS = pl.col("periods")
 
 
 def flagged_series(table: Table, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
@@ -83,85 +74,19 @@ def _with_cycle(finding: Finding, rows: pl.DataFrame) -> Finding:
 
 
 def _largest(table: Table, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
-    flags = table.each_panel(partial(_flags, valued)).map(partial(_labelled, table.options.keys))
-    rows = flags.regroup(["folded"]).map(_examples).collect().sort(-pl.col("volume"), "label")
+    options = table.options
+    series = table.each_panel(lambda panel: shapes(panel, valued).lazy())
+    labelled = series.map(partial(_labelled, options.keys)).regroup(["folded"])
+    rows = labelled.map(partial(flags, valued, options.calendar)).map(_examples).collect()
     totals = pl.col(FLOWS).filter(code="all").sum().name.prefix("all_")
-    return rows.with_columns(totals)
+    return rows.sort(-pl.col("volume"), "label").with_columns(totals)
 
 
-def _flags(valued: Mapping[str, pl.Series], panel: Panel) -> pl.LazyFrame:
-    """A row for each series and code that holds of it. "all" holds of every one."""
-    calendar = panel.options.calendar
-    series = shapes(panel, valued).collect().lazy()
-    series = series.join(order_cycles(series, calendar), on="series", how="left")
-    totals = {flow: (pl.col(f"{flow}_mean") * _PERIODS).abs().fill_nan(0) for flow in FLOWS}
-    series = series_gaps(series, valued, calendar).with_columns(**totals).collect().lazy()
-    blank = {name: pl.lit(None) for name in _FACTS} | {"count": pl.lit(1), "first": pl.col("first")}
-    return pl.concat(
-        series.filter(holds)
-        .select("series", *FLOWS, code=pl.lit(code), **blank | facts)
-        .cast(_FACTS)
-        for code, holds, facts in _rules()
-    )
-
-
-def _rules() -> Iterator[tuple[str, pl.Expr, dict[str, pl.Expr]]]:
-    """Each code, when it holds of a series, and the facts that go with it."""
-    demand, orders = (pl.col(f"{flow}_mean") for flow in FLOWS)
-    sells, buys = (pl.col(f"{flow}_scale") != 0 for flow in FLOWS)
-    yield "all", _PERIODS > 0, {}
-    yield "no_orders", sells & ~buys, {}
-    yield "no_demand", buys & ~sells, {}
-    comparable = (demand > 0) & (orders > 0) & (demand + orders).is_finite()
-    apart = (demand > _UNIT_FACTOR * orders) | (orders > _UNIT_FACTOR * demand)
-    yield "unit_mismatch", comparable & apart, {"value": (orders / demand).round(9)}
-
-    yield "short_series", _PERIODS < _FEWEST_PERIODS, {"value": _PERIODS}
-    constant = (_PERIODS > 1) & (pl.col("demand_variance") == 0) & sells
-    yield "constant_demand", constant, {"value": demand}
-    yield "order_cycle", pl.col("cycle").is_not_null(), {"cycle": pl.col("cycle")}
-
-    # A slow mover has long gaps anyway, so its run of zeros must be much longer.
-    last_active = pl.col("last_active")
-    spacing = (last_active - pl.col("first_active") + 1) / pl.col("active")
-    yield "trailing_zeros", pl.col("last") - last_active >= 3 * spacing**2, {"first": last_active}
-
-    in_demand, in_orders = map(_is_dominated, FLOWS)
-    peak = {
-        fact: pl.when(in_demand).then(of("demand")).otherwise(of("orders"))
-        for fact, of in (("flows", pl.lit), ("value", _peak), ("first", _peak_at))
-    }
-    yield "dominant_period", in_demand | in_orders, peak
-
-    in_demand, in_orders = (pl.col(f"{flow}_lacks") for flow in FLOWS)
-    stretch = {
-        fact: pl.when(in_demand).then(f"demand_{name}").otherwise(f"orders_{name}")
-        for fact, name in (("count", "gap"), ("first", "from"), ("last", "to"))
-    }
-    stretch["flows"] = pl.when(in_demand).then(pl.lit("demand")).otherwise(pl.lit("orders"))
-    yield "missing_stretch", in_demand | in_orders, stretch
-    yield "patchy", pl.col("patchy"), {}
-
-
-def _peak(flow: str) -> pl.Expr:
-    return pl.col(f"{flow}_peak")
-
-
-def _peak_at(flow: str) -> pl.Expr:
-    return pl.col(f"{flow}_peak_at")
-
-
-def _is_dominated(flow: str) -> pl.Expr:
-    """Whether one period holds more of a flow's variance than chance would give."""
-    share = (_peak(flow) - pl.col(f"{flow}_mean")) ** 2 / (_PERIODS * pl.col(f"{flow}_variance"))
-    return (share.is_finite() & (share > (10 / _PERIODS).clip(0.5))).fill_null(False)
-
-
-def _labelled(names: list[str], flags: pl.DataFrame) -> pl.DataFrame:
+def _labelled(names: list[str], series: pl.DataFrame) -> pl.DataFrame:
     keys = [pl.col(key).cast(pl.String) for key in names] or [pl.lit("")]
     # Lengths keep ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
     folded = [key.str.strip_chars().str.to_lowercase() for key in keys]
-    return flags.with_columns(
+    return series.with_columns(
         label=pl.concat_str((key.fill_null("null") for key in keys), separator=" / "),
         folded=pl.concat_str(
             pl.format("{}:{}", key.str.len_bytes(), key).fill_null("-") for key in folded
@@ -169,17 +94,16 @@ def _labelled(names: list[str], flags: pl.DataFrame) -> pl.DataFrame:
     ).drop(names)
 
 
-def _examples(flags: pl.DataFrame) -> pl.DataFrame:
+def _examples(raised: pl.DataFrame) -> pl.DataFrame:
     """The largest few series of each code and cycle. The largest carries the sums of them all."""
-    similar = flags.filter(code="all").filter(pl.col("folded").is_duplicated())
     kind, place = ["code", "cycle"], pl.int_range(pl.len())
     sums = pl.col("series", "count", *FLOWS).sum()
     return (
-        pl.concat([flags, similar.with_columns(code=pl.lit("similar_keys"))])
+        raised
         # In single precision, so that equal series tie in whatever order they were added up.
         .with_columns(volume=pl.max_horizontal(FLOWS).cast(pl.Float32), series=pl.lit(1, pl.Int64))
         .sort(-pl.col("volume"), "label")
         .with_columns(pl.when(place == 0).then(sums).over(kind), place=place.over(kind))
         .filter(pl.col("place") < _EXAMPLES)
-        .drop("folded", "place")
+        .drop("place")
     )

@@ -2,87 +2,90 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
+from bullwhip_polars.analyses.check import shapes_of_sheet
+from bullwhip_polars.analyses.check.cycles import interval_fits
+from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
 
-_PERIOD, _SERIES = pl.col("period"), pl.col("series")
+Figures = dict[str, Ints | Floats]
+
+FEWEST_FOR_ARRAYS = 32
+"""The arrays are gone through period by period, which pays only for many series."""
 
 
-def shapes(panel: Panel, valued: Mapping[str, pl.Series]) -> pl.LazyFrame:
-    """The panel's summary, and beside it:
+def shapes(panel: Panel, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
+    """The panel's summary, and beside it these, which are 0 where there is no such thing:
 
-    - `first_active`, `last_active`, `active`: of the periods in which a flow is not zero.
-    - `intervals`: each `interval` between periods with orders, and how many `times` it occurs.
-    - Each flow's `_active` periods; its `_peak`, the total furthest from its mean, and `_peak_at`.
-    - Each flow's `_start` and `_end`, its longest `_gap`, `_gap_end`, and its `_next_gap`. These go
-      by position among the `valued` periods, in which the table has that flow, so that a holiday
-      is no gap in any series. The ends are positions that have a row.
+    - `active`, `first_active`, `last_active`: the periods in which either flow is not zero.
+    - Each flow's `_active` periods, and the `interval_fits` of those of orders.
+    - Each flow's `_peak` and `_peak_at`: a total that holds more of the variance than chance would
+      give, and its period. The total is NaN if there is none.
+    - Each flow's first and last row, `_start` and `_end`; its longest `_gap`, the `_gap_end` after
+      it, and the `_next_gap` in length. These go by position among the `valued` periods, in which
+      the table has that flow, so that a holiday is no gap in any series.
     """
-    cells = panel.cells.select("series", "period", *FLOWS).sort("series", "period").lazy()
-    active = pl.when(pl.any_horizontal(pl.col(FLOWS) != 0)).then("period")
-    figures = [
-        cells.group_by("series").agg(
-            (pl.col(FLOWS) != 0).sum().cast(pl.Int64).name.suffix("_active"),
-            first_active=active.min(),
-            last_active=active.max(),
-            active=active.count().cast(pl.Int64),
-        ),
-        _intervals(cells.filter(pl.col("orders") != 0)),
-    ]
+    size, series = max(panel.totals.keys.height, 1), panel.summary["series"].to_numpy()
+    periods = {flow: valued[flow].to_numpy() for flow in FLOWS}
+    bounds = {flow: _ordinary(panel.summary, flow, size) for flow in FLOWS}
+    if panel.sheet is None or size < FEWEST_FOR_ARRAYS:
+        figures, orders = _of_cells(panel.cells, size, periods, bounds)
+    else:
+        figures, orders = shapes_of_sheet.figures(panel.sheet, periods, bounds)
+    figures |= interval_fits(*orders, size, panel.options.calendar)
+    return panel.summary.hstack([pl.Series(name, each[series]) for name, each in figures.items()])
+
+
+def _ordinary(summary: pl.DataFrame, flow: str, size: int) -> Floats:
+    """The lowest and the highest total of each series that is no peak."""
+    periods, mean, variance = map(pl.col, ("periods", f"{flow}_mean", f"{flow}_variance"))
+    reach = pl.when(variance > 0).then(((periods / 2).clip(10) * variance).sqrt())
+    bounds = np.full((2, size), np.nan)
+    ends = summary.select(low=mean - reach, high=mean + reach)
+    bounds[:, summary["series"].to_numpy()] = ends.to_numpy().T
+    return bounds
+
+
+def _of_cells(
+    cells: pl.DataFrame, size: int, valued: Mapping[str, Ints], bounds: Mapping[str, Floats]
+) -> tuple[Figures, tuple[Ints, Ints]]:
+    """The figures, and the series and period of each order."""
+    series, period = cells["series"].to_numpy(), cells["period"].to_numpy()
+    nonzero = {flow: cells[flow].fill_null(0).to_numpy() != 0 for flow in FLOWS}
+    active = nonzero["demand"] | nonzero["orders"]
+    figures: Figures = {"active": np.bincount(series[active], minlength=size)}
+    figures["first_active"], figures["last_active"] = _ends(series[active], period[active], size)
     for flow in FLOWS:
-        rows = cells.drop_nulls(flow)
-        figures += [_peaks(rows, panel, flow), *_gaps(rows, valued[flow], flow)]
-    result = panel.summary.lazy()
-    for each in figures:
-        result = result.join(each, on="series", how="left")
-    return result.with_columns(pl.col("^.*_gap$").fill_null(0))
+        totals, (low, high) = cells[flow].to_numpy(), bounds[flow]
+        peaks = np.flatnonzero((totals < low[series]) | (totals > high[series]))
+        own: Figures = {"active": np.bincount(series[nonzero[flow]], minlength=size)}
+        own["peak"], own["peak_at"] = np.full(size, np.nan), np.zeros(size, np.int64)
+        own["peak"][series[peaks]], own["peak_at"][series[peaks]] = totals[peaks], period[peaks]
+        present = cells[flow].is_not_null().to_numpy()
+        own |= _gaps(series[present], valued[flow].searchsorted(period[present]), size)
+        figures |= {f"{flow}_{name}": each for name, each in own.items()}
+    return figures, (series[nonzero["orders"]], period[nonzero["orders"]])
 
 
-def _since_previous(value: pl.Expr) -> pl.Expr:
-    return pl.when(_SERIES.shift() == _SERIES).then(value.diff())
+def _ends(series: Ints, values: Ints, size: int) -> tuple[Ints, Ints]:
+    """The first and the last value of each series, whose rows are adjacent."""
+    first, last = np.zeros((2, size), np.int64)
+    opens, closes = np.diff(series, prepend=-1) > 0, np.diff(series, append=size) > 0
+    first[series[opens]], last[series[closes]] = values[opens], values[closes]
+    return first, last
 
 
-def _intervals(orders: pl.LazyFrame) -> pl.LazyFrame:
-    return (
-        orders.select("series", interval=_since_previous(_PERIOD))
-        .drop_nulls()
-        .group_by("series", "interval")
-        .agg(times=pl.len().cast(pl.Int64))
-        .group_by("series")
-        .agg(intervals=pl.struct("interval", "times"))
-    )
-
-
-def _peaks(rows: pl.LazyFrame, panel: Panel, flow: str) -> pl.LazyFrame:
-    means = panel.summary.lazy().select("series", mean=f"{flow}_mean")
-    furthest = (pl.col(flow) - pl.col("mean")).abs().fill_nan(0).arg_max()
-    return (
-        rows.join(means, on="series", maintain_order="left")
-        .group_by("series")
-        .agg(
-            pl.col(flow).get(furthest).alias(f"{flow}_peak"),
-            _PERIOD.get(furthest).alias(f"{flow}_peak_at"),
-        )
-    )
-
-
-def _gaps(rows: pl.LazyFrame, valued: pl.Series, flow: str) -> list[pl.LazyFrame]:
-    position, gap = pl.col("position"), pl.col("gap")
-    rows = rows.select("series", position=pl.lit(valued).search_sorted(_PERIOD).cast(pl.Int64))
-    ends = rows.group_by("series").agg(
-        position.min().alias(f"{flow}_start"), position.max().alias(f"{flow}_end")
-    )
-    longest = (
-        rows.with_columns(gap=_since_previous(position) - 1)
-        .filter(gap > 0)
-        .sort("gap", descending=True, maintain_order=True)
-        .group_by("series")
-        .agg(
-            gap.first().alias(f"{flow}_gap"),
-            position.first().alias(f"{flow}_gap_end"),
-            gap.slice(1, 1).sum().alias(f"{flow}_next_gap"),
-        )
-    )
-    return [ends, longest]
+def _gaps(series: Ints, position: Ints, size: int) -> Figures:
+    start, end = _ends(series, position, size)
+    gap = np.diff(position) - 1
+    real = np.flatnonzero((gap > 0) & (np.diff(series) == 0))
+    series, gap, after = series[real], gap[real], position[real + 1]
+    longest, second = np.zeros((2, size), np.int64)
+    np.maximum.at(longest, series, gap)
+    ties = gap == longest[series]
+    gap_end = _ends(series[ties], after[ties], size)[1]
+    np.maximum.at(second, series, gap * (after != gap_end[series]))
+    return {"start": start, "end": end, "gap": longest, "gap_end": gap_end, "next_gap": second}
