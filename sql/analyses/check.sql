@@ -39,7 +39,8 @@ _bw_daily AS (
 ),
 
 _bw_counted AS (
-    FROM _bw_rows('_bw_daily', every, origin, since, until, calendar := calendar) WHERE _bw_period IS NOT NULL
+    FROM _bw_rows('_bw_daily', every, origin, since, until, calendar := calendar)
+    WHERE _bw_period IS NOT NULL
 ),
 
 _bw_day_counts AS (
@@ -82,17 +83,27 @@ _bw_whole_cells AS (
 
 _bw_cells AS (FROM _bw_kept('_bw_whole_cells', span, missing)),
 
-_bw_extent AS MATERIALIZED (
-    SELECT
-        *,
-        last_period - first_period + 1 AS periods,
-        (SELECT count(*) > count(DISTINCT period) FROM _bw_day_counts) AS finer
+_bw_ends AS MATERIALIZED (
     FROM _bw_range('_bw_totals', every, origin, since, until, calendar := calendar)
 ),
 
-_bw_days AS MATERIALIZED (FROM _bw_dated_days('_bw_day_counts')),
+_bw_own_ends AS (FROM _bw_range('_bw_totals', every, origin, NULL, NULL, calendar := calendar)),
 
-_bw_kept_days AS (FROM _bw_days WHERE period IN (SELECT period FROM _bw_whole_cells)),
+_bw_bounds AS MATERIALIZED (
+    FROM _bw_period_bounds('_bw_day_counts', '_bw_ends', every, origin, calendar)
+),
+
+_bw_open_days AS MATERIALIZED (SELECT day FROM _bw_calendar_rows(calendar)),
+
+_bw_extent AS MATERIALIZED (
+    FROM _bw_check_extent('_bw_day_counts', '_bw_ends', '_bw_bounds', every, calendar)
+),
+
+_bw_days AS MATERIALIZED (
+    FROM _bw_dated_days('_bw_day_counts', '_bw_bounds', '_bw_open_days', calendar)
+),
+
+_bw_kept_days AS MATERIALIZED (FROM _bw_days WHERE period IN (SELECT period FROM _bw_whole_cells)),
 
 _bw_main_days AS (FROM _bw_kept_days WHERE main),
 
@@ -106,28 +117,30 @@ _bw_unskipped_series AS (FROM _bw_labelled_series('_bw_unskipped_cells', 'zero')
 _bw_flags AS (
     FROM _bw_balance_flags(if(missing = 'skip', '_bw_unskipped_series', '_bw_kept_series'))
     UNION ALL
-    FROM _bw_shape_flags('_bw_cells', '_bw_kept_series', every, missing)
+    FROM _bw_shape_flags('_bw_cells', '_bw_kept_series', '_bw_bounds', '_bw_extent', missing)
 ),
 
 _bw_flagged AS MATERIALIZED (FROM _bw_flagged_series('_bw_flags')),
 
-_bw_of_dates AS (FROM _bw_date_findings('_bw_days', every, missing)),
+_bw_of_dates AS (
+    FROM _bw_date_findings('_bw_days', '_bw_extent', '_bw_open_days', missing, calendar)
+),
 
 _bw_findings AS (
     FROM _bw_row_findings('_bw_days', '_bw_undated')
     UNION ALL BY NAME
     FROM _bw_of_dates
     UNION ALL BY NAME
-    FROM _bw_uneven_periods('_bw_kept_days', '_bw_extent', every, origin)
+    FROM _bw_uneven_periods('_bw_kept_days', '_bw_extent', calendar, per_day)
     UNION ALL BY NAME
-    FROM _bw_incomplete_periods('_bw_totals', '_bw_extent', every, origin, partial)
+    FROM _bw_incomplete_periods('_bw_own_ends', '_bw_extent', partial)
     UNION ALL BY NAME
-    FROM _bw_uneven_ranges('_bw_kept_days', '_bw_extent', every, origin) WHERE missing = 'zero'
+    FROM _bw_uneven_ranges('_bw_kept_days', '_bw_extent') WHERE missing = 'zero'
     UNION ALL BY NAME
-    FROM _bw_missing_stretch('_bw_main_days', '_bw_flagged', '_bw_extent', every, origin, missing)
+    FROM _bw_missing_stretch('_bw_main_days', '_bw_flagged', '_bw_bounds', '_bw_extent', missing)
     WHERE NOT EXISTS (FROM _bw_of_dates WHERE finding = 'dates_as_numbers')
     UNION ALL BY NAME
-    FROM _bw_series_findings('_bw_flagged', every, origin)
+    FROM _bw_series_findings('_bw_flagged', '_bw_bounds', '_bw_extent')
 )
 
 FROM _bw_in_words('_bw_findings');

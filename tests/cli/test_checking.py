@@ -39,3 +39,30 @@ def test_a_chain_gets_each_message_once(weeks, save, bullwhip):
     units, undated = bullwhip("echelons a.csv --flows a --flows b --flows c").err.splitlines()
     assert undated.startswith("warning: Rows with no date: 1.")
     assert "From b to c: 1." in units
+
+
+def test_a_negative_flow_gets_the_flag_that_turns_it(weeks, save, bullwhip):
+    rows = (line.replace(",", ",-", 1) for line in weeks.splitlines())
+    save("a.csv", "\n".join(["date,demand,orders", *rows]))
+    (warning,) = bullwhip("ratio a.csv --measure cv").err.splitlines()
+    assert "--negate demand" in warning
+    assert bullwhip("ratio a.csv --measure cv --negate demand") == bullwhip(
+        "ratio weeks.csv --measure cv"
+    )
+
+
+def test_a_trifle_is_a_note_after_the_warnings(weeks, save, bullwhip):
+    rows = weeks.replace("\n", ",A\n") + weeks.replace("\n", ",a\n") + "3,0.01,0,B\n"
+    save("a.csv", "date,demand,orders,sku\n" + rows)
+    warning, note = bullwhip("ratio a.csv --group-by sku").err.splitlines()
+    assert warning.startswith("warning: Series whose keys differ")
+    assert note.startswith("note: Under 1% of the data has demand with no orders")
+    listed = bullwhip("check a.csv --group-by sku --format csv").frame["finding"]
+    assert listed.to_list() == ["similar_keys", "no_orders", "short_series"]
+
+
+def test_keys_are_not_taken_for_keywords(weeks, save, bullwhip):
+    save("a.csv", "date,demand,orders,sku\n" + weeks.replace("\n", ",`every` {fix}\n"))
+    for command in ("ratio", "check --format csv"):
+        run = bullwhip(f"{command} a.csv --group-by sku --until 5")
+        assert "(`every` {fix})" in run.err + run.out

@@ -1,7 +1,8 @@
 """What would make a table's ratios misleading.
 
-`findings` gives records of facts, from the census of days (`rows`, `dates`, `stretches`) and from
-each series (`shapes`, `rules`, `series`). Words are put to them last (`wording`, `spelling`).
+`findings` gives records of facts: from the census of days (`rows`, `dates`, `periods`,
+`stretches`), and from each series (`shapes`, `rules`, `series`). Words are put to them last
+(`wording`, `spelling`).
 """
 
 from typing import Unpack
@@ -10,6 +11,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.check.dates import date_findings, dated_days
 from bullwhip_polars.analyses.check.finding import Finding
+from bullwhip_polars.analyses.check.periods import period_findings
 from bullwhip_polars.analyses.check.rows import row_findings
 from bullwhip_polars.analyses.check.series import flagged_series, series_findings
 from bullwhip_polars.analyses.check.spelling import Spelling
@@ -47,7 +49,11 @@ def findings(table: Table) -> list[Finding]:
     census = table.census()
     days = dated_days(census, table)
     flagged = flagged_series(table, valued_periods(days))
-    found = [*row_findings(census, table), *date_findings(days, table)]
+    found = [
+        *row_findings(census, table),
+        *date_findings(days, table),
+        *period_findings(days, table),
+    ]
     if not any(each.code == "dates_as_numbers" for each in found):
         found += missing_stretch(days, flagged, table)
     found += series_findings(flagged, table)

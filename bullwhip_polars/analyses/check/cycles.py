@@ -21,6 +21,14 @@ def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> 
     Also how many fit a cycle: `exact` multiples of the usual, since an order may be left out now
     and then; those of two days in the week, `weekly`; and the `monthly` ones.
     """
+    if calendar.text == "1d" and not calendar.always_open:
+        # A weekly order keeps its weekday, however many days of the week are open.
+        period = (
+            pl.DataFrame({"at": period})
+            .select(calendar.start_of(pl.col("at")))
+            .to_series()
+            .to_numpy()
+        )
     inside = np.diff(series) == 0
     interval = np.diff(period)[inside].clip(1, _LONGEST)
     base = int(interval.max(initial=0)) + 1
@@ -30,7 +38,7 @@ def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> 
     best = np.zeros(size, np.int64)
     np.maximum.at(best, series, times * base - interval)
     usual = -best % base
-    own, days = usual[series], interval * (calendar.days if calendar.dated else 0)
+    own, days = usual[series], interval * (calendar.days if _has_length(calendar) else 0)
     twice = (calendar.text == "1d") & (own >= 2) & (own <= 5)
     fits = {
         "intervals": True,
@@ -43,7 +51,7 @@ def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> 
 
 
 def order_cycle(calendar: Calendar) -> pl.Expr:
-    """Of `shapes`: an `every`, a number of periods if they have no dates, or null for no cycle."""
+    """Of `shapes`: an `every`, else a number of periods, or null for no cycle."""
     usual, intervals = pl.col("usual"), pl.col("intervals")
     best = pl.max_horizontal("exact", "weekly", "monthly")
     exact, weekly = pl.col("exact") == best, pl.col("weekly") == best
@@ -58,8 +66,14 @@ def order_cycle(calendar: Calendar) -> pl.Expr:
     ).then(pl.when(exact).then(_as_every(usual, calendar)).otherwise(looser))
 
 
+def _has_length(calendar: Calendar) -> bool:
+    """Whether a period is a number of calendar days or months, unlike five open days."""
+    text = calendar.text
+    return text is not None and (calendar.always_open or text == "1d" or not text.endswith("d"))
+
+
 def _as_every(periods: pl.Expr, calendar: Calendar) -> pl.Expr:
-    if not calendar.dated:
+    if not _has_length(calendar):
         return periods.cast(pl.String)
     if calendar.months:
         return pl.format("{}mo", periods * calendar.months)

@@ -26,11 +26,17 @@ def series_gaps(
     A series is `patchy` if it has other gaps, which are real zeros.
     """
     for flow in FLOWS:
-        gap, periods = pl.col(f"{flow}_gap"), pl.lit(valued[flow])
-        end = pl.when(gap > 0).then(f"{flow}_gap_end")
+        gap, has_rows = pl.col(f"{flow}_gap"), pl.col(f"{flow}_count") > 0
+        after = pl.when(gap > 0).then(f"{flow}_gap_end")
+        positions = {
+            "first": pl.when(has_rows).then(f"{flow}_start"),
+            "last": pl.when(has_rows).then(f"{flow}_end"),
+            "from": after - gap,
+            "to": after - 1,
+        }
         shapes = shapes.with_columns(
-            periods.gather(end - gap).alias(f"{flow}_from"),
-            periods.gather(end - 1).alias(f"{flow}_to"),
+            pl.lit(valued[flow]).gather(at).alias(f"{flow}_{name}")
+            for name, at in positions.items()
         )
     lacks = {
         f"{flow}_lacks": _lacks(flow, other, calendar).fill_null(False)
@@ -52,14 +58,13 @@ def _lacks(flow: str, other: str, calendar: Calendar) -> pl.Expr:
     mean, square = (own(name) * pl.col("periods") / rest for name in ("mean", "scale"))
     shortest = -(-LONG_DAYS // calendar.longest) if calendar.dated else LONG_PERIODS
     # A product that is out of season is neither sold nor ordered.
-    shared = pl.min_horizontal(own("to"), f"{other}_to") - pl.max_horizontal(
-        own("from"), f"{other}_from"
-    )
     length = own("to") - own("from") + 1
-    both_stop = (pl.col(f"{other}_count") == 0) | (
-        (pl.col(f"{other}_gap") > 0) & (2 * (shared + 1) >= length)
+    goes_on = (
+        (pl.col(f"{other}_first") < own("from"))
+        & (pl.col(f"{other}_last") > own("to"))
+        & (2 * (pl.col(f"{other}_to") - pl.col(f"{other}_from") + 1).fill_null(0) < length)
     )
-    off_season = both_stop & (length * calendar.longest > _OFF_SEASON_DAYS)
+    off_season = ~goes_on.fill_null(False) & (length * calendar.longest > _OFF_SEASON_DAYS)
     return (
         (count >= FEWEST_DATES)
         & (3 * count >= 2 * rest)

@@ -7,8 +7,8 @@ import polars as pl
 from bullwhip_polars.analyses.check.cycles import order_cycle
 from bullwhip_polars.analyses.check.gaps import series_gaps
 from bullwhip_polars.series.calendar import Calendar
-from bullwhip_polars.series.grouping import computed
 from bullwhip_polars.series.options import FLOWS
+from bullwhip_polars.unstable import computed
 
 _FEWEST_PERIODS = 12
 _UNIT_FACTOR = 3 + 1e-9

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from bullwhip_polars.analyses.check.dates import first_day_of, lower_median, share_of_periods
+from bullwhip_polars.analyses.check.dates import lower_median
 from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.check.gaps import FEWEST_DATES, LONG_DAYS, LONG_PERIODS
+from bullwhip_polars.analyses.check.periods import first_day_of, share_of_periods
 from bullwhip_polars.analyses.check.series import summed_up
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.table import Table
@@ -108,7 +109,10 @@ def _stretches(days: pl.DataFrame, flow: str, other: str, table: Table) -> list[
     start, end = calendar.start_of(pl.col("earlier") + 1), calendar.start_of(_PERIOD) - 1
     if calendar.dated and usual <= 7:
         weekdays, between = _usual_weekdays(dates["day"])
-        missed, shortest = between(_BEFORE, _DAY), pl.lit(min(weekdays + 1, LONG_DAYS))
+        # A closed day is not missed.
+        opened = (calendar.open_before(_DAY + 1) - calendar.open_before(_BEFORE + 1) - 1).clip(0)
+        missed = pl.min_horizontal(between(_BEFORE, _DAY), opened * min(weekdays, 5) // 5)
+        shortest = pl.lit(min(weekdays + 1, LONG_DAYS))
         # In a weekly table, one week that only the other flow has is enough.
         shortest -= (pl.col("others") == 1) & (weekdays == 1)
         cuts_first = between(_BEFORE, pl.min_horizontal(start, _DAY)) > 0
@@ -116,18 +120,24 @@ def _stretches(days: pl.DataFrame, flow: str, other: str, table: Table) -> list[
     else:
         missed = ((2 * (_DAY - _BEFORE) - usual) // (2 * usual)).clip(0)
         shortest = pl.lit(LONG_PERIODS if not calendar.dated else 1 if usual >= 28 else 2)
-        cuts_first = cuts_last = pl.lit(table.extent.finer)
-    gaps = gaps.with_columns(missed=missed, cuts_first=cuts_first, cuts_last=cuts_last)
+        cuts_first = cuts_last = pl.lit(True)
+    finer = table.extent.finer
+    gaps = gaps.with_columns(
+        missed=missed, cuts_first=cuts_first & finer, cuts_last=cuts_last & finer
+    )
 
     missed, cuts_first, cuts_last = map(pl.col, ("missed", "cuts_first", "cuts_last"))
     overall = (missed.sum() - missed) / (missed.sum() - missed + pl.len())
     # Sales that fade with the season are sparse on both sides of their longest gap.
     near = missed.rolling_sum(2 * _NEIGHBOURS + 1, center=True, min_samples=1) - missed
     empty = pl.max_horizontal(overall, near / (near + 2 * _NEIGHBOURS))
+    # Orders pause after a holiday, so days with sales and days without do not add up.
+    selling = pl.min_horizontal("others", missed) * (flow == "orders")
+    telling = pl.max_horizontal(selling, missed - selling)
     stretches = gaps.filter(
-        missed >= shortest,
+        telling >= shortest,
         overall <= 1 / 3,
-        pl.len() * empty**missed < _CHANCE,
+        pl.len() * empty**telling < _CHANCE,
         pl.int_range(pl.len()).is_between(1, pl.len() - 2),
     ).select(
         first_day=pl.when(cuts_first).then(_BEFORE + 1).otherwise(start),

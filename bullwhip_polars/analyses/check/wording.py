@@ -82,7 +82,7 @@ _TEXTS = {
     "uneven_periods": (
         "rows that fall unevenly into the periods",
         "Periods that hold more of a flow's dates than most",
-        "Rows about {gap} days apart do not fit periods of {every}, as in that of {example}.",
+        "Rows about {gap} days apart do not fit the periods, as in that of {example}.",
         "The calendar itself adds variance. Choose an `every` and an `origin` that the rows fit, "
         "or give your own periods as a table in `calendar` and set `per_day`.",
     ),
@@ -90,8 +90,8 @@ _TEXTS = {
         "weekdays with no data",
         "Weekdays that never have data",
         "No row falls on {names}, such as {example}.",
-        "They count as zeros in both flows, which pulls the ratio toward 1. Set {fix} or "
-        "`missing=skip`, or give the open days as a table in `calendar`.",
+        "They count as zeros in both flows, which pulls the ratio toward 1. Set {fix}. Or "
+        "give your own open days as a table in `calendar`, or set `missing=skip`.",
     ),
     "partial_periods": (
         "an incomplete first or last period",
@@ -181,21 +181,26 @@ _TEXTS = {
         "Their ratio is mostly chance. Choose a shorter `every`, or fewer `group_by` columns.",
     ),
 }
-_OTHER_ADVICE = {
-    ("partial_periods", "dropped"): (
-        "They are left out, as their low totals would pull the ratio toward 1. If they are in "
-        "fact whole, widen `since` and `until`, or set `partial=keep`."
-    ),
-    ("order_cycle", "in_periods"): (
-        "The ratio mostly measures the zeros between orders. To see what is amplified beyond "
-        "that, aggregate time in buckets of that length."
-    ),
+_VARIANTS = {
+    ("uneven_periods", "weeks"): {
+        "advice": "The calendar itself adds variance. For months of whole weeks, set {fix}.",
+    },
+    ("uneven_periods", "lengths"): {
+        "subject": "Periods that have far more open days than most",
+        "detail": "The first starts on {example}.",
+        "advice": "Both flows swing with the length, which pulls the ratio toward 1. Set {fix}.",
+    },
+    ("partial_periods", "dropped"): {
+        "advice": "They are left out, as their low totals would pull the ratio toward 1. If they "
+        "are in fact whole, widen `since` and `until`, or set `partial=keep`.",
+    },
+    ("order_cycle", "in_periods"): {
+        "advice": "The ratio mostly measures the zeros between orders. To see what is amplified "
+        "beyond that, aggregate time in buckets of that length.",
+    },
 }
 
 CODES = tuple(_TEXTS)
 WORDING = {(code, ""): Wording(*texts) for code, texts in _TEXTS.items()}
 """By code and variant."""
-WORDING |= {
-    (code, variant): WORDING[code, ""]._replace(advice=advice)
-    for (code, variant), advice in _OTHER_ADVICE.items()
-}
+WORDING |= {key: WORDING[key[0], ""]._replace(**texts) for key, texts in _VARIANTS.items()}

@@ -1,51 +1,13 @@
--- Findings about a table's dates.
-
--- The census with each day's `number`, the `gap` before it, the table's `usual_gap`, and whether
--- the day is in the `main` run of dates.
-CREATE OR REPLACE TEMP MACRO _bw_dated_days(census) AS TABLE
-WITH _bw_gaps AS (
-    SELECT
-        *,
-        coalesce(day - DATE '1970-01-01', period) AS number,
-        coalesce(day::VARCHAR, period::VARCHAR) AS shown,
-        number - lag(number) OVER (ORDER BY number ASC) AS gap
-    FROM query_table(census)
-    WHERE period IS NOT NULL
-),
-
-_bw_runs AS (
-    SELECT
-        *, count(*) FILTER (gap > greatest(1826, 20 * usual_gap)) OVER (ORDER BY number ASC) AS run
-    FROM _bw_gaps,
-        (SELECT if(count(gap) > 1, quantile_disc(gap, 0.5), 0) AS usual_gap FROM _bw_gaps)
-)
-
-SELECT *, rank() OVER (ORDER BY run_lines DESC, run ASC) = 1 AS main
-FROM (SELECT *, sum(lines) OVER (PARTITION BY run) AS run_lines FROM _bw_runs);
-
-CREATE OR REPLACE TEMP MACRO _bw_shown(number, every) AS
-    CASE WHEN every IS NULL THEN number::VARCHAR
-    ELSE (DATE '1970-01-01' + number::INTEGER)::VARCHAR END;
-
-CREATE OR REPLACE TEMP MACRO _bw_length_as_every(days) AS
-    if(days % 7 = 0, concat(days // 7, 'w'), concat(days, 'd'));
-
-CREATE OR REPLACE TEMP MACRO _bw_longest(every) AS
-    coalesce(_bw_units(every) * if(_bw_is_monthly(every), 31, 1), 1);
-
--- 0 for Monday.
-CREATE OR REPLACE TEMP MACRO _bw_weekday(number) AS (number % 7 + 10) % 7;
-
-CREATE OR REPLACE TEMP MACRO _bw_date_findings(days, every, missing) AS TABLE
-WITH _bw_overall AS (
+-- Findings about dates that are not what they seem, or not as frequent as the periods.
+CREATE OR REPLACE TEMP MACRO _bw_date_findings(days, extent, open_days, missing, calendar) AS TABLE
+WITH _bw_summary AS (
     SELECT
         sum(lines) AS all_lines,
         min(number) AS lowest,
         max(number) AS highest,
         any_value(usual_gap) AS usual,
         min(number - gap) FILTER (gap = usual_gap) AS before_usual,
-        every IS NOT NULL AND usual > _bw_longest(every) AS coarse,
-        round(usual / 30.44::DOUBLE)::BIGINT AS months,
+        quantile_disc(periods_on, 0.5) > 1 AS skips_periods,
         max(period) - min(period) + 1 AS spanned,
         spanned - count(DISTINCT period) AS empty_periods,
         sum(lines) FILTER (NOT main) AS strays,
@@ -57,17 +19,32 @@ WITH _bw_overall AS (
         count(*) >= 12 AND lowest >= 100 AND lowest // 100 < highest // 100 AND highest < 10000
         AND bool_and(number % 100 BETWEEN 1 AND 53) AS without_century,
         list(DISTINCT _bw_weekday(number)) AS weekdays
-    FROM query_table(days)
+    FROM (SELECT *, period - lag(period) OVER (ORDER BY number ASC) AS periods_on FROM query_table(days))
+),
+
+_bw_overall AS MATERIALIZED (
+    SELECT
+        *,
+        -- Closed days can put dates far apart that are in adjacent periods.
+        period_text IS NOT NULL AND usual > longest AND (always_open OR skips_periods) AS coarse,
+        round(usual / 30.44::DOUBLE)::BIGINT AS months
+    FROM _bw_summary, query_table(extent)
+),
+
+_bw_four_weeks AS (
+    SELECT number, _bw_weekday(number) AS weekday, NOT list_contains(weekdays, weekday) AS empty
+    FROM (SELECT unnest(range(lowest, lowest + 28)) AS number, weekdays, always_open FROM _bw_overall
+        WHERE period_text = '1d' AND missing = 'zero' AND NOT coarse AND highest - lowest >= 27)
+    WHERE always_open OR calendar::VARCHAR = 'weekdays' AND weekday < 5
+        OR number IN (SELECT day - DATE '1970-01-01' FROM query_table(open_days))
 ),
 
 _bw_unseen AS (
     SELECT
-        list(weekday ORDER BY weekday ASC) AS unseen,
-        string_agg(dayname(DATE '2024-01-01' + weekday::INTEGER), ' or ' ORDER BY weekday ASC) AS names,
-        min(lowest + (weekday - _bw_weekday(lowest) + 7) % 7) AS first_unseen
-    FROM _bw_overall, range(7) AS _bw_week(weekday)
-    WHERE every::VARCHAR = '1d' AND missing = 'zero' AND NOT coarse AND highest - lowest >= 27
-        AND NOT list_contains(weekdays, weekday)
+        list_sort(list(DISTINCT weekday) FILTER (empty)) AS unseen,
+        _bw_size(count(*) FILTER (empty), count(*), 'periods') AS unseen_size,
+        min(number) FILTER (empty) AS first_unseen
+    FROM _bw_four_weeks
 )
 
 SELECT
@@ -75,14 +52,14 @@ SELECT
     strays AS count,
     _bw_size(spanned - main_periods, spanned, 'periods') AS size,
     MAP {
-        'example': _bw_shown(first_stray, every),
-        'fix': _bw_set_range(_bw_shown(main_first, every), _bw_shown(main_last, every))
+        'example': _bw_shown(first_stray, dated),
+        'fix': _bw_set_range(_bw_shown(main_first, dated), _bw_shown(main_last, dated))
     } AS fields
 FROM _bw_overall
 UNION ALL
 SELECT 'dates_as_numbers', all_lines, _bw_size(1, 1, 'rows'), MAP {'example': lowest::VARCHAR}
 FROM _bw_overall
-WHERE every IS NULL
+WHERE NOT dated
     AND (
         lowest >= 190001 AND highest <= 210012
         OR lowest >= 19000101 AND highest <= 21001231
@@ -92,7 +69,7 @@ UNION ALL
 SELECT
     'coarse_dates', empty_periods, _bw_size(empty_periods, spanned, 'periods'),
     MAP {
-        'gap': usual::VARCHAR, 'every': every::VARCHAR, 'example': _bw_shown(before_usual, every),
+        'gap': usual::VARCHAR, 'every': period_text, 'example': _bw_shown(before_usual, dated),
         'fix': _bw_setting('every', if(
             usual <> 28 AND months > 0 AND abs(usual - 30.44::DOUBLE * months) < 2,
             concat(months, 'mo'), _bw_length_as_every(usual)
@@ -102,6 +79,12 @@ FROM _bw_overall
 WHERE coarse
 UNION ALL
 SELECT
-    'empty_weekdays', len(unseen), _bw_size(len(unseen), 7, 'periods'),
-    MAP {'names': names, 'example': _bw_shown(first_unseen, every), 'fix': _bw_setting('every', '1w')}
+    'empty_weekdays', len(unseen), unseen_size,
+    MAP {
+        'names': array_to_string(
+            list_transform(unseen, lambda _bw_w: dayname(DATE '2024-01-01' + _bw_w::INTEGER)), ' or '
+        ),
+        'example': _bw_shown(first_unseen, true),
+        'fix': if(unseen = [5, 6], _bw_setting('calendar', 'weekdays'), _bw_setting('every', '1w'))
+    }
 FROM _bw_unseen;

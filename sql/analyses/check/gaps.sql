@@ -19,6 +19,7 @@ _bw_top AS (
     SELECT
         id, flow,
         count(*) AS valued, min(place) AS first_place, max(place) AS last_place,
+        min(period) AS starts, max(period) AS ends,
         coalesce(max(pause), 0) AS gap,
         coalesce(max(pause, 2)[2], 0) AS next_gap,
         arg_min(place, (-pause, place)) FILTER (pause > 0) AS gap_end
@@ -36,7 +37,7 @@ LEFT JOIN _bw_places AS a ON a.flow = t.flow AND a.place = gap_end - gap
 LEFT JOIN _bw_places AS b ON b.flow = t.flow AND b.place = gap_end - 1;
 
 -- For each series the `stretch` that it lacks, if any, and whether it has other gaps: `patchy`.
-CREATE OR REPLACE TEMP MACRO _bw_series_gaps(cell_values, series, every) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_series_gaps(cell_values, series, extent) AS TABLE
 WITH _bw_gaps AS MATERIALIZED (FROM _bw_longest_gaps(cell_values)),
 
 _bw_figures AS (
@@ -46,9 +47,8 @@ _bw_figures AS (
         if(g.flow = 'demand', demand_moments.mean, orders_moments.mean) * periods / rest AS mean,
         if(g.flow = 'demand', demand_moments.scale, orders_moments.scale) * periods / rest AS square,
         g.gap_to - g.gap_from + 1 AS length,
-        o.id IS NULL OR o.gap > 0 AND 2 * (
-            least(g.gap_to, o.gap_to) - greatest(g.gap_from, o.gap_from) + 1
-        ) >= length AS both_stop
+        o.starts < g.gap_from AND o.ends > g.gap_to
+            AND 2 * coalesce(o.gap_to - o.gap_from + 1, 0) < length AS goes_on
     FROM _bw_gaps AS g
     JOIN query_table(series) AS s ON s.id = g.id
     LEFT JOIN _bw_gaps AS o ON o.id = g.id AND o.flow = if(g.flow = 'demand', 'orders', 'demand')
@@ -60,12 +60,12 @@ _bw_judged AS (
         coalesce(
             valued >= 12 AND 3 * valued >= 2 * rest
             AND gap_end - gap - 1 > first_place AND gap_end < last_place
-            AND gap >= if(every IS NULL, 3, ceil(5 / _bw_longest(every))) + 3 * next_gap
+            AND gap >= if(dated, ceil(5 / longest), 3) + 3 * next_gap
             AND isfinite(square) AND gap * mean * mean > 20 * (square - mean * mean)
-            AND NOT (both_stop AND length * _bw_longest(every) > 70),
+            AND (goes_on OR length * longest <= 70),
             false
         ) AS lacks
-    FROM _bw_figures
+    FROM _bw_figures, (SELECT dated, longest FROM query_table(extent))
 )
 
 SELECT

@@ -1,47 +1,69 @@
--- Findings about how dates fall into periods. `days` are those of the kept periods, and `extent`
--- is the table's _bw_range, with its number of `periods`.
+-- Findings about periods that hold more days or fewer than the rest. `days` are the kept periods'.
 
 CREATE OR REPLACE TEMP MACRO _bw_flow_days(days) AS TABLE
-SELECT 'demand' AS flow, number, period, orders_values > 0 AS shared
-FROM query_table(days) WHERE demand_values > 0
-UNION ALL
-SELECT 'orders', number, period, demand_values > 0 FROM query_table(days) WHERE orders_values > 0;
+FROM (
+    SELECT
+        number, period, opens, closes, length, opened,
+        unnest(['demand', 'orders']) AS flow,
+        unnest([demand_values, orders_values]) > 0 AS valued,
+        unnest([orders_values, demand_values]) > 0 AS shared
+    FROM query_table(days)
+)
+WHERE valued;
 
--- Regular rows, a week or more apart, of which some periods get more than their share.
-CREATE OR REPLACE TEMP MACRO _bw_uneven_periods(days, extent, every, origin) AS TABLE
+-- 1.15 is more than calendar months differ, and less than months of four and five weeks do.
+CREATE OR REPLACE TEMP MACRO _bw_uneven_periods(days, extent, calendar, per_day) AS TABLE
 WITH _bw_spaced AS (
     SELECT *, number - lag(number) OVER (PARTITION BY flow ORDER BY number ASC) AS gap
     FROM _bw_flow_days(days)
 ),
 
+-- Regular rows, a week or more apart, of which some periods get more than their share.
 _bw_regular AS (
     SELECT flow, usual_gap
     FROM (SELECT *, quantile_disc(gap, 0.5) OVER (PARTITION BY flow) AS usual_gap FROM _bw_spaced)
-    WHERE usual_gap BETWEEN 7 AND _bw_longest(every)
+    WHERE usual_gap BETWEEN 7 AND (SELECT longest FROM query_table(extent))
     GROUP BY flow, usual_gap
     HAVING count(gap) >= 5
         AND 5 * count(*) FILTER (10 * abs(gap::BIGINT - usual_gap) <= 3 * usual_gap) >= 4 * count(gap)
 ),
 
-_bw_crowded AS (
-    SELECT period, usual_gap
+_bw_uneven AS (
+    SELECT false AS longer, opens, usual_gap
     FROM _bw_spaced
     JOIN _bw_regular USING (flow)
-    GROUP BY flow, period, usual_gap
-    QUALIFY count(*) > quantile_disc(count(*), 0.5) OVER (PARTITION BY flow)
+    GROUP BY flow, opens, length, usual_gap
+    QUALIFY count(*) > quantile_disc(count(*), 0.5) OVER (PARTITION BY flow) AND (
+        per_day::VARCHAR <> 'true'
+        OR count(*) / length > 1.15 * quantile_disc(count(*) / length, 0.5) OVER (PARTITION BY flow)
+    )
+    UNION ALL
+    SELECT true, opens, 0
+    FROM query_table(days)
+    WHERE per_day::VARCHAR <> 'true'
+    GROUP BY opens, length
+    QUALIFY length > 1.15::DOUBLE * quantile_disc(length, 0.5) OVER ()
 )
 
 SELECT
     'uneven_periods' AS finding,
-    count(DISTINCT period) AS count,
-    _bw_size(count, any_value(periods), 'periods') AS size,
+    count,
+    _bw_size(count, periods, 'periods') AS size,
+    CASE WHEN longer THEN 'lengths' WHEN gap = 7 AND monthly AND calendar IS NULL THEN 'weeks' END
+        AS variant,
     MAP {
-        'gap': max(usual_gap)::VARCHAR, 'every': every::VARCHAR,
-        'example': _bw_date(min(period), every, origin)::VARCHAR
+        'gap': gap::VARCHAR, 'example': _bw_shown(first_opens, true),
+        'fix': if(longer, '', _bw_setting('calendar', '4-5-4') || ' and ') || '`per_day`'
     } AS fields
-FROM _bw_crowded, query_table(extent);
+FROM (
+    SELECT longer, count(DISTINCT opens) AS count, max(usual_gap) AS gap, min(opens) AS first_opens
+    FROM _bw_uneven
+    GROUP BY longer
+    ORDER BY longer DESC
+    LIMIT 1
+), query_table(extent);
 
-CREATE OR REPLACE TEMP MACRO _bw_incomplete_periods(totals, extent, every, origin, partial) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_incomplete_periods(own_ends, extent, partial) AS TABLE
 SELECT
     'partial_periods' AS finding,
     least(first_partial::INTEGER + last_partial::INTEGER, periods) AS count,
@@ -65,19 +87,15 @@ SELECT
         'first': own.first_day::VARCHAR, 'last': own.last_day::VARCHAR,
         'fix': _bw_set_range(own.first_day, own.last_day)
     } AS fields
-FROM _bw_range(totals, every, origin, NULL, NULL) AS own, query_table(extent) AS asked;
-
--- The number of a period's first day.
-CREATE OR REPLACE TEMP MACRO _bw_opening(period, every, origin) AS
-    CASE WHEN every IS NULL THEN period
-    ELSE _bw_first_day(period, _bw_calendar(every, origin)) - DATE '1970-01-01' END;
+FROM query_table(own_ends) AS own, query_table(extent) AS asked;
 
 -- Periods before a flow starts or after it ends, beyond the gaps that it has anyway.
-CREATE OR REPLACE TEMP MACRO _bw_uneven_ranges(days, extent, every, origin) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_uneven_ranges(days, extent) AS TABLE
 WITH _bw_flows AS (
     SELECT
-        min(period) AS starts,
-        max(period) AS ends,
+        min(opens) AS starts,
+        max(opens) AS ends,
+        max(closes) AS last_closes,
         greatest(max(pause), 0) AS lull,
         min(period) - min(min(period)) OVER () AS late,
         max(max(period)) OVER () - max(period) AS early
@@ -90,14 +108,15 @@ WITH _bw_flows AS (
 
 SELECT
     'uneven_ranges' AS finding,
-    sum(if(late > lull, late, 0) + if(early > lull, early, 0)) AS count,
-    _bw_size(count, any_value(periods), 'periods') AS size,
+    count,
+    _bw_size(count, periods, 'periods') AS size,
     MAP {
-        'first': _bw_date(max(starts), every, origin)::VARCHAR,
-        'last': _bw_date(min(ends), every, origin)::VARCHAR,
-        'fix': _bw_set_range(
-            _bw_date(max(starts), every, origin),
-            _bw_shown(_bw_opening(min(ends) + 1, every, origin) - 1, every)
-        )
+        'first': _bw_shown(starts, dated), 'last': _bw_shown(ends, dated),
+        'fix': _bw_set_range(_bw_shown(starts, dated), _bw_shown(last_closes, dated))
     } AS fields
-FROM _bw_flows, query_table(extent);
+FROM (
+    SELECT
+        sum(if(late > lull, late, 0) + if(early > lull, early, 0)) AS count,
+        max(starts) AS starts, min(ends) AS ends, min(last_closes) AS last_closes
+    FROM _bw_flows
+), query_table(extent);

@@ -61,7 +61,7 @@ CREATE OR REPLACE TEMP MACRO _bw_peak(flow, total, period) AS
     CASE WHEN total IS NOT NULL THEN {total: total, period: period, flow: flow} END;
 
 -- How each series runs over its kept periods.
-CREATE OR REPLACE TEMP MACRO _bw_shape_flags(cells, series, every, missing) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_shape_flags(cells, series, bounds, extent, missing) AS TABLE
 WITH _bw_cell_values AS MATERIALIZED (FROM _bw_values(cells, series)),
 
 _bw_extremes AS (
@@ -92,8 +92,8 @@ _bw_shapes AS (
         ) AS peak
     FROM query_table(series)
     JOIN _bw_extremes USING (id)
-    LEFT JOIN _bw_order_cycles('_bw_cell_values', every) USING (id)
-    LEFT JOIN _bw_series_gaps('_bw_cell_values', series, every) USING (id)
+    LEFT JOIN _bw_order_cycles('_bw_cell_values', bounds, extent) USING (id)
+    LEFT JOIN _bw_series_gaps('_bw_cell_values', series, extent) USING (id)
 )
 
 SELECT keyed, label, sold, ordered, all_sold, all_ordered, unnest([
@@ -151,16 +151,18 @@ SELECT
 FROM _bw_raised
 GROUP BY finding;
 
-CREATE OR REPLACE TEMP MACRO _bw_series_findings(flagged, every, origin) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_series_findings(flagged, bounds, extent) AS TABLE
 SELECT
     finding, count, size, keys,
-    if(finding = 'order_cycle' AND every IS NULL, 'in_periods', '') AS variant,
+    if(finding = 'order_cycle' AND step IS NULL, 'in_periods', '') AS variant,
     MAP {
-        'example': _bw_date(largest.opens, every, origin)::VARCHAR,
+        'example': _bw_shown(b.opens, dated),
         'value': largest.figure,
         'flows': largest.flow,
-        'cycle': if(every IS NULL, cycle || ' periods', cycle),
+        'cycle': if(step IS NULL, cycle || ' periods', cycle),
         'fix': _bw_setting('every', cycle)
     } AS fields
 FROM query_table(flagged)
+CROSS JOIN query_table(extent)
+LEFT JOIN query_table(bounds) AS b ON b.period = largest.opens
 WHERE finding NOT IN ('missing_stretch', 'patchy');

@@ -33,13 +33,21 @@ FROM (VALUES
         || '{every}. Zeros that never happened swamp the ratio. Set {fix}.'),
     (10, 'uneven_periods', '',
         'Periods that hold more of a flow''s dates than most',
-        'Rows about {gap} days apart do not fit periods of {every}, as in that of {example}. '
-        || 'The calendar itself adds variance. Choose an `every` and an `origin` that the rows '
-        || 'fit, or give your own periods as a table in `calendar` and set `per_day`.'),
+        'Rows about {gap} days apart do not fit the periods, as in that of {example}. The '
+        || 'calendar itself adds variance. Choose an `every` and an `origin` that the rows fit, '
+        || 'or give your own periods as a table in `calendar` and set `per_day`.'),
+    (10, 'uneven_periods', 'lengths',
+        'Periods that have far more open days than most',
+        'The first starts on {example}. Both flows swing with the length, which pulls the '
+        || 'ratio toward 1. Set {fix}.'),
+    (10, 'uneven_periods', 'weeks',
+        'Periods that hold more of a flow''s dates than most',
+        'Rows about {gap} days apart do not fit the periods, as in that of {example}. The '
+        || 'calendar itself adds variance. For months of whole weeks, set {fix}.'),
     (11, 'empty_weekdays', '', 'Weekdays that never have data',
         'No row falls on {names}, such as {example}. They count as zeros in both flows, which'
-        || ' pulls the ratio toward 1. Set {fix} or `missing=skip`, or give the open days as a '
-        || 'table in `calendar`.'),
+        || ' pulls the ratio toward 1. Set {fix}. Or give your own open days as a table in '
+        || '`calendar`, or set `missing=skip`.'),
     (12, 'partial_periods', '',
         'Periods that the range {first} to {last} covers only in part',
         'They are kept, and their low totals pull the ratio toward 1. Set {fix}.'),
