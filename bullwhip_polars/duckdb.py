@@ -65,6 +65,7 @@ _FILES = (
     "analyses/tradeoff",
     "analyses/check/wording",
     "analyses/check/spelling",
+    "analyses/check/days",
     "analyses/check/rows",
     "analyses/check/dates",
     "analyses/check/periods",
