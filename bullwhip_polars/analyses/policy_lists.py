@@ -21,15 +21,15 @@ _METHODS: dict[str, Callable[..., Any]] = {"replay": replay, "tradeoff": tradeof
 _NO_ROWS = pl.LazyFrame(schema=dict.fromkeys(["date", "demand", "orders"], pl.Int64))
 
 
-def _problem(calls: pa.ChunkedArray) -> pa.Array:
+def _problem(text: str) -> str:
     """What is wrong with a call, before any row is read; empty text if nothing is."""
-    call, problem = json.loads(calls[0].as_py()), ""
+    call = json.loads(text)
     try:
         columns = _columns(call, filter(None, call["group_by"]))
         _METHODS[call["method"]](_NO_ROWS, **call["settings"] | dict.fromkeys(columns, 1))
     except BullwhipError as error:
-        problem = str(error).replace("`", "")
-    return pa.array([problem] * len(calls))
+        return str(error).replace("`", "")
+    return ""
 
 
 def _figures(
@@ -87,11 +87,13 @@ def _terms(call: dict[str, Any], keys: pa.ChunkedArray) -> dict[str, Any]:
 
 
 FUNCTIONS = {
-    "_bw_numpy_bad_policy": (_problem, ["VARCHAR"], "VARCHAR"),
+    # DuckDB 1.4 frees the text of an Arrow result too early when it folds a constant.
+    "_bw_numpy_bad_policy": (_problem, ["VARCHAR"], "VARCHAR", "native"),
     "_bw_numpy_replayed": (
         _figures,
         ["VARCHAR", "VARCHAR", "DOUBLE[]", "DOUBLE[]"],
         "STRUCT(problem VARCHAR, figures DOUBLE[][])",
+        "arrow",
     ),
 }
-"""Each function by its name in SQL, with the types that it takes and gives."""
+"""Each function by its name in SQL, with the types that it takes and gives, and how."""
