@@ -170,8 +170,8 @@ def _add_kernels(connection: DuckDBPyConnection, suffix: str) -> None:
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_causes", split_ratios, ["BIGINT[]", "DOUBLE[][]"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
-    for name, (function, takes, gives) in policy_lists.FUNCTIONS.items():
-        create(name, function, takes, gives, type="arrow")
+    for name, (function, takes, gives, kind) in policy_lists.FUNCTIONS.items():
+        create(name, function, takes, gives, type=kind)
 
 
 def _stl(series: pa.ChunkedArray, season: pa.ChunkedArray) -> pa.Array:
