@@ -14,9 +14,9 @@ RELEASE := 6f56caf
 
 demo: $(VENV)/.has-report
 	$(BIN)/bullwhip demo --output bullwhip-demo
-	$(BIN)/bullwhip report bullwhip-demo/sales.parquet bullwhip-demo/orders.parquet \
-		--levels category --levels sku --title "A simulated retailer" \
-		--output bullwhip-demo/report.html
+	$(BIN)/bullwhip report bullwhip-demo/habits_sales.parquet bullwhip-demo/habits_orders.parquet \
+		--levels category --levels sku --drivers price --lead-time 2w \
+		--title "A simulated retailer" --output bullwhip-demo/report.html
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release

@@ -17,13 +17,15 @@ _WEEK = 7
 
 def demo(
     output: Annotated[
-        Path | None, flag("Also write sales.parquet and orders.parquet in this folder.", "DIR")
+        Path | None, flag("Also write the simulated sales and orders in this folder.", "DIR")
     ] = None,
 ) -> None:
     """Explain the ratio on a simulated retailer."""
     sales, orders = bw.simulate()
     if output is not None:
-        _save(output, sales=sales, orders=orders)
+        habits = bw.simulate(habits=True)
+        plain = {"sales": sales, "orders": orders}
+        _save(output, **plain, habits_sales=habits.sales, habits_orders=habits.orders)
     flows = bw.with_orders(sales, orders, keys=["store", "category", "sku"])
     opening = results.paragraph(
         f"This data is simulated: {sales['store'].n_unique()} stores sell "
@@ -32,21 +34,29 @@ def demo(
         "variance of sales. Above 1, ordering amplifies demand; below 1, it smooths it."
     )
     folder = output or Path("demo")
-    files = (shlex.quote(str(folder / f"{name}.parquet")) for name in ("sales", "orders"))
+    files, with_habits = (
+        shlex.join(str(folder / f"{prefix}{name}.parquet") for name in ("sales", "orders"))
+        for prefix in ("", "habits_")
+    )
     steps = [] if output else [f"bullwhip demo --output {folder}"]
-    steps.append(messages.printable(f"bullwhip ratio {' '.join(files)} --every 1w"))
-    closing = "To try it yourself:\n" + "\n".join(f"  {step}" for step in steps)
+    steps.append(f"bullwhip ratio {files} --every 1w")
+    steps.append(f"bullwhip report {with_habits} --product sku --drivers price --lead-time 2w")
+    invitation = results.paragraph(
+        "To try it yourself, and then to ask why, where, since when and what would help, of the "
+        "same stores with a different ordering habit in each category:"
+    )
+    closing = "\n".join([invitation, *(f"  {messages.printable(step)}" for step in steps)])
     results.echo(
-        "\n\n".join([opening, *_clock(flows), *_products(flows), *_season(flows), closing])
+        "\n\n".join([opening, *_period(flows), *_products(flows), *_season(flows), closing])
     )
 
 
-def _clock(flows: pl.DataFrame) -> list[str]:
+def _period(flows: pl.DataFrame) -> list[str]:
     rows = bw.time_aggregation(flows, ["1d", "1w", "4w"], every="1d")
     day, week, _ = rows.iter_rows(named=True)
     text = (
-        f"1. The clock. All stores together have a ratio of {_verdict(day['ratio_aggregated'])} by "
-        f"day, and {_verdict(week['ratio_aggregated'])} by week. Swings inside the week are "
+        f"1. The period. All stores together have a ratio of {_verdict(day['ratio_aggregated'])} "
+        f"by day, and {_verdict(week['ratio_aggregated'])} by week. Swings inside the week are "
         f"{week['demand_within'] / week['demand_variance']:.0%} of the variance of daily sales, "
         f"with a ratio of {week['ratio_within']:.2f}, and weekly totals hide them."
     )
@@ -116,7 +126,7 @@ def _save(folder: Path, **frames: pl.DataFrame) -> None:
             raise BullwhipError(f"{path} exists and holds other data. Choose another `output`.")
     for path, frame in paths.items():
         write(frame, path)
-    messages.note(f"Wrote {' and '.join(map(str, paths))}.")
+    messages.note(f"Wrote {', '.join(map(str, paths))}.")
 
 
 def _holds(path: Path, frame: pl.DataFrame) -> bool:

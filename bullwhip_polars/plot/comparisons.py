@@ -15,6 +15,7 @@ from bullwhip_polars.plot.style import Drawing
 _CONTRIBUTIONS = {
     "contribution": "Contribution to the products' weighted ratio",
     "aggregated_contribution": "Contribution to the ratio of the total",
+    "difference": "Variance added: that of orders less that of demand",
 }
 _ADJUSTMENT = {"Raw": style.GREY, "Seasonally adjusted": style.TEAL}
 _MOST_LINES = 50
@@ -26,7 +27,7 @@ def product_contributions(
     result: Result,
     *,
     top: int = 15,
-    by: Literal["contribution", "aggregated_contribution"] = "contribution",
+    by: Literal["contribution", "aggregated_contribution", "difference"] = "contribution",
 ) -> Drawing:
     """The products that contribute most to the ratio, ranked.
 
@@ -37,12 +38,20 @@ def product_contributions(
     top
         How many products to draw. If there are more, the title says so.
     by
-        The column to rank and draw. A negative contribution ranks by its size.
+        What to rank and draw. "difference" is the variance that a product adds, orders' less
+        demand's, as the report ranks them: those that smooth come last. The other two are columns
+        of the result, in which size counts even without amplification; a negative contribution
+        ranks by its size.
     """
     top = whole_number(top, "top", least=1)
     one_of(by, "by", list(_CONTRIBUTIONS))
-    every, keys = checked(result, "product_contributions", ["demand_variance", "ratio", by])
-    ranked = every.sort(pl.col(by).abs(), descending=True, nulls_last=True, maintain_order=True)
+    added = by == "difference"
+    columns = ["demand_variance", "ratio", "orders_variance" if added else by]
+    every, keys = checked(result, "product_contributions", columns)
+    if added:
+        every = every.with_columns(difference=pl.col("orders_variance") - pl.col("demand_variance"))
+    size = pl.col(by) if added else pl.col(by).abs()
+    ranked = every.sort(size, descending=True, nulls_last=True, maintain_order=True)
     rows = labelled(ranked.head(top), keys)
     table = rows.table.with_row_index("rank")
     bars = (
@@ -54,7 +63,9 @@ def product_contributions(
             y=alt.Y("series:N", title=None, sort=style.in_order("rank")),
             tooltip=[
                 alt.Tooltip("series:N", title="product"),
-                alt.Tooltip(f"{by}:Q", title="contribution", format=style.RATIO),
+                alt.Tooltip(
+                    f"{by}:Q", title="added" if added else "contribution", format=style.RATIO
+                ),
                 alt.Tooltip("ratio:Q", title="own ratio", format=style.RATIO),
             ],
         )

@@ -39,18 +39,26 @@ def ratio_axis(*ratios: pl.Series) -> dict[str, Any]:
     """A scale that holds 1, logarithmic if the ratios are far apart and none is 0."""
     values = [1.0, *(value for series in ratios for value in series.drop_nulls())]
     low, high = min(values), max(values)
-    if low <= 0 or high < _LOG_SPREAD * low:
+    if not needs_log(low, high):
         scale = alt.Scale(zero=False, padding=16, nice=False)
         return {"scale": scale, "axis": alt.Axis(tickCount=6), "title": "Bullwhip ratio"}
     low, high = low / 1.25, high * 1.25
-    powers = range(floor(log10(low)), ceil(log10(high)))
-    steps, stride = (1, 2, 5) if len(powers) < 5 else (1,), 1 + len(powers) // 8
-    ticks = [step * 10.0**power for power in powers if power % stride == 0 for step in steps]
     return {
         "scale": alt.Scale(type="log", domain=[low, high], nice=False),
-        "axis": alt.Axis(values=[tick for tick in ticks if low <= tick <= high], format=RATIO),
+        "axis": alt.Axis(values=log_ticks(low, high), format=RATIO),
         "title": "Bullwhip ratio (log scale)",
     }
+
+
+def needs_log(low: float, high: float) -> bool:
+    return low > 0 and high >= _LOG_SPREAD * low
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    powers = range(floor(log10(low)), ceil(log10(high)))
+    steps, stride = (1, 2, 5) if len(powers) < 5 else (1,), 1 + len(powers) // 8
+    ticks = (step * 10.0**power for power in powers if power % stride == 0 for step in steps)
+    return [tick for tick in ticks if low <= tick <= high]
 
 
 def parity(channel: str) -> alt.Chart:

@@ -1,22 +1,23 @@
-"""The HTML report.
+"""The report.
 
-The way through: `source` reads the rows into period totals, `study` settles what to ask of them
-with the help of `choices`, each of `sections` answers one question in `words` and `blocks`, and
-`page` writes them out.
+The way through: a `request` is checked; `study` reads the rows once and settles the facts; each of
+`answers` and `sections` puts one question into `words`, `blocks` and `charts`; and `page` or
+`workbook` writes them out.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Unpack
+from typing import Any, Unpack
 
 import polars as pl
 
+from bullwhip_polars.analyses.check.spelling import Spelling
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.atomic import check_target, replacing
-from bullwhip_polars.plot.extra import require
-from bullwhip_polars.series.options import Keywords, Names
+from bullwhip_polars.execution.bounded import bounded
+from bullwhip_polars.execution.running import schema_of
+from bullwhip_polars.files.sources.redaction import redacted
+from bullwhip_polars.series.options import FLOWS, Keywords, Names
 
 
 def report(
@@ -28,46 +29,73 @@ def report(
     season: int | None = None,
     buckets: int | str | Sequence[int | str] | None = None,
     title: str | None = None,
+    drivers: Names = (),
+    lead_time: int | str | None = None,
+    source: str | None = None,
     **keywords: Unpack[Keywords],
 ) -> Path:
-    """Write findings and charts as one HTML file that works offline. Needs the `report` extra.
+    """Say whether there is a bullwhip, why, where, since when, and what would help.
 
     Parameters
     ----------
     frame
         The rows; for large data, a LazyFrame.
     output
-        The file to write. It is replaced whole or not at all.
+        The file to write, whole or not at all: an HTML page that works offline, which needs the
+        `report` extra, or a workbook if it ends in .xlsx, which needs the `excel` extra.
     product
-        The column or columns that tell products apart, for a section on which drive the ratio.
+        The column or columns that tell products apart. The verdict is then their weighted ratio,
+        and they are ranked by the variance that they add.
     levels
         A hierarchy's columns, from the widest to the narrowest, for the ratio at each level.
     season, buckets
-        As for `seasonality` and `time_aggregation`. By default they follow the data's grain.
+        As for `seasonality` and `time_aggregation`. By default they follow the data's dates.
     title
-        The page's heading.
+        The heading.
+    drivers
+        As for `causes`: columns such as a price, which orders may answer.
+    lead_time
+        The time from an order to its receipt, to set the real orders beside other policies: a
+        length such as "2w", a number of the verdict's periods, or a column of such numbers.
+    source
+        What to call the data, such as the name of its file or table.
     **keywords
-        How rows become series, as for `ratio`, but `every` defaults to the data's own grain.
-        The report is about all rows added together; `group_by` adds a section on each group.
+        How rows become series, as for `ratio`, but `every` defaults to the period in which orders
+        are placed. Without `product`, the groups of `group_by` are counted and ranked.
 
     Returns
     -------
     The path of the file.
     """
-    if not isinstance(output, str | os.PathLike):
-        raise BullwhipError(f"`output` is {output!r}. Give the path of the HTML file to write.")
-    if not isinstance(title, str | None):
-        raise BullwhipError(f"`title` is {title!r}. Use text.")
-    check_target(output)
-    for library in ("altair", "jinja2", "vl_convert"):
-        require(library)
-    from bullwhip_polars.reporting import page, sections
-    from bullwhip_polars.reporting.study import Request, prepare
+    from bullwhip_polars.reporting.request import Origin, Request
+    from bullwhip_polars.reporting.writing import check_output, write
 
-    request = Request.checked(frame, product, levels, season, buckets, keywords)
-    with TemporaryDirectory(prefix="bullwhip-") as folder:
-        study = prepare(frame, request, Path(folder))
-        html = page.render(title or "Bullwhip report", sections.scope(study), sections.write(study))
-    with replacing(output) as temporary:
-        temporary.write_text(html, encoding="utf-8", errors="replace", newline="\n")
+    if not isinstance(source, str | None):
+        raise BullwhipError(f"`source` is {source!r}. Use text.")
+    check_output(output)
+    own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
+    given: dict[str, Any] = {**own, "drivers": drivers, "lead_time": lead_time, **keywords}
+    request = Request.checked(schema_of(frame), title=title, **given)
+
+    name = source and redacted(source)
+    columns = {flow: given.get(flow) for flow in FLOWS}
+    words = {flow: word if isinstance(word, str) else flow for flow, word in columns.items()}
+    call = _call(Path(output), given | {"title": title, "source": name})
+    origin = Origin([name or "a Polars table"], words, call, Spelling())
+    with bounded(frame, census=True) as engine:
+        write(engine, request, origin, Path(output))
     return Path(output)
+
+
+def _call(output: Path, given: Mapping[str, Any]) -> str:
+    """The call as code. A name stands in for each table and expression, which have no text."""
+
+    def code(name: str, value: object) -> str:
+        return name if isinstance(value, pl.Expr | pl.DataFrame | pl.LazyFrame) else repr(value)
+
+    def is_set(name: str, value: object) -> bool:
+        return name == "date" or not (value is None or (isinstance(value, tuple) and not value))
+
+    settings = (f"{name}={code(name, each)}" for name, each in given.items() if is_set(name, each))
+    file = "report.xlsx" if output.suffix.lower() == ".xlsx" else "report.html"
+    return f"bw.report({', '.join(['frame', repr(file), *settings])})"

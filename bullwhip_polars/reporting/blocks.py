@@ -1,9 +1,11 @@
-"""What a page is made of. All text is plain: only `page` knows HTML."""
+"""What a report is made of. All text is plain: only `page` knows HTML."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from bullwhip_polars.plot.style import Drawing
+import polars as pl
+
+from bullwhip_polars.reporting.charts import Plot, Rows
 
 
 @dataclass(frozen=True)
@@ -15,16 +17,16 @@ class Finding:
     label: str = ""
     cautions: Sequence[str] = ()
 
+    @property
+    def text(self) -> str:
+        return " ".join([self.lead, *self.sentences, *self.cautions])
+
 
 @dataclass(frozen=True)
 class Figure:
     title: str
     caption: str
-    chart: Drawing
-    half: bool = False
-    """Whether it shares its row with another."""
-    stretch: bool = True
-    """Whether it fills the width that it is given."""
+    chart: Rows | Plot
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,8 @@ class Grid:
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    prose: bool = False
-    """Whether the cells after the first hold sentences, rather than numbers."""
+    prose: int = 0
+    """How many of the last columns hold words, rather than numbers."""
 
 
 @dataclass(frozen=True)
@@ -42,4 +44,20 @@ class Section:
     name: str
     title: str
     finding: Finding | None
-    blocks: Sequence[Figure | Grid] = field(default_factory=list)
+    blocks: Sequence[Figure | Grid] = ()
+    aside: Rows | None = None
+    """A small chart to stand beside the finding, on the first screen."""
+    sheets: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    """The whole tables, for the workbook."""
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    scope: str
+    warnings: Sequence[Finding]
+    """What could overturn the verdict."""
+    answers: Sequence[Section]
+    next_step: str
+    sections: Sequence[Section]
+    call: str

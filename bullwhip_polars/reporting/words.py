@@ -20,17 +20,17 @@ class Span(NamedTuple):
 
     @classmethod
     def of_period(cls, calendar: Calendar) -> Self:
-        return cls._parse(calendar.text) if calendar.text else cls(1, "period")
+        return cls.parse(calendar.text) if calendar.text else cls(1, "period")
 
     @classmethod
     def of_bucket(cls, label: str, calendar: Calendar) -> Self:
         if not label.isdigit():
-            return cls._parse(label)
+            return cls.parse(label)
         size, unit = cls.of_period(calendar)
         return cls(size * int(label), unit)
 
     @classmethod
-    def _parse(cls, text: str) -> Self:
+    def parse(cls, text: str) -> Self:
         unit = text.lstrip(_DIGITS)
         return cls(int(text.removesuffix(unit)), _UNITS[unit])
 
@@ -81,6 +81,18 @@ def listed(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def name(text: str) -> str:
+    return shortened(text, 40)
+
+
+def opening(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def verb(how_many: int, plural: str) -> str:
+    return plural + "s" * (how_many == 1)
+
+
 def quoted(name: str) -> str:
     return f"“{name}”"
 
@@ -89,7 +101,15 @@ def columns(names: Sequence[str]) -> str:
     return shortened(" / ".join(names), 120)
 
 
-def when(date: dt.date | int, calendar: Calendar) -> str:
+def day(text: str) -> str:
+    """A date or a period's number, as a finding of the check holds it."""
+    try:
+        return when(int(text) if text.lstrip("-").isdigit() else dt.date.fromisoformat(text))
+    except ValueError:
+        return text
+
+
+def when(date: dt.date | int, calendar: Calendar = Calendar()) -> str:  # noqa: B008
     if isinstance(date, int):
         return f"period {date}"
     return f"{'' if calendar.months and date.day == 1 else f'{date.day} '}{date:%b} {date.year}"

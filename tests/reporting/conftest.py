@@ -1,9 +1,11 @@
 import html
 import re
+import shlex
 
 import pytest
 
 import bullwhip_polars as bw
+from bullwhip_polars.cli import main
 
 
 class Page:
@@ -14,6 +16,14 @@ class Page:
     def finding(self, name):
         return self._text("article", f"finding-{name}")
 
+    @property
+    def warnings(self):
+        return self._text("aside", "warnings")
+
+    @property
+    def scope(self):
+        return self._text("header", "scope")
+
     def section(self, name):
         return self._text("section", name)
 
@@ -22,7 +32,7 @@ class Page:
         found = re.search(f'<{tag} id="{name}".*?</{tag}>', self.source, re.DOTALL)
         if not found:
             return None
-        text = re.sub("<script.*?</script>|<[^>]*>", " ", found[0], flags=re.DOTALL)
+        text = re.sub("<[^>]*>", " ", re.sub("</?code>", "", found[0]))
         return " ".join(html.unescape(text).split())
 
 
@@ -31,6 +41,24 @@ def report(tmp_path):
     return lambda frame, **keywords: Page(bw.report(frame, tmp_path / "report.html", **keywords))
 
 
+@pytest.fixture
+def command(tmp_path, monkeypatch):
+    """Runs `bullwhip report` in a folder."""
+
+    def run(folder, line):
+        monkeypatch.chdir(folder)
+        assert main(["report", *shlex.split(line), "--output", str(tmp_path / "report.html")]) == 0
+        return Page(tmp_path / "report.html")
+
+    return run
+
+
 @pytest.fixture(scope="session")
 def retailer():
     return bw.with_orders(*bw.simulate(days=182), keys=["store", "category", "sku"])
+
+
+@pytest.fixture(scope="session")
+def habits():
+    tables = bw.simulate(stores=2, skus=8, days=364, habits=True)
+    return bw.with_orders(*tables, keys=["store", "category", "sku"], keep=["price"])

@@ -19,7 +19,7 @@ HOSTILE = [
     "constructor",
     "__proto__",
 ]
-MARKS = ".role-mark path, .role-mark line"
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a report, and fails the test if the page complains or asks for anything."""
-    tab = browser.new_page(offline=True, timezone_id="America/Los_Angeles")
+    tab = browser.new_page(offline=True, viewport=LAPTOP)
     errors, requests, opened = [], [], []
     tab.on("console", lambda message: message.type == "error" and errors.append(message.text))
     tab.on("pageerror", errors.append)
@@ -47,7 +47,6 @@ def visit(browser):
     def open_page(page):
         opened.append(page.path.as_uri())
         tab.goto(opened[-1])
-        tab.locator(".chart:not(.drawn)").first.wait_for(state="detached")
         return tab
 
     yield open_page
@@ -56,41 +55,67 @@ def visit(browser):
     assert requests == opened
 
 
-def test_every_chart_is_drawn(visit, report, retailer):
-    tab = visit(report(retailer, levels=["category", "sku"], group_by="store"))
-    charts = tab.locator(".chart").all()
-    assert len(charts) == 9
+@pytest.fixture
+def everything(visit, report, habits):
+    asked = {"levels": ["category", "sku"], "drivers": "price", "lead_time": 2}
+    return visit(report(habits, group_by="store", **asked))
+
+
+def bottom(tab, selector):
+    box = tab.locator(selector).bounding_box()
+    return box["y"] + box["height"]
+
+
+def test_the_answers_fit_the_first_screen_and_every_chart_is_drawn(everything):
+    assert everything.locator("#answers article").count() == 6
+    assert bottom(everything, "#answers") < LAPTOP["height"]
+    charts = everything.locator(".chart").all()
+    assert len(charts) == 15
     for chart in charts:
-        assert chart.locator(MARKS).count() >= 2
-        assert 250 < chart.locator("svg").bounding_box()["width"] <= chart.bounding_box()["width"]
-    # West of Greenwich, a date read as local time would fall in December.
-    assert "Jan 2024" in charts[0].text_content()
+        box, marks = chart.bounding_box(), chart.locator(".mark").all()
+        assert box["width"] > 250
+        assert marks
+        for mark in (each.bounding_box() for each in marks[:3]):
+            assert (
+                box["x"] - 20
+                < mark["x"]
+                <= mark["x"] + mark["width"]
+                < box["x"] + box["width"] + 20
+            )
+
+
+def test_a_phone_needs_no_scrolling_sideways(everything):
+    everything.set_viewport_size(PHONE)
+    assert everything.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert bottom(everything, "#finding-verdict") < PHONE["height"]
+
+
+def test_the_answers_fit_one_printed_page(everything):
+    a4 = {"width": 688, "height": 1016}
+    everything.set_viewport_size(a4)
+    everything.emulate_media(media="print")
+    assert bottom(everything, "#answers") < a4["height"]
+    assert everything.evaluate("document.documentElement.scrollWidth") <= a4["width"]
 
 
 def test_charts_with_null_and_zero_ratios_are_drawn(visit, report, retailer):
     rows = retailer.with_columns(orders=0.0, demand=pl.col("demand") * (pl.col("store") > 1))
     tab = visit(report(rows, product="sku", group_by="store", buckets=["1w", "1y"]))
-    assert tab.locator(".chart.drawn svg").count() == 9
+    assert tab.locator(".chart:has(.mark)").count() == tab.locator(".chart").count() == 9
 
 
 def test_hostile_text_stays_text(visit, report, retailer):
     name, title = "<b>a.b[0]</b>", "</title>" + HOSTILE[0]
     key = pl.col("sku").rank("dense") % len(HOSTILE)
     rows = retailer.with_columns(key.replace_strict(dict(enumerate(HOSTILE))).alias(name))
-    rows = rows.with_columns(group=name, orders=pl.col("orders") * (key != 1))
+    rows = rows.with_columns(group=name, orders=2 * pl.col("orders") * (key != 1))
     rows = rows.rename({"demand": HOSTILE[1]})
     tab = visit(report(rows, demand=HOSTILE[1], levels=name, group_by="group", title=title))
 
     assert tab.title() == tab.locator("h1").text_content() == title
     assert HOSTILE[1] in tab.locator("#quality").text_content()
-    for section in ("products", "groups"):
-        assert set(tab.locator(f"#{section} tbody th").all_text_contents()) == set(HOSTILE)
-        assert "__proto__" in tab.locator(f"#{section} svg text").all_text_contents()
-    tips = ""
-    for bar in tab.locator("#products .role-mark path").all():
-        if bar.bounding_box()["width"] > 2:
-            bar.hover()
-            tips += tab.locator("#vg-tooltip-element").text_content()
-    assert HOSTILE[0] in tips
-    assert tab.evaluate("window.ran") is None
-    assert tab.locator("img, script:not([type])").count() == 1
+    assert HOSTILE[1] in tab.locator("#scope").text_content()
+    for section, names in (("groups", {*HOSTILE}), ("ranking", {*HOSTILE} - {HOSTILE[1]})):
+        assert set(tab.locator(f"#{section} tbody th").all_text_contents()) == names
+        assert set(tab.locator(f"#{section} .rows > span").all_text_contents()) == names
+    assert tab.locator("img, script").count() == 0

@@ -1,6 +1,6 @@
 import pytest
 
-from bullwhip_polars.reporting import choices
+from bullwhip_polars.reporting.study import choices
 from bullwhip_polars.reporting.words import number, percent
 from bullwhip_polars.series.calendar import Calendar
 

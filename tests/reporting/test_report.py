@@ -1,18 +1,22 @@
+import datetime as dt
+
 import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
-from bullwhip_polars.reporting.source import Source
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.reporting.study.source import Source, under_own_names
 
 
 @pytest.mark.parametrize(
     "more", [{}, {"missing": "skip"}, {"span": "table", "until": "2024-05-01"}]
 )
-def test_stored_totals_answer_as_the_rows_do(retailer, tmp_path, more):
+def test_stored_totals_answer_as_the_rows_do(retailer, more):
     keywords = {"every": "1w", **more}
-    source = Source.read(retailer.lazy(), ["store", "category", "sku"], keywords, tmp_path)
+    source = Source(LocalEngine(retailer.lazy()), keywords)
+    source.table(["store", "category", "sku"])
     for analysis, arguments in [
         (bw.totals, {}),
         (bw.ratio, {"group_by": ["sku", "store"]}),
@@ -20,19 +24,44 @@ def test_stored_totals_answer_as_the_rows_do(retailer, tmp_path, more):
         (bw.rollup, {"levels": ["category", "store"]}),
     ]:
         expected = analysis(retailer, **arguments, **keywords)
-        assert_frame_equal(source.ask(analysis, **arguments), expected, rel_tol=1e-9)
+        keys = [name for name in expected.columns if name in ("store", "category", "sku")]
+        found = under_own_names(source.ask(analysis, **arguments), keys)
+        assert_frame_equal(found, expected, rel_tol=1e-9)
 
 
-def test_the_rows_are_read_twice(report, retailer):
-    seen = []
+@pytest.mark.parametrize("every", [None, "1d", "1w"])
+def test_the_rows_are_read_once(report, habits, every):
+    reads = []
+    stray = habits.head(1).with_columns(date=dt.date(9999, 12, 31))
+    rows = pl.defer(lambda: reads.append(1) or pl.concat([habits, stray]), schema=habits.schema)
+    asked = {"levels": ["category", "sku"], "group_by": "store", "drivers": "price"}
+    assert report(rows, every=every, lead_time="2w", **asked).section("policies")
+    assert len(reads) == 1
 
-    def counted(batch):
-        seen.append(batch.height)
-        return batch
 
-    rows = retailer.lazy().map_batches(counted, schema=retailer.schema)
-    report(rows, every="1d", levels=["category", "sku"], group_by="store")
-    assert sum(seen) == 2 * retailer.height
+@pytest.mark.parametrize("suffix", ["html", "xlsx"])
+def test_the_same_rows_give_the_same_bytes(habits, tmp_path, suffix):
+    first, second = (
+        bw.report(rows, tmp_path / f"{name}.{suffix}", product="sku", drivers="price", lead_time=2)
+        for name, rows in (("eager", habits), ("lazy", habits.lazy()))
+    )
+    assert first.read_bytes() == second.read_bytes()
+
+
+def test_the_call_makes_the_page_again(report, retailer, tmp_path, monkeypatch):
+    page = report(retailer, product="sku", since=dt.date(2024, 2, 5), source="shop.flows")
+    assert "Orders against demand, from shop.flows." in page.scope
+    (tmp_path / "again").mkdir()
+    monkeypatch.chdir(tmp_path / "again")
+    call = page.section("call").removeprefix("To make this again ")
+    again = eval(call, {"bw": bw, "frame": retailer, "datetime": dt})
+    assert again.read_text("utf-8") == page.source
+
+
+def test_keys_may_have_the_names_of_figures(retailer, tmp_path):
+    rows = retailer.rename({"category": "cause", "sku": "ratio"})
+    path = bw.report(rows, tmp_path / "report.xlsx", levels=["cause", "ratio"], lead_time=1)
+    assert pl.read_excel(path, sheet_name="Ranking").columns[1:3] == ["cause (key)", "ratio (key)"]
 
 
 def test_the_settings_say_what_was_chosen(report, retailer):
@@ -47,7 +76,7 @@ def test_the_settings_say_what_was_chosen(report, retailer):
 def test_numbered_periods_and_expressions(report, date):
     rows = pl.DataFrame({"week": range(48), "sold": [4, 6, 7] * 16})
     page = report(rows, date=date, demand="sold", orders=pl.col("sold") * 2, season=3)
-    assert page.finding("overall").startswith("4.00 ratio by period")
+    assert page.finding("verdict").endswith("4.00 ratio by period")
     assert "Demand is nothing but its 3-period pattern" in page.finding("season")
 
 
@@ -63,9 +92,9 @@ def test_forty_thousand_series_show_the_top_ones_in_a_small_file(report):
         }
     )
     page = report(rows.with_columns(line="sku"), levels=["store", "sku"], group_by="line")
-    assert page.path.stat().st_size < 5_000_000
-    assert "No handful drives it" in page.finding("products")
-    assert "Top 10 of 40,000 products" in page.source
+    assert page.path.stat().st_size < 200_000
+    assert "No handful drives it" in page.finding("ranking")
+    assert "The first 10 of the" in page.section("ranking")
     assert "The 20 highest ratios of 40,000 groups" in page.section("groups")
 
 
@@ -79,6 +108,10 @@ def test_forty_thousand_series_show_the_top_ones_in_a_small_file(report):
         ({"buckets": []}, "`buckets` is empty"),
         ({"buckets": "1d", "every": "1w"}, "shorter than a period"),
         ({"title": 3}, "`title` is 3"),
+        ({"drivers": "category"}, "`drivers` is String"),
+        ({"lead_time": 0}, "`lead_time` is 0"),
+        ({"lead_time": "soon"}, "No column 'soon'"),
+        ({"source": 3}, "`source` is 3"),
         ({"evry": "1w"}, "No keyword 'evry'"),
     ],
 )

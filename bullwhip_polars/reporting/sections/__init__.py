@@ -1,11 +1,10 @@
-"""One file for each question that a report answers."""
+"""What follows the five answers: why another figure may differ, the data check, the settings."""
 
 from bullwhip_polars.reporting.blocks import Section
 from bullwhip_polars.reporting.sections import (
-    clock,
     groups,
     levels,
-    overall,
+    period,
     products,
     quality,
     season,
@@ -19,6 +18,13 @@ __all__ = ["scope", "write"]
 
 def write(study: Study) -> list[Section]:
     """The sections that the data and the request allow, in reading order."""
-    analyses = (clock, groups, products, levels, season) if study.periods else ()
-    sections = (module.section(study) for module in (overall, *analyses, quality, settings))
-    return [section for section in sections if section]
+    lessons = []
+    if study.total.periods and study.whole.periods:
+        lessons = [
+            period.section(study.total),
+            groups.section(study),
+            products.section(study),
+            levels.section(study),
+            season.section(study.total),
+        ]
+    return [each for each in (*lessons, quality.section(study), settings.section(study)) if each]

@@ -6,6 +6,7 @@ from bullwhip_polars.analyses.product import rollup
 from bullwhip_polars.plot.rows import labels
 from bullwhip_polars.reporting.blocks import Finding, Grid, Section
 from bullwhip_polars.reporting.study import Study
+from bullwhip_polars.reporting.study.source import under_own_names
 from bullwhip_polars.reporting.words import columns, listed, number
 
 _MOST_SHOWN = 10
@@ -14,14 +15,20 @@ _MOST_SHOWN = 10
 def section(study: Study) -> Section | None:
     if not (levels := study.request.levels):
         return None
-    nodes = study.source.ask(rollup, levels)
+    nodes = study.whole.plain.ask(rollup, levels)
     if nodes.is_empty():
         return None
     depths = [nodes.filter(level=depth) for depth in range(1, len(levels) + 1)]
     middles = [depth.select(pl.median("ratio_aggregated")).item() for depth in depths]
     finding = _finding(nodes["ratio_aggregated"][0], middles, levels)
     grids = [_grid(depth, levels[:at], at < len(levels)) for at, depth in enumerate(depths, 1)]
-    return Section("levels", "Level by level", finding, grids)
+    return Section(
+        "levels",
+        "Level by level",
+        finding,
+        grids,
+        sheets={"Levels": under_own_names(nodes, levels)},
+    )
 
 
 def _finding(total: float | None, middles: list[float | None], levels: list[str]) -> Finding:

@@ -5,18 +5,17 @@ from typing import NamedTuple, Self
 
 import polars as pl
 
-from bullwhip_polars import plot
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.season import deseasonalize, seasonality
-from bullwhip_polars.reporting import choices
+from bullwhip_polars.reporting import figures
 from bullwhip_polars.reporting.blocks import Figure, Finding, Section
-from bullwhip_polars.reporting.clocks import CONFIDENCE, SLIGHT, Estimate
-from bullwhip_polars.reporting.study import Study
+from bullwhip_polars.reporting.study import choices
+from bullwhip_polars.reporting.study.estimate import CONFIDENCE, SLIGHT, Estimate
+from bullwhip_polars.reporting.study.total import Total
 from bullwhip_polars.reporting.words import NO_FIGURE, number, percent
 from bullwhip_polars.series.options import FLOWS
 
 _TITLE = "What seasonality hides"
-_FEW_CYCLES = 5
 
 
 class _View(NamedTuple):
@@ -34,7 +33,7 @@ class _View(NamedTuple):
         row = next(result.iter_rows(named=True), {})
         adjusted = Estimate(row.get("ratio_adjusted"))
         # Over few cycles, what the pattern leaves is too alike from cycle to cycle for an interval.
-        if adjusted.ratio and series.height >= _FEW_CYCLES * season:
+        if adjusted.ratio and series.height >= choices.FEWEST_CYCLES * season:
             rest = deseasonalize(series, season, missing="skip")
             found = ratio(rest, confidence=CONFIDENCE, missing="skip")
             adjusted = Estimate.of(found.row(0, named=True))
@@ -42,62 +41,76 @@ class _View(NamedTuple):
         return cls(result, series.height, shares, Estimate(row.get("ratio")), adjusted)
 
 
-def section(study: Study) -> Section | None:
-    if not (season := study.season) or study.estimate.ratio is None:
+def section(total: Total) -> Section | None:
+    if not (season := total.season) or total.estimate.ratio is None:
         return None
-    pattern = _pattern(study, season)
+    pattern = _pattern(total, season)
     label = f"without the {pattern}"
-    if study.periods < 2 * season:
+    if total.periods < 2 * season:
         reason = (
-            f"That takes two full cycles, or {study.period.times(2 * season)}, and the data has "
-            f"{study.periods:,}."
+            f"That takes two full cycles, or {total.period.times(2 * season)}, and the data has "
+            f"{total.periods:,}."
         )
         finding = Finding(f"The {pattern} cannot be measured.", [reason], NO_FIGURE, label)
         return Section("season", _TITLE, finding)
 
-    levels = _View.of(_numbered(study), season)
-    views, sentences = {f"Totals by {study.period.one}": levels}, _sentences(levels, pattern)
+    levels = _View.of(_numbered(total), season)
+    views, sentences = {"Totals": levels}, _sentences(levels, pattern)
     shown = levels
-    changes = _View.of(_changes(study), season) if study.trend else None
+    changes = _View.of(_changes(total), season) if total.trend else None
     if changes and changes.adjusted.ratio is not None:
-        views["Changes, without the trend"] = shown = changes
+        views["Changes"] = shown = changes
         label += " and the trend"
         sentences = [
-            f"The trend is taken out first, by comparing changes from one {study.period.one} to "
+            f"The trend is taken out first, by comparing changes from one {total.period.one} to "
             "the next.",
             *_sentences(changes, pattern),
         ]
-    if study.calendar.dated and study.calendar.days == 1 and season == 7 and study.periods > 364:
+    if (
+        total.source.calendar.dated
+        and total.source.calendar.days == 1
+        and season == 7
+        and total.periods > 364
+    ):
         sentences.append("Any yearly pattern is still in these figures.")
     finding = Finding(
         _lead(shown, season, pattern),
         sentences,
         number(shown.adjusted.ratio),
         label,
-        _cautions(study.periods, season),
+        _cautions(total.periods, season),
     )
-    table = pl.concat(view.result.select(pl.lit(name), pl.all()) for name, view in views.items())
+    table = pl.concat(
+        view.result.select(pl.lit(name).alias("of"), pl.all()) for name, view in views.items()
+    )
+    estimates = {
+        f"{name}, {kind}": estimate
+        for name, view in views.items()
+        for kind, estimate in (("raw", view.raw), ("adjusted", view.adjusted))
+    }
     caption = (
         "A regular pattern can be planned for, yet it counts in the raw ratio like any other "
         "swing. The adjusted ratio takes each flow's own pattern out, and compares what is left."
     )
-    figure = Figure(f"With and without the {pattern}", caption, plot.seasonality(table))
-    return Section("season", _TITLE, finding, [figure])
+    figure = Figure(f"With and without the {pattern}", caption, figures.estimates(estimates))
+    return Section("season", _TITLE, finding, [figure], sheets={"Season": table})
 
 
-def _pattern(study: Study, season: int) -> str:
-    if season == choices.season_length(study.calendar):
-        return "weekday pattern" if study.calendar.days == 1 else "yearly pattern"
-    return f"{season * study.period.size}-{study.period.unit} pattern"
+def _pattern(total: Total, season: int) -> str:
+    if season == choices.season_length(total.source.calendar):
+        return "weekday pattern" if total.source.calendar.days == 1 else "yearly pattern"
+    return f"{season * total.period.size}-{total.period.unit} pattern"
 
 
-def _numbered(study: Study) -> pl.DataFrame:
-    return study.totals.with_columns(date=study.calendar.period_of(pl.col("date").cast(pl.Int64)))
+def _numbered(total: Total) -> pl.DataFrame:
+    return total.source.totals.with_columns(
+        date=total.source.calendar.period_of(pl.col("date").cast(pl.Int64))
+    )
 
 
-def _changes(study: Study) -> pl.DataFrame:
+def _changes(total: Total) -> pl.DataFrame:
     """As `transform="diff"` gives them, which `deseasonalize` does not take."""
-    return _numbered(study).with_columns(pl.col(FLOWS).diff()).filter(pl.col("date").diff() == 1)
+    return _numbered(total).with_columns(pl.col(FLOWS).diff()).filter(pl.col("date").diff() == 1)
 
 
 def _sentences(view: _View, pattern: str) -> list[str]:
@@ -106,7 +119,7 @@ def _sentences(view: _View, pattern: str) -> list[str]:
     shares += "." if orders is None else f" and {percent(orders)} of that of orders."
     if view.adjusted.ratio is None:
         return [shares, "Without it, demand does not vary, so there is no adjusted ratio."]
-    return [shares, f"The ratio is {view.raw} with it and {view.adjusted} without."]
+    return [shares, f"The total's ratio is {view.raw} with it and {view.adjusted} without."]
 
 
 def _lead(view: _View, season: int, pattern: str) -> str:
@@ -132,7 +145,7 @@ def _chance_ceiling(periods: int, season: int) -> float:
 
 
 def _cautions(periods: int, season: int) -> list[str]:
-    if periods >= _FEW_CYCLES * season:
+    if periods >= choices.FEWEST_CYCLES * season:
         return []
     return [
         f"The data holds only {periods // season} full cycles. With so few, about "

@@ -1,54 +1,59 @@
-"""How does the ratio change with the clock, and why?"""
+"""How does the ratio change with the period, and why?"""
 
 import polars as pl
 
-from bullwhip_polars import plot
 from bullwhip_polars.plot.rows import labels
-from bullwhip_polars.reporting import intervals
+from bullwhip_polars.plot.style import GREY, TEAL
+from bullwhip_polars.reporting import figures
 from bullwhip_polars.reporting.blocks import Figure, Finding, Grid, Section
-from bullwhip_polars.reporting.choices import FEWEST_BUCKETS
-from bullwhip_polars.reporting.clocks import SLIGHT, Clock
-from bullwhip_polars.reporting.study import Study
+from bullwhip_polars.reporting.charts import Axis, Mark, Row, Rows
+from bullwhip_polars.reporting.study.choices import FEWEST_BUCKETS
+from bullwhip_polars.reporting.study.clocks import Clock
+from bullwhip_polars.reporting.study.estimate import SLIGHT
+from bullwhip_polars.reporting.study.total import Total
 from bullwhip_polars.reporting.words import NO_FIGURE, listed, number, percent
+from bullwhip_polars.series.options import FLOWS
 
-_TITLE = "How the ratio changes with the clock"
+_TITLE = "How the ratio changes with the period"
 
 
-def section(study: Study) -> Section | None:
-    if study.estimate.ratio is None:
+def section(total: Total) -> Section | None:
+    if total.estimate.ratio is None:
         return None
-    if (clock := study.telling) is None:
-        return Section("clock", _TITLE, _nothing_to_compare(study))
+    if (clock := total.telling) is None:
+        return Section("period", _TITLE, _nothing_to_compare(total))
     sentences = [
-        f"The ratio is {number(study.estimate.ratio)} by {study.period.one} and {clock.estimate} "
-        f"by {clock.span.one}.",
-        *_driver(study, clock),
+        f"For all rows added together, the ratio is {number(total.estimate.ratio)} by "
+        f"{total.period.one} and {clock.estimate} by {clock.span.one}.",
+        *_driver(total, clock),
     ]
     finding = Finding(
-        _lead(study, clock),
+        _lead(total, clock),
         sentences,
         number(clock.estimate.ratio),
         f"ratio by {clock.span.one}",
-        _cautions(study),
+        _cautions(total),
     )
-    return Section("clock", _TITLE, finding, [*_figures(study, clock), _grid(study)])
+    table = pl.DataFrame([each.row for each in total.clocks], infer_schema_length=None)
+    blocks: list[Figure | Grid] = [*_figures(total, clock), _grid(total)]
+    return Section("period", _TITLE, finding, blocks, sheets={"Periods": table})
 
 
-def _nothing_to_compare(study: Study) -> Finding:
-    if study.clocks:
+def _nothing_to_compare(total: Total) -> Finding:
+    if total.clocks:
         reason = "No bucket of several periods has a ratio: under two fit, or demand is level."
     else:
         reason = (
             f"A fair comparison needs {FEWEST_BUCKETS} whole buckets, and the data's "
-            f"{study.period.times(study.periods)} do not fill that many."
+            f"{total.period.times(total.periods)} do not fill that many."
         )
     return Finding("Longer periods cannot be compared.", [reason], NO_FIGURE, "longer periods")
 
 
-def _lead(study: Study, clock: Clock) -> str:
-    base, longer, by = study.estimate, clock.estimate, f"By {clock.span.one}"
+def _lead(total: Total, clock: Clock) -> str:
+    base, longer, by = total.estimate, clock.estimate, f"By {clock.span.one}"
     if longer.distance(base) < SLIGHT:
-        because = ", as the trend dominates it" if study.trend else ""
+        because = ", as the trend dominates it" if total.trend else ""
         return f"The length of the period hardly changes the ratio{because}."
     if longer.ratio == 0:
         return f"{by}, orders do not vary at all."
@@ -63,7 +68,7 @@ def _lead(study: Study, clock: Clock) -> str:
     return f"{by} the ratio is {higher}."
 
 
-def _driver(study: Study, clock: Clock) -> list[str]:
+def _driver(total: Total, clock: Clock) -> list[str]:
     row, span = clock.row, clock.span
     if not (row["demand_variance"] and row["orders_variance"]):
         return []
@@ -83,50 +88,45 @@ def _driver(study: Study, clock: Clock) -> list[str]:
         part = "within" if abs(within) > abs(between) else "between"
         outcome = "extra swing in orders" if within + between > 0 else "smoothing"
         sentences.append(
-            f"The {outcome} seen by {study.period.one} arises mainly {part} {span.many}."
+            f"The {outcome} seen by {total.period.one} arises mainly {part} {span.many}."
         )
     return sentences
 
 
-def _cautions(study: Study) -> list[str]:
-    few = [clock.span.times(clock.row["buckets"]) for clock in study.clocks if not clock.enough]
+def _cautions(total: Total) -> list[str]:
+    few = [clock.span.times(clock.row["buckets"]) for clock in total.clocks if not clock.enough]
     return [f"Too few whole buckets for a reliable ratio: {listed(few)}."] if few else []
 
 
-def _figures(study: Study, telling: Clock) -> list[Figure]:
-    names = labels([span.label] for span in (study.period, *(c.span for c in study.clocks)))
-    estimates = dict(zip(names, [study.estimate, *(c.estimate for c in study.clocks)], strict=True))
-    parts = pl.DataFrame([clock.row for clock in study.clocks], infer_schema_length=None)
-    parts = parts.cast({pl.Null: pl.Float64}).with_columns(bucket=pl.Series(names[1:]))
+def _figures(total: Total, telling: Clock) -> list[Figure]:
+    names = labels([span.label] for span in (total.period, *(c.span for c in total.clocks)))
+    estimates = dict(zip(names, [total.estimate, *(c.estimate for c in total.clocks)], strict=True))
     many = telling.span.many
+    colours = {f"Within {many}": GREY, f"Between {many}": TEAL}
+    rows = []
+    for flow in FLOWS:
+        within, whole = (telling.row[f"{flow}_{part}"] for part in ("within", "variance"))
+        marks = [Mark(GREY, 0, within), Mark(TEAL, within, whole)]
+        rows.append(Row(flow.capitalize(), marks, number(whole)))
+    axis = Axis.over([0, *(row.marks[1].end for row in rows)], f"Variance by {total.period.one}")
     return [
         Figure(
             "The same data, added up over longer and longer periods",
-            "Bars are 95% intervals. Above the dashed line, orders swing more than demand. The "
+            "Bars are 95% intervals. Right of the dashed line, orders swing more than demand. The "
             "period that matters is the one that your supplier plans in.",
-            intervals.along(estimates, "Length of the period"),
+            figures.estimates(estimates),
         ),
         Figure(
-            "Swings within and between buckets",
-            f"A bucket is a run of {study.period.many}. Its total hides the swings within it, "
-            "and keeps those between buckets.",
-            plot.time_aggregation(parts).properties(height=240),
-            half=True,
-        ),
-        Figure(
-            "The same split as triangles",
-            f"Width is the swing within {many}, height the swing between them, and the long "
-            "side is the whole.",
-            plot.triangles(parts.slice(study.clocks.index(telling), 1)),
-            half=True,
-            stretch=False,
+            f"Swings within and between {many}",
+            f"Adding up each {telling.span.one} hides the first part, and keeps the second.",
+            Rows(rows, axis, colours),
         ),
     ]
 
 
-def _grid(study: Study) -> Grid:
-    base = study.estimate
-    first = [study.period.label, f"{study.periods:,}", number(base.ratio)]
+def _grid(total: Total) -> Grid:
+    base = total.estimate
+    first = [total.period.label, f"{total.periods:,}", number(base.ratio)]
     rows = [[*first, base.interval or NO_FIGURE, "", ""]] + [
         [
             clock.span.label,
@@ -136,7 +136,7 @@ def _grid(study: Study) -> Grid:
             number(clock.row["ratio_within"]),
             number(clock.row["ratio_between"]),
         ]
-        for clock in study.clocks
+        for clock in total.clocks
     ]
     header = ["Length", "How many", "Ratio", "95% interval", "Ratio within", "Ratio between"]
     return Grid(

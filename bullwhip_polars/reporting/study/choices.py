@@ -1,10 +1,12 @@
-"""The buckets, season and window that suit a grain and a length."""
+"""The buckets, season and window that suit a period and a length of history."""
 
 from bullwhip_polars.series.calendar import Calendar
 
 FEWEST_BUCKETS = 12
 """With fewer totals than this, a ratio is mostly chance."""
 MOST_BUCKETS = 5
+FEWEST_CYCLES = 5
+"""With fewer, much of what passes for a seasonal pattern is noise."""
 
 # Days are added into weeks, not months: months of unequal length put a swing of their own into
 # both flows, which pulls the ratio toward 1.

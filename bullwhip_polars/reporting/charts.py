@@ -1,0 +1,138 @@
+"""The page's two kinds of chart, as positions in percent, so that they fit any screen or paper.
+
+The page draws them itself. Vega would need a megabyte of script, and its bundler takes seconds and
+reserves more address space than a shared server allows.
+"""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import ceil, floor, isfinite, log10
+from typing import NamedTuple, Self
+
+from bullwhip_polars.plot.style import log_ticks, needs_log
+
+_TICKS = 4
+_MARGIN = 0.04
+_LARGEST = 1e300
+_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24000)
+
+
+def drawable(values: Iterable[float | None]) -> list[float]:
+    return [each for each in values if each is not None and isfinite(each) and abs(each) < _LARGEST]
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    ticks: Mapping[float, str]
+    title: str = ""
+    log: bool = False
+    rule: float | None = None
+    """Where a dashed line goes."""
+
+    @classmethod
+    def over(cls, values: Iterable[float | None], title: str = "") -> Self:
+        known = drawable(values) or [0.0]
+        low, high = min(known), max(known)
+        margin = _MARGIN * (max(high - low, 1e-6 * abs(high)) or 1)
+        low, high = low and low - margin, high + margin
+        power = 10.0 ** floor(log10((high - low) / _TICKS))
+        step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= _TICKS + 1)
+        ticks = (n * step for n in range(ceil(low / step), floor(high / step) + 1))
+        return cls(low, high, {tick: _short(tick) for tick in ticks}, title)
+
+    @classmethod
+    def of_ratios(cls, ratios: Iterable[float | None]) -> Self:
+        known = [1.0, *drawable(ratios)]
+        if not needs_log(min(known), max(known)):
+            return replace(cls.over(known, "Bullwhip ratio"), rule=1)
+        low, high = min(known) / 1.25, max(known) * 1.25
+        ticks = log_ticks(low, high)
+        labels = {tick: _short(tick) for tick in ticks[:: ceil(len(ticks) / (_TICKS + 2))]}
+        return cls(low, high, labels, "Bullwhip ratio (log scale)", log=True, rule=1)
+
+    @classmethod
+    def of_dates(cls, first: dt.date | int, last: dt.date | int) -> Self:
+        """Its values are those of `moment`."""
+        if isinstance(first, int) or isinstance(last, int):
+            return cls.over([moment(first), moment(last)], "Period")
+        start, end = (12 * day.year + day.month - 1 for day in (first, last))
+        step = next(n for n in _MONTH_STEPS if (end - start) / n <= _TICKS + 1)
+        months = (n for n in range(start + (first.day > 1), end + 1) if n % step == 0)
+        days = [dt.date(n // 12, n % 12 + 1, 1) for n in months]
+        ticks = {moment(day): f"{day:%b} " * (step < 12) + str(day.year) for day in days}
+        if len(ticks) < 2:
+            ticks = {moment(day): f"{day.day} {day:%b}" for day in (first, last)}
+        return cls(moment(first), max(moment(last), moment(first) + 1), ticks)
+
+    def place(self, value: float) -> float:
+        low, high, at = map(log10 if self.log else float, (self.low, self.high, value))
+        return round(100 * min(max((at - low) / (high - low), 0), 1), 2)
+
+
+def moment(date: dt.date | int) -> float:
+    return date if isinstance(date, int) else date.toordinal()
+
+
+def _short(value: float) -> str:
+    for size, letter in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if max(size, 1e4) <= abs(value) < 1e12:
+            return f"{value / size:.7g}{letter}"
+    return f"{value:,.7g}"
+
+
+class Mark(NamedTuple):
+    """A bar from `start` to `end` or, with a `dot`, a point on a thin one."""
+
+    colour: str
+    start: float | None = None
+    end: float | None = None
+    dot: float | None = None
+
+
+class Row(NamedTuple):
+    label: str
+    marks: Sequence[Mark]
+    note: str
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Labelled rows of marks along one axis."""
+
+    rows: Sequence[Row]
+    axis: Axis
+    legend: Mapping[str, str] = field(default_factory=dict)
+
+
+class Line(NamedTuple):
+    colour: str
+    points: Sequence[tuple[float | None, float | None]]
+    """One that lacks a value leaves a gap."""
+    labels: Sequence[str] | None = None
+    """With these, each point gets a dot."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    lines: Sequence[Line]
+    x: Axis
+    y: Axis
+    legend: Mapping[str, str] = field(default_factory=dict)
+
+    def path(self, line: Line) -> str:
+        """In SVG's notation. Each stretch opens with a step of no length, so a lone point shows."""
+        steps, joined = [], False
+        for point in line.points:
+            if at := self.place(point):
+                steps.append(f"L{at[0]:g} {at[1]:g}" if joined else f"M{at[0]:g} {at[1]:g}h0")
+            joined = bool(at)
+        return "".join(steps)
+
+    def place(self, point: tuple[float | None, float | None]) -> tuple[float, float] | None:
+        """From the top left."""
+        if len(known := drawable(point)) < 2:
+            return None
+        return self.x.place(known[0]), round(100 - self.y.place(known[1]), 2)
