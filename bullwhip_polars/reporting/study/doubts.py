@@ -6,8 +6,8 @@ from math import log
 
 import polars as pl
 
-from bullwhip_polars.analyses.check.dates import first_day_of
 from bullwhip_polars.analyses.check.finding import Finding
+from bullwhip_polars.analyses.check.periods import first_day_of
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.time import time_aggregation
 from bullwhip_polars.reporting.study.estimate import SLIGHT, Estimate

@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import polars as pl
 
-from bullwhip_polars.analyses.check.dates import first_day_of
+from bullwhip_polars.analyses.check.periods import first_day_of
 from bullwhip_polars.analyses.confidence import BLOCKS, jackknife, without_each_block
 from bullwhip_polars.analyses.figures import ratio_of
 from bullwhip_polars.analyses.ratio import ratio_columns
