@@ -30,10 +30,16 @@ def check_confidence(confidence: object) -> float:
 
 def interval(result: pl.LazyFrame, panel: Panel, ratio: pl.Expr, level: float) -> pl.LazyFrame:
     """Add `ratio_low` and `ratio_high` to a result with `series`, `periods` and `ratio`."""
+    return jackknife(result, without_each_block(panel), ratio, level)
+
+
+def jackknife(
+    result: pl.LazyFrame, rests: pl.LazyFrame, ratio: pl.Expr, level: float
+) -> pl.LazyFrame:
+    """The same, from the moments of each series `without_each_block`."""
     log = pl.col("log")
     replicates = (
-        _without_each_block(panel)
-        .select("series", log=ratio.log())
+        rests.select("series", log=ratio.log())
         .filter(log.is_finite())
         .group_by("series")
         .agg(blocks=pl.len(), centre=log.mean(), spread=log.var(ddof=0))
@@ -55,7 +61,7 @@ def interval(result: pl.LazyFrame, panel: Panel, ratio: pl.Expr, level: float) -
     )
 
 
-def _without_each_block(panel: Panel) -> pl.LazyFrame:
+def without_each_block(panel: Panel) -> pl.LazyFrame:
     """The moments of each series, once for each block that is `left_out`."""
     periods = pl.col("periods")
     index = pl.col("period") - pl.col("first") if panel.options.zero_fill else pl.col("index")

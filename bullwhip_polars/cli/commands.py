@@ -11,6 +11,7 @@ from bullwhip_polars.cli.bundles import unbundled
 from bullwhip_polars.cli.demo import demo
 from bullwhip_polars.cli.flags import Measure, Method, Tolerance, Transform, flag
 from bullwhip_polars.cli.job import Job
+from bullwhip_polars.cli.report import report
 
 Command = Callable[..., None]
 Product = Annotated[list[str], flags.PRODUCT]
@@ -40,7 +41,7 @@ def bullwhip(
 
 
 command("Start here")(demo)
-command("Start here")(tools.report)
+command("Start here")(report)
 
 
 @command("Start here", "no_check")

@@ -1,15 +1,11 @@
-"""The subcommands that are not one analysis: `with-orders`, `report` and `sql`."""
+"""The subcommands that are not one analysis: `with-orders` and `sql`."""
 
-from pathlib import Path
 from typing import Annotated
 
-import bullwhip_polars as bw
-from bullwhip_polars.cli import flags, inputs, messages, results
-from bullwhip_polars.cli.flags import Files, Many, Output, Series, flag
+from bullwhip_polars.cli import inputs, messages, results
+from bullwhip_polars.cli.flags import Files, Many, Output, flag
 from bullwhip_polars.cli.intake.asking import Ask, Needs
-from bullwhip_polars.cli.job import prepare, with_every
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.files import atomic
 
 
@@ -36,31 +32,6 @@ def with_orders(
         with messages.progress("Reading"):
             result = stacked.collect()
         results.show(result, output, keys or [])
-
-
-def report(
-    files: Files,
-    series: Series,
-    output: Annotated[Path, flag("The HTML file to write.", "PATH")] = Path("report.html"),
-    product: Annotated[list[str] | None, flags.PRODUCT] = None,
-    levels: Annotated[list[str] | None, flags.LEVELS] = None,
-    season: Annotated[int | None, flags.SEASON] = None,
-    buckets: Annotated[list[str] | None, flags.BUCKETS] = None,
-    title: Annotated[str | None, flag("The page's heading.", "TEXT")] = None,
-) -> None:
-    """Write findings and charts as one HTML page."""
-    atomic.check_target(output, inputs.on_disk(files))
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise BullwhipError(
-            f"A report is an HTML page. End `output` in .html, not {output.name!r}."
-        )
-    own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
-    table, keywords = prepare(files, series, own)
-    with messages.progress("Writing the report"), bounded(table.frame) as engine:
-        shared = {name: value for name, value in keywords.items() if name not in own}
-        keywords["every"] = with_every(engine, table, bw.ratio, shared)["every"]
-        bw.report(table.frame, output, title=title, **keywords)
-    messages.note(f"Wrote {output}.")
 
 
 def sql() -> None:

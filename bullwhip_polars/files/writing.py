@@ -19,6 +19,7 @@ from bullwhip_polars.files.table import col
 from bullwhip_polars.files.values.cells import harmless
 
 EXCEL_ROWS = 1_048_575
+WORKBOOK_OPTIONS = {"default_date_format": "yyyy-mm-dd"}
 
 # What JSON lets stand, and a terminal would act on.
 _ACTED_ON = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -97,22 +98,27 @@ def write_json(frame: pl.DataFrame, stream: IO[bytes]) -> None:
 def _write_xlsx(frame: pl.DataFrame, stream: IO[bytes]) -> None:
     from xlsxwriter import Workbook
 
+    with Workbook(stream, WORKBOOK_OPTIONS) as book:
+        write_sheet(book, "bullwhip", frame)
+
+
+def write_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
+    """Add a table to an XlsxWriter workbook that was opened with `WORKBOOK_OPTIONS`."""
     if len(frame) > EXCEL_ROWS:
         raise BullwhipError(
             f"The result has {len(frame):,} rows, and a sheet holds {EXCEL_ROWS:,}. "
             "Write Parquet or CSV instead."
         )
-    with Workbook(stream, {"default_date_format": "yyyy-mm-dd"}) as book:
-        sheet = book.add_worksheet("bullwhip")
-        bold = book.add_format({"bold": True})
-        for index, name in enumerate(frame.columns):
-            sheet.write_string(0, index, name, bold)
-            sheet.set_column(index, index, max(len(name) + 3, 12))
-        for number, row in enumerate(frame.iter_rows(), 1):
-            for index, cell in enumerate(row):
-                _write_cell(sheet, number, index, cell)
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, len(frame), frame.width - 1)
+    sheet = book.add_worksheet(name)
+    bold = book.add_format({"bold": True})
+    for index, heading in enumerate(frame.columns):
+        sheet.write_string(0, index, heading, bold)
+        sheet.set_column(index, index, max(len(heading) + 3, 12))
+    for number, row in enumerate(frame.iter_rows(), 1):
+        for index, cell in enumerate(row):
+            _write_cell(sheet, number, index, cell)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(frame), frame.width - 1)
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: object) -> None:
