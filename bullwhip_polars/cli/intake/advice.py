@@ -55,7 +55,8 @@ def require_dates(source: Source, table: Table) -> None:
 
 def _has_periods_in_headings(source: Source, found: Candidates) -> bool:
     is_undated = not source.date.is_given and bool(absent(source.date, found.table))
-    return is_undated and not source.reading.row_order and sum(map(wide.is_period, found.free)) > 2
+    periods = [name for name in found.free if wide.is_period(name) or wide.with_measure(name)]
+    return is_undated and not source.reading.row_order and len(periods) > 2
 
 
 def _without_repeats(flags: list[tuple[str, ...]]) -> list[tuple[str, ...]]:

@@ -109,6 +109,7 @@ def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
     titles = [row for row in header.above if len(row.filled) == 1]
     found = Breaks(blocks={header.row.number: titles[-1].text if titles else "1"})
     named: list[str] = []
+    told: list[int] = []
     title_row = None
     for row in rows:
         if (kind := kind_of(row, header)) is None:
@@ -118,6 +119,7 @@ def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
             found.end = row.number
             break
         found.rows.append(row.number)
+        told += [] if row.is_rule else [row.number]
         if kind is Break.TITLE:
             found.blocks[title_row := row.number] = row.text
             named.append(row.text)
@@ -125,11 +127,11 @@ def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
             if title_row is None or row.number > title_row + 3:
                 found.blocks[row.number] = str(len(found.blocks) + 1)
             title_row = row.number if row.filled != header.row.filled else None
-    if found.rows:
+    if told:
         titled = f", such as {listed(dict.fromkeys(named), 3)}" if named else ""
         note(
-            f"{header.file}: left out {counted(len(found.rows), 'row')} of titles, rules or "
-            f"repeated headers{titled}, from row {found.rows[0]}."
+            f"{header.file}: left out {counted(len(told), 'row')} of titles, subtotals or "
+            f"repeated headers{titled}, from row {told[0]}."
         )
     return found
 

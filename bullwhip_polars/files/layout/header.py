@@ -171,7 +171,10 @@ def _likely_header(rows: list[Row], options: Options) -> Row:
 def _goes_on(row: Row, lower: Row, below: list[Row]) -> bool:
     """Whether the next row has the headings that this one lacks, as under merged cells."""
     first = row.cells.index(row.filled[0])
-    if lower.number > row.number + 1 or lower.cell(first) or len(lower.filled) < 2:
+    is_grouped = lower.is_text and len({*lower.filled}) < len(lower.filled)
+    if lower.number > row.number + 1 or len(lower.filled) < 2:
+        return False
+    if lower.cell(first) and not (row.periods and is_grouped):
         return False
     gaps = [at for at, cell in enumerate(lower.cells) if cell and not row.cell(at)]
     over_values = any(is_value(other.cell(at)) for at in gaps for other in below)

@@ -6,11 +6,14 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.layout import doubles
-from bullwhip_polars.files.messages import counted, listed, note, quoted, warn
+from bullwhip_polars.files.messages import counted, listed, note, quoted, sql_text, warn
 from bullwhip_polars.files.options import Options, find
 from bullwhip_polars.files.table import HEADING, PLACE, Table, col
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value, trimmed
+
+#: The column for the second half of a heading such as 'Jan 2025 Sales'.
+MEASURE = "measure"
 
 
 def unpivot(table: Table, options: Options) -> Table:
@@ -34,8 +37,9 @@ def unpivot(table: Table, options: Options) -> Table:
     totals = [column for column in free if TOTAL.fullmatch(column)]
     free = [column for column in free if column not in totals]
     by_period = name in (options.date_parts or options.dates)
+    pairs = _periods_with_measures(table, free, options) if by_period else {}
     if by_period:
-        spread = [*filter(_is_part if options.date_parts else is_period, free)]
+        spread = [*pairs] or [*filter(_is_part if options.date_parts else is_period, free)]
     else:
         # What stands before the dates, such as a store's number, describes the row.
         dates = options.date_parts or options.dates
@@ -86,7 +90,36 @@ def unpivot(table: Table, options: Options) -> Table:
         .filter(trimmed(col(quantity)).is_not_null())
         .with_columns(col(name).alias(HEADING + quantity), col(name).alias(HEADING + name))
     )
+    if pairs:
+        periods, measures = (
+            col(name).replace_strict([*pairs], each) for each in zip(*pairs.values(), strict=True)
+        )
+        located = located.with_columns(periods.alias(name), measures.alias(MEASURE))
     return replace(table, located=located, bare=None, typed=False)
+
+
+def with_measure(heading: str) -> tuple[str, str] | None:
+    """The two parts of a heading such as 'Jan 2025 Sales'."""
+    cuts = (at for at in reversed(range(len(heading))) if heading[at] == " ")
+    at = next((at for at in cuts if spellings.is_date(heading[:at])), None)
+    return None if at is None or is_period(heading) else (heading[:at], heading[at + 1 :])
+
+
+def _periods_with_measures(
+    table: Table, free: list[str], options: Options
+) -> dict[str, tuple[str, str]]:
+    """The columns of a sheet that has several under each period."""
+    pairs = {column: pair for column in free if (pair := with_measure(column))}
+    if len(pairs) <= sum(map(is_period, free)) or find(MEASURE, table.columns):
+        return {}
+    measures = [*dict.fromkeys(measure for _, measure in pairs.values())]
+    if len(measures) > 1 and MEASURE not in options.headings:
+        choice = f"{MEASURE} = {sql_text(measures[0])}"
+        raise BullwhipError(
+            f"{table.name} has {listed(measures)} under each period. Name the flows among them "
+            f"with `split_by={MEASURE}`, or keep one with `where={choice}`."
+        )
+    return pairs
 
 
 def _refuse_quantities(table: Table, headings: list[str]) -> None:

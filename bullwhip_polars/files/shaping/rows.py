@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from bullwhip_polars.files.messages import listed, note
+from bullwhip_polars.files.messages import listed, note, warn
 from bullwhip_polars.files.options import DATE, Options
-from bullwhip_polars.files.table import FILE, ROW, Table, col
-from bullwhip_polars.files.values.cells import trimmed
+from bullwhip_polars.files.table import FILE, PLACE, ROW, Table, col
+from bullwhip_polars.files.values.cells import TOTAL, trimmed
 from bullwhip_polars.files.values.keys import as_text
 
 
@@ -21,7 +21,23 @@ def fill_down(table: Table, names: Iterable[str]) -> Table:
         return cell.forward_fill().alias(name)
 
     columns = {table.resolve(name, "fill_down") for name in names}
-    return table.through(lambda rows: rows.with_columns(map(filled, columns))) if columns else table
+    if not columns:
+        return table
+    if not table.typed:
+        _warn_of_totals(table, columns)
+    return table.through(lambda rows: rows.with_columns(map(filled, columns)))
+
+
+def _warn_of_totals(table: Table, columns: set[str]) -> None:
+    """A subtotal has no date or key either, and would pass for data once it has one."""
+    is_empty = pl.any_horizontal(trimmed(col(name).cast(pl.String)).is_null() for name in columns)
+    labels = (pl.selectors.string() - PLACE).str.contains(f"(?i)^(?:{TOTAL.pattern})$")
+    totals = table.located.filter(is_empty & pl.any_horizontal(labels, pl.lit(False)))
+    for file, row in totals.select(FILE, ROW).head(1).collect(engine="streaming").rows():
+        warn(
+            f"{file}, row {row}: a total is filled in like the other rows, and so counts them "
+            "twice. Leave such rows out with `where`."
+        )
 
 
 def numbered(table: Table, options: Options) -> Table:

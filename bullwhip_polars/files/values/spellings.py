@@ -60,7 +60,7 @@ _PARTS = [
     ("month", re.compile(r"(?:m|month) ?(\d\d?)|(\d\d?)月")),
     (None, re.compile(r"(\d\d?)(?:\.0)?")),
 ]
-_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d.*")
+_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d[-+\d:.,]* ?(?:[ap]m)? ?(?:z|utc|gmt)?[-+\d:]*$")
 # Three numbers whose order the text alone may not give.
 _UNORDERED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 YEAR = re.compile(r"(?:19|20)\d\d")

@@ -39,7 +39,7 @@ PRINTED = """\
 def test_rules_titles_and_repeated_headers(text, save, noted):
     frame, said = noted(save(text), **ROLES)
     assert frame.select("date", "n").rows() == [(JAN, 1), (FEB, -2), (MAR, 3)]
-    assert "titles, rules or repeated headers" in said
+    assert ("titles, subtotals or repeated headers" in said) != text.startswith("|")
 
 
 @pytest.mark.parametrize(
@@ -81,3 +81,8 @@ def test_the_last_row_under_merged_cells_is_no_footer(save, noted):
     path = save("date,order,n\n2025-01,7,1\n,,2\n2025-02,8,3\n,,4\n")
     frame, _ = noted(path, fill_down="date", **ROLES)
     assert frame.select("date", "n").rows() == [(JAN, 1), (JAN, 2), (FEB, 3), (FEB, 4)]
+
+
+def test_filling_a_subtotal_down_gets_a_warning(save, noted):
+    path = save("date,sku,n\n2025-01,A,1\n,B,2\n,Subtotal,3\n2025-02,A,4\n")
+    assert "row 4: a total is filled in" in noted(path, fill_down="date", **ROLES)[1]

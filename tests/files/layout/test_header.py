@@ -1,5 +1,6 @@
 import datetime as dt
 
+import polars as pl
 import pytest
 
 from bullwhip_polars.errors import BullwhipError
@@ -46,3 +47,15 @@ def test_one_bad_date_under_the_header_is_no_detail(save, noted):
 def test_text_keys_before_numbered_ones_are_no_details(save, noted):
     rows = "".join(f"{sku},2025-01,1\n" for sku in ["A", "B", 2001, 2002, 2003])
     assert len(noted(save(f"sku,date,n\n{rows}"))[0]) == 5
+
+
+@pytest.mark.parametrize("corner", [("sku", ""), ("", "sku")])
+@pytest.mark.parametrize("time", ["", "-01 00:00:00"])
+def test_several_columns_under_each_period(corner, time, save, noted):
+    upper = "".join(f",{month:%Y-%m}{time}," for month in MONTHS)
+    path = save(f"{corner[0]}{upper}\n{corner[1]}{',Sold,Built' * 3}\nA,1,2,3,4,5,6\n")
+    with pytest.raises(BullwhipError, match=r"'Sold', 'Built' under each period.*split_by=measure"):
+        noted(path, wide="date")
+    frame, _ = noted(path, wide="date", split_by="measure")
+    sums = frame.group_by("date", maintain_order=True).agg(pl.sum("Sold", "Built"))
+    assert sums.rows() == list(zip(MONTHS, [1, 3, 5], [2, 4, 6], strict=True))
