@@ -19,7 +19,8 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import decoding
 from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
-from bullwhip_polars.files.layout.header import HEAD, Header, find_header
+from bullwhip_polars.files.layout.header import Header
+from bullwhip_polars.files.layout.header_search import HEAD, find_header
 from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import counted, quoted, too_large
 from bullwhip_polars.files.options import Options, fold
@@ -79,13 +80,14 @@ def _scan_regular(text: decoding.Text, separator: str, header: Header) -> _Body 
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
     whole = f'^\ufeff?{field}(?:{mark}{field}){{{header.width - 1}}}(?:{mark}(?:""| *))*$'
     line, row = pl.col("line"), pl.col(ROW)
-    blank = line.str.contains(rf'^(?:[\s{mark}]|"")*$')
+    nothing = rf'^(?:[\s{mark}]|"")*$'
+    blank = line.str.contains(nothing)
     is_broken = ~line.str.contains(whole)
     lines = pl.scan_lines(text.source, glob=False).with_row_index(ROW, 1)
     lines = lines.filter(row >= header.row.number)
     try:
         odd = (
-            lines.filter(blank | is_broken | line.str.contains(breaks.pattern(header, mark)))
+            lines.filter(is_broken | line.str.contains(f"{nothing}|{breaks.pattern(header, mark)}"))
             .with_columns(blank=blank, broken=is_broken & ~blank)
             .collect(engine="streaming")
         )

@@ -13,7 +13,7 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import extent
 from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
-from bullwhip_polars.files.layout.header import HEAD, find_header
+from bullwhip_polars.files.layout.header_search import HEAD, find_header
 from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import listed, needs_excel, note, quoted, unreadable
 from bullwhip_polars.files.options import Options, find, fold

@@ -17,6 +17,7 @@ from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import counted, listed, note, quoted
 from bullwhip_polars.files.options import fold
 from bullwhip_polars.files.values.cells import is_marker, is_value
+from bullwhip_polars.files.values.spellings import is_date
 
 _PAGE = re.compile(r"\b(page|seite|p[aá]gina|blatt) ?:? ?\d", re.IGNORECASE)
 
@@ -81,9 +82,10 @@ def _alone(row: Row, header: Header) -> Break | None:
     """One cell is a title where it stands for no date, and no quantity."""
     at = row.cells.index(cell := row.filled[0])
     if header.is_wide:
-        is_title = not is_value(header.headings[at]) if at < header.width else False
+        is_title = at < header.width and not (is_value(header.headings[at]) or is_date(cell))
     else:
         is_title = header.date_column is not None and not is_value(cell) and not is_marker(cell)
+        is_title &= header.is_titled or bool(_PAGE.search(cell))
         is_title &= at not in header.value_columns or at in (0, header.date_column)
     if not is_title or (len(row.cells) >= header.width > at and _is_filled_down(at, header)):
         return None

@@ -22,11 +22,15 @@ def refuse_versions(table: Table, options: Options) -> None:
         return
     sample = table.frame.head(kinds.SAMPLE).collect()
     named = [*options.dates, *options.date_parts, *options.keys, options.split_by, options.wide]
-    labels = [
-        col(name)
-        for name in sample.columns
-        if fold(name) in map(fold, filter(None, named)) or kinds.of(sample[name]) != "number"
-    ]
+    amounts = [*options.numbers, options.quantity]
+
+    def is_label(name: str) -> bool:
+        if fold(name) in map(fold, filter(None, named)) or kinds.of(sample[name]) != "number":
+            return True
+        # A wide sheet has one quantity, so its other whole numbers are codes.
+        return bool(options.wide) and name not in amounts and kinds.are_whole(sample[name])
+
+    labels = [col(name) for name in sample.columns if is_label(name)]
     rows = table.located.filter(pl.col(BLOCK).is_not_null())
     rows = rows.group_by(FILE, BLOCK, *labels).agg(pl.min(ROW))
     blocks = (

@@ -1,5 +1,6 @@
 """Cut the table out of a page: name its columns, and leave out the rows that are no data."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,8 +14,10 @@ from bullwhip_polars.files.layout.row import Row
 from bullwhip_polars.files.messages import counted, listed, note, quoted
 from bullwhip_polars.files.table import BLOCK, FILE, ROW, Table
 from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value
+from bullwhip_polars.files.values.spellings import is_date
 
 _MOST_DETAILS = 30
+_CODE = re.compile(r"0\d+$")
 
 
 def cell_names(width: int) -> list[str]:
@@ -59,18 +62,15 @@ def _without_details(cells: pl.LazyFrame, header: Header) -> pl.LazyFrame:
     start = cells.select(ROW, *cell_names(header.width)).head(_MOST_DETAILS).collect()
     rows = [Row.of(number, row) for number, *row in start.iter_rows()]
     details = [*takewhile(lambda row: _has_label_for_date(row, header), rows)]
-    # One such row of numbers may be data with a bad date.
-    if len(details) in (1, len(rows)) and not any(
-        map(TOTAL.fullmatch, details[0].filled if details else [])
-    ):
-        details = []
-    if details:
-        labels = listed(row.filled[0] for row in details)
-        note(f"{header.file}: left out {counted(len(details), 'row')} under the header: {labels}.")
-    elif rows and _is_units(rows[0], header):
+    if len(details) < 2 and rows and _is_units(rows[0], header):
         details = rows[:1]
         note(f"{header.file}: left out row {rows[0].number}, of units: {quoted(rows[0].text)}.")
-    return cells.filter(pl.col(ROW) > details[-1].number) if details else cells
+    elif len(details) < len(rows) and not all(_may_be_data(row, header) for row in details):
+        labels = listed(row.filled[0] for row in details)
+        note(f"{header.file}: left out {counted(len(details), 'row')} under the header: {labels}.")
+    else:
+        return cells
+    return cells.filter(pl.col(ROW) > details[-1].number)
 
 
 def _has_label_for_date(row: Row, header: Header) -> bool:
@@ -78,6 +78,15 @@ def _has_label_for_date(row: Row, header: Header) -> bool:
         return False
     label = row.cell(header.kept[0])
     return any(map(str.isalpha, label)) and not (any(map(str.isdigit, label)) or is_marker(label))
+
+
+def _may_be_data(row: Row, header: Header) -> bool:
+    """Quantities beside a word may be a row with a bad date, which is an error."""
+    cells = [row.cell(at) for at in header.value_columns[1:] if row.cell(at)]
+    is_detail = (
+        _CODE.match(one) or is_date(one) or not (is_value(one) or is_marker(one)) for one in cells
+    )
+    return bool(cells) and not any(is_detail) and not TOTAL.fullmatch(row.filled[0])
 
 
 def _is_units(row: Row, header: Header) -> bool:

@@ -86,3 +86,13 @@ def test_the_last_row_under_merged_cells_is_no_footer(save, noted):
 def test_filling_a_subtotal_down_gets_a_warning(save, noted):
     path = save("date,sku,n\n2025-01,A,1\n,B,2\n,Subtotal,3\n2025-02,A,4\n")
     assert "row 4: a total is filled in" in noted(path, fill_down="date", **ROLES)[1]
+
+
+def test_a_stub_of_a_row_is_no_title_where_the_page_has_none(save, noted):
+    with pytest.raises(BullwhipError, match=r"row 3: .* cut short"):
+        noted(save("sku,date,n\nA,2025-01,1\nAB\nA,2025-02,5\n"), **ROLES)
+
+
+def test_a_product_without_sales_starts_no_second_version(save, noted):
+    path = save("sku,store,2025-01,2025-02\nA,1,1,2\nB,,,\nA,2,3,4\n")
+    assert noted(path, wide="date")[0]["quantity"].sum() == 10

@@ -39,9 +39,9 @@ def test_a_row_of_data_is_not_taken_for_periods(save, noted):
         noted(save("A,350,12,9000\nB,1,2,3\n"), wide="date")
 
 
-def test_one_bad_date_under_the_header_is_no_detail(save, noted):
+def test_bad_dates_under_the_header_are_no_details(save, noted):
     with pytest.raises(BullwhipError, match="'soon' is not a date"):
-        noted(save("date,n\nsoon,5\n2025-01,1\n2025-02,2\n"), dates="date")
+        noted(save("date,n\nsoon,5\nlater,6\n2025-01,1\n2025-02,2\n"), dates="date")
 
 
 def test_text_keys_before_numbered_ones_are_no_details(save, noted):
@@ -59,3 +59,9 @@ def test_several_columns_under_each_period(corner, time, save, noted):
     frame, _ = noted(path, wide="date", split_by="measure")
     sums = frame.group_by("date", maintain_order=True).agg(pl.sum("Sold", "Built"))
     assert sums.rows() == list(zip(MONTHS, [1, 3, 5], [2, 4, 6], strict=True))
+
+
+@pytest.mark.parametrize("title", ["Plant,North", "Report,2025-01-01,2025-01-31,2025-02-02"])
+def test_export_details_do_not_join_the_header(title, save, noted):
+    frame, _ = noted(save(f"{title}\n,sku,a,b,c\n2025-01-01,A,1,2,3\n2025-01-02,A,4,5,6\n"))
+    assert frame.columns == ["column_1", "sku", "a", "b", "c"]
