@@ -147,6 +147,7 @@ def test_further_columns_come_from_whichever_file_has_them(save, tmp_path, monke
         ("--where 'shipped > 2025-01-31'", "dates in single quotes"),
         ("--where 'shipped > 2024'", "compares 'shipped' to a number"),
         ("--where '__import__(\"os\")'", "is not an expression"),
+        ("--where 'plant in (select 10)'", "is not an expression"),
         ("--demand 'sum(demand)'", "one row at a time"),
         ("--demand 'demand > 1'", "not a number"),
         ("--demand 'demand orders'", "No column 'demand orders' for --demand"),
@@ -175,6 +176,16 @@ def test_a_wrong_flag(flags, message, save, bullwhip):
     run = bullwhip(f"totals a.csv {flags}")
     assert run.code == 2
     assert message in run.err
+
+
+def test_a_kept_column_may_be_empty_in_one_file(save, bullwhip):
+    save("a.csv", "date,sku,n,price\n1,A,4,2.5\n")
+    save("b.csv", "date,item,n,price\n1,A,3,\n")
+    run = bullwhip(
+        "with-orders a.csv b.csv --keys sku --orders-keys item --keep price --format csv"
+    )
+    rows = run.frame.select("sku", "price", "demand", "orders").rows()
+    assert rows == [("A", 2.5, 4, None), ("A", None, None, 3)]
 
 
 def test_an_overridden_value_is_mentioned(weeks, bullwhip):

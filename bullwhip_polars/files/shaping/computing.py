@@ -22,8 +22,8 @@ def where(table: Table, condition: str, argument: str, options: Options) -> Tabl
     if "/" in condition:
         typed |= _as_floats(table, expression)
     kept = table.through(lambda rows: expression.run("SELECT * FROM self WHERE {}", rows, typed))
-    if kept.frame.head(1).collect(engine="streaming").is_empty():
-        first = table.frame.head(1).collect().to_dicts()
+    is_empty = kept.frame.head(1).collect(engine="streaming").is_empty()
+    if is_empty and (first := table.frame.head(1).collect().to_dicts()):
         cells = (
             f"{own} {quoted(row[own])}" for row in first for own in expression.columns.values()
         )

@@ -32,7 +32,9 @@ _IN_QUOTES = re.compile("'[^']*'|\"[^\"]*\"")
 
 
 def names_in(text: str) -> list[str] | None:
-    """The names that an expression uses, or None if the text is no expression."""
+    """The names that an expression uses, or None if the text is no expression on one row."""
+    if re.search(r"\(\s*select\b", _IN_QUOTES.sub("", text), re.IGNORECASE):
+        return None
     try:
         # Without brackets, `net sales` would be the column `net` under another name.
         return list(dict.fromkeys(pl.sql_expr(f"({text}\n)").meta.root_names()))

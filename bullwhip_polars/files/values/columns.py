@@ -95,6 +95,8 @@ def _unnamed(readings: numbers.Readings, shared: str | None, options: Options) -
     """Dates or numbers if every cell is one, and no code would be altered. Else text."""
     survey, texts = readings.survey, readings.survey.texts
     as_written = keys.as_text(col(survey.column))
+    if texts.is_empty() and survey.column in options.inferred and survey.markers.is_empty():
+        return pl.lit(None)  # It takes the type that the other file's column has.
     if texts.is_empty() or texts.str.contains(r"^[-+]?0[0-9]+$|^[0-9]{16,}$").any():
         return as_written
     try:
