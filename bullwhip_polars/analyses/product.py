@@ -15,7 +15,7 @@ from bullwhip_polars.analyses.figures import effect, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grouping import labelled
-from bullwhip_polars.series.keys import numbered
+from bullwhip_polars.series.keys import KeyBook
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
@@ -127,11 +127,14 @@ def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
 
 
 def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.DataFrame:
-    keys, series = numbered(pieces, node)
-    coded, period = pieces.drop(node).with_columns(series=series), pl.col("period")
-    members = coded.lazy().filter(period.is_null()).group_by("series").agg(_MEMBERS)
-    sums = coded.select("series", "period", *FLOWS).drop_nulls("period")
-    totals = Totals.of_numbered(keys, sums["series"].to_numpy(), sums.drop("series"))
+    # Leaves have no totals. They are numbered last, and so take no room among those that do.
+    sums = pieces.select(*node, "period", *FLOWS).drop_nulls("period")
+    about = pieces.filter(pl.col("period").is_null())
+    book = KeyBook(pieces.select(node).clear())
+    series = book.encode(sums)
+    totals = Totals.of_numbered(book.keys(), series, sums.select("period", *FLOWS))
+    numbered = about.drop(node).with_columns(series=book.encode(about))
+    members = numbered.lazy().group_by("series").agg(_MEMBERS)
     moments = moments_over(members, totals, FLOWS)
 
     figures = {}
@@ -159,7 +162,7 @@ def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.
         effect=effect(aggregated, ratio_of("summed"), tolerance),
         outside_range=~aggregated.is_between(low * (1 - _RANGE_SLACK), high * (1 + _RANGE_SLACK)),
     )
-    return labelled(computed(result), keys).drop("series")
+    return labelled(computed(result), book.keys()).drop("series")
 
 
 def _variance_of_sum(flow: str) -> pl.Expr:

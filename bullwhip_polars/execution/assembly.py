@@ -108,6 +108,9 @@ class Assembly:
 
 def _runs(lines: list[int], periods: list[int]) -> Iterator[tuple[slice, int]]:
     """Adjacent lines of a tile that go to adjacent periods, and the first of those."""
+    if len(lines) == SLAB and periods == list(range(periods[0], periods[0] + SLAB)):
+        yield slice(None), periods[0]
+        return
     start = 0
     for at in range(1, len(lines) + 1):
         if at == len(lines) or not lines[at] - lines[at - 1] == periods[at] - periods[at - 1] == 1:

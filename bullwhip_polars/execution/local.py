@@ -8,12 +8,14 @@ import polars as pl
 from bullwhip_polars import unstable
 from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.ordering import in_order
-from bullwhip_polars.execution.parts import Machine
+from bullwhip_polars.execution.parts import LocalParts, Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.execution.reading import Reading
 from bullwhip_polars.execution.recall import recall
+from bullwhip_polars.series.census import census_schema
+from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import select_rows
+from bullwhip_polars.series.rows import STOCK, select_rows, summed_names
 from bullwhip_polars.series.table import Table
 
 _READING_SHARE = 0.8
@@ -30,27 +32,25 @@ class LocalEngine(Engine):
     """Whether to take the census even for a query that needs none, since a later one will."""
     selected: bool = False
     """Whether the frame has been through `select_rows`."""
-    _reading: Reading | None = None
+    _readings: list[Reading] = field(default_factory=list)
 
     def collect_schema(self) -> pl.Schema:
         return self.frame.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = query.analysis(self.reduce(query.options, census=query.census))
-        table = result if isinstance(result, pl.DataFrame) else result.collect()
-        names = query.output_names(table.columns)
-        return in_order(table, query.order).select(*names).rename(names)
+        result = _result(query, self.reduce(query.options, census=query.census))
+        names = query.output_names(result.columns)
+        return in_order(result, query.order).select(*names).rename(names)
 
     def reduce(self, options: Options, *, census: bool = False) -> Table:
         """The rows as period totals."""
         later = replace(self.machine, progress=self._report_part)
-        if census and self._reading and self._reading.tallies is None:
-            self._reading = None
-        if self._reading and (table := recall(self._reading, options, later)):
+        has_all = self._readings and not (census and self._readings[0].tallies is None)
+        if has_all and (table := recall(self._readings, options, later)):
             return table
-        self._reading = None  # Its memory is needed.
-        self._reading = self._read(options, census or self.census)
-        table = recall(self._reading, options, later)
+        self._readings = []  # Their memory is needed.
+        self._readings = [self._read(options, census or self.census)]
+        table = recall(self._readings, options, later)
         assert table is not None
         return table
 
@@ -95,3 +95,20 @@ class LocalEngine(Engine):
 
     def _report_part(self, done: float) -> None:
         self.machine.report(_READING_SHARE + (1 - _READING_SHARE) * done)
+
+
+def result_schema(query: Query) -> pl.Schema:
+    """From a trial on no rows, which also finds a clash of names before anything is read."""
+    options = query.options
+    keys = {key: options.schema[name] for key, name in options.names.items()}
+    times = dict.fromkeys(["period", "stamp"] if STOCK in options.flows else ["period"], pl.Int64)
+    cells = pl.DataFrame(schema=keys | times | dict.fromkeys(summed_names(options), pl.Float64))
+    census = census_schema(list(options.flows)).to_frame
+    found = _result(query, Table(options, Extent(), LocalParts([lambda: cells], Machine()), census))
+    names = query.output_names(found.columns)
+    return pl.Schema({name: found.schema[column] for column, name in names.items()})
+
+
+def _result(query: Query, table: Table) -> pl.DataFrame:
+    result = query.analysis(table)
+    return result if isinstance(result, pl.DataFrame) else result.collect()

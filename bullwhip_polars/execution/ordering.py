@@ -14,7 +14,12 @@ def in_order(table: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
     """`table.sort(by)`, nulls last. Series that are in order already move as one."""
     if not by:
         return table
-    if len(by) > 1 and table.height > _FEWEST_ROWS and table.schema[by[-1]].is_(pl.Date()):
+    if (
+        len(by) > 1
+        and table.height > _FEWEST_ROWS
+        and by[-1] == "date"
+        and not table["date"].has_nulls()
+    ):
         *keys, dates = table.select(by)
         starts = run_starts(keys)
         falls = np.flatnonzero(np.diff(dates.to_physical().to_numpy()) < 0) + 1
@@ -25,5 +30,6 @@ def in_order(table: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
             shifts = starts[order] - (lengths.cumsum() - lengths)
             if not shifts.any():
                 return table
-            return table[pl.Series(shifts.repeat(lengths) + np.arange(table.height))]
+            rows = pl.Series((shifts.repeat(lengths) + np.arange(table.height)).astype(np.uint32))
+            return pl.DataFrame([column.rechunk()[rows] for column in table])
     return table.sort(by, nulls_last=True, maintain_order=True)

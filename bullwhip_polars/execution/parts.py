@@ -10,12 +10,13 @@ import polars as pl
 
 from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.execution.threads import mapped
+from bullwhip_polars.series.keys import numbered, taken
 from bullwhip_polars.series.table import Divided, Parts
 from bullwhip_polars.series.totals import Totals
 
 T = TypeVar("T", Totals, pl.DataFrame)
 
-PART_CELLS = 2**22
+PART_CELLS = 3_000_000
 """Series times periods to work on at once: enough to make each Polars query's set-up slight."""
 _SHARDS = 64
 
@@ -68,7 +69,7 @@ class LocalParts(Local[pl.DataFrame], Parts):
         waiting: list[pl.DataFrame] = []
         for part in self._made():
             waiting.append(part)
-            if by and (heights or sum(rows.height for rows in waiting) > PART_CELLS):
+            if by and (heights or sum(rows.height for rows in waiting) > 3 * PART_CELLS):
                 for (shard,), rows in _shards(pl.concat(waiting), by).items():
                     store.put(shard, rows)
                     heights[shard] += rows.height
@@ -81,7 +82,7 @@ class LocalParts(Local[pl.DataFrame], Parts):
             return pl.concat(rows for shard in shards for rows in store.get(shard))
 
         shards = sorted(heights)
-        runs = runs_of([heights[shard] for shard in shards], PART_CELLS // 2)
+        runs = runs_of([heights[shard] for shard in shards], PART_CELLS)
         return LocalParts([partial(read, shards[run]) for run in runs], self.machine)
 
     def collect(self) -> pl.DataFrame:
@@ -111,7 +112,8 @@ def _then(make: Callable[[], T], step: Callable[[T], pl.DataFrame]) -> pl.DataFr
 
 
 def _shards(rows: pl.DataFrame, by: Sequence[str]) -> dict[tuple[int, ...], pl.DataFrame]:
+    keys, series = numbered(rows, by)
     # A Categorical's codes depend on what else the process has seen; its text does not.
-    keys = rows.select(by).cast({pl.Categorical: pl.String})
-    marked = rows.with_columns(shard=keys.hash_rows() % _SHARDS)
+    shards = keys.cast({pl.Categorical: pl.String}).hash_rows() % _SHARDS
+    marked = rows.with_columns(shard=taken(shards.cast(pl.UInt8), series))
     return marked.partition_by("shard", as_dict=True, include_key=False)

@@ -1,17 +1,20 @@
 """The one pass over the rows: keys become numbers, and amounts are added to their tiles."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
+from bullwhip_polars.execution.assembly import Assembly
+from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.store import Spill
+from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.execution.tiles import Tiles
 from bullwhip_polars.execution.times import Times
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.series.census import merged, tally
-from bullwhip_polars.series.keys import KeyBook
+from bullwhip_polars.series.keys import KeyBook, numbered
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import summed_names
 from bullwhip_polars.series.sheet import NONE, valued
@@ -63,6 +66,27 @@ def read(
     text = [key for key, name in options.names.items() if options.schema[name] == pl.String]
     keys = book.keys().cast(dict.fromkeys(text, pl.String)) if text else book.keys()
     return Reading(options, keys, tiles, times.frame, pl.concat(tallies) if tallied else None)
+
+
+def coarsened(reading: Reading, keys: list[str], machine: Machine) -> Reading:
+    """The reading that fewer keys would have given."""
+    options, names = reading.options, reading.tiles.names
+    fewer = replace(options, names={key: options.names[key] for key in keys})
+    larger, into = numbered(reading.keys, keys)
+    if larger.height == into.size:
+        return replace(reading, options=fewer, keys=larger)
+    columns = np.arange(reading.times["column"].to_numpy().max(initial=-1) + 1)
+    numbers = pl.DataFrame({"into": into})
+    assembly = Assembly(reading.tiles, numbers, columns, {name: [name] for name in names})
+    tiles = Tiles(names, machine.spill)
+    sums = mapped(lambda make: make().summed(["into"]).rows(), assembly.makers(), machine.workers)
+    for rows in (rows for part in sums for rows in part.iter_slices(BATCH_ROWS)):
+        # Infinities that cancelled stay infinite, since NaN would read as no value.
+        given = rows.with_columns(pl.col(names[:-1]).fill_nan(np.inf))
+        amounts = _amounts(given, names[:-1], list(options.flows))
+        tiles.add(rows["into"].to_numpy(), rows["period"].to_numpy(), lambda at: at, amounts)
+    tiles.finish()
+    return replace(reading, options=fewer, keys=larger, tiles=tiles)
 
 
 def _amounts(rows: pl.DataFrame, names: list[str], flows: list[str]) -> Mapping[str, Floats]:

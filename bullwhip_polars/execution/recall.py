@@ -12,7 +12,7 @@ import polars as pl
 
 from bullwhip_polars.execution.assembly import DROPPED, Assembly
 from bullwhip_polars.execution.parts import Local, Machine
-from bullwhip_polars.execution.reading import Reading
+from bullwhip_polars.execution.reading import Reading, coarsened
 from bullwhip_polars.series.census import take_census
 from bullwhip_polars.series.extent import find_extent
 from bullwhip_polars.series.options import Flow, Options
@@ -21,8 +21,9 @@ from bullwhip_polars.series.table import Table
 from bullwhip_polars.series.totals import BLANK, Totals
 
 
-def recall(reading: Reading, options: Options, machine: Machine) -> Table | None:
-    """None if the rows must be read again."""
+def recall(readings: list[Reading], options: Options, machine: Machine) -> Table | None:
+    """None if the rows must be read again. The first reading's sums to fewer keys join it."""
+    reading = readings[0]
     read = reading.options
     keys, names = _matched(options.names, read.names), _sources(options, read)
     if keys is None or names is None or not _has_rows_for(read, options):
@@ -44,17 +45,16 @@ def recall(reading: Reading, options: Options, machine: Machine) -> Table | None
         rows = reading.tallies.filter(day.is_null() | in_range(day, options))
         return take_census(rows, {flow: names[flow][0] for flow in options.flows})
 
-    own = {stored: key for key, stored in keys.items()}
-    every_key = reading.keys.rename(lambda key: own.get(key, f"other_{key}"))
+    same_keys = (each for each in readings if each.options.names.keys() == {*keys.values()})
+    if (summed := next(same_keys, None)) is None:
+        readings.append(summed := coarsened(reading, list(keys.values()), machine))
+    renamed = pl.DataFrame([summed.keys[stored].alias(key) for key, stored in keys.items()])
     places = np.arange(kept.size) if STOCK in options.flows else period_of
-    assembly = Assembly(reading.tiles, every_key, np.where(kept, places, DROPPED), names)
+    assembly = Assembly(summed.tiles, renamed, np.where(kept, places, DROPPED), names)
     totals = Local(assembly.makers(), machine)
     if STOCK in options.flows:
         return Table(options, extent, totals.map(partial(_stamped, times)), census)
-    if every_key.columns == options.keys:
-        return Table(options, extent, totals.map(Totals.rows), census, totals)
-    cells = totals.map(lambda part: part.summed(options.keys).rows()).regroup(options.keys)
-    return Table(options, extent, cells, census)
+    return Table(options, extent, totals.map(Totals.rows), census, totals)
 
 
 def _stamped(times: pl.DataFrame, totals: Totals) -> pl.DataFrame:

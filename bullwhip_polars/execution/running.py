@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars import unstable
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.local import LocalEngine, result_schema
 from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.options import Options
@@ -46,7 +46,7 @@ def run(
 
 def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     """How the work is cut depends on the data, so all of it waits until the result is collected."""
-    schema = LocalEngine(pl.DataFrame(schema=query.options.schema)).run(query).schema
+    schema = result_schema(query)
     if unstable.SOURCES_CAN_STREAM:
         return unstable.deferred(lambda: LocalEngine(frame).run(query), schema)
     # The query reads the rows first, then, and its thread does the rest alone.

@@ -37,11 +37,14 @@ class Codebook:
             self._cover(*within or (int(values.min()), int(values.max())))
         codes = self._find(values)
         if codes.min() == _UNKNOWN:
-            rows = np.flatnonzero(codes == _UNKNOWN)
-            fresh = values.take(rows)
-            found, places, counts = distinct(fresh)
-            self._add(fresh[np.sort(first_rows(places, 0, found.size)[counts > 0])])
-            codes[rows] = self._find(fresh)
+            rows, most = np.flatnonzero(codes == _UNKNOWN), 4096
+            while rows.size:
+                # The first few rows mostly have all the values, which saves sorting the rest.
+                fresh = values.take(rows)
+                found, places, counts = distinct(fresh[:most])
+                self._add(fresh[np.sort(first_rows(places, 0, found.size)[counts > 0])])
+                codes[rows] = again = self._find(fresh)
+                rows, most = rows[again == _UNKNOWN], 16 * most
         return codes
 
     def _cover(self, low: int, high: int) -> None:

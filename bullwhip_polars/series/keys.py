@@ -17,6 +17,8 @@ _INTEGERS = (pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt
 _LARGEST_DIGIT = 2**20
 _NULL = -(2**63)
 _PROBE_ROWS = 256
+_MOST_ROWS = 2**18
+"""At a time, so that the temporary arrays stay in the cache."""
 
 
 class KeyBook:
@@ -30,6 +32,8 @@ class KeyBook:
     def encode(self, rows: pl.DataFrame) -> Ints:
         if not self._columns or rows.is_empty():
             return np.zeros(rows.height, np.int64)
+        if rows.height > _MOST_ROWS:
+            return np.concatenate([self.encode(some) for some in rows.iter_slices(_MOST_ROWS)])
         columns = [rows.get_column(name) for name in self._columns]
         book, known = self._pairs[-1].book, self._pairs[-1].book.size
         (digits, size), *others = (
@@ -89,7 +93,8 @@ class _Column:
                 return values.view(np.int64) if values.itemsize == 8 else values, self._plain
             so_far, self._plain = np.arange(self._plain), None
             self._look_up(pl.Series(column.name, so_far).cast(column.dtype), so_far)
-        if len(column) > _PROBE_ROWS > 16 * run_starts([column.slice(0, _PROBE_ROWS)]).size:
+        probe = column.slice(len(column) // 2, _PROBE_ROWS)
+        if len(probe) == _PROBE_ROWS and 16 * run_starts([probe]).size < _PROBE_ROWS:
             # Rows that are sorted by this key need one look for each run.
             starts = run_starts([column])
             codes = self._codes(taken(column, starts)).repeat(np.diff(starts, append=len(column)))

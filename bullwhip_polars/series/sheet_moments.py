@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.sheet import Sheet, valued
 
+CELLS_FOR_A_LOOP = 4096
+"""Subsets of this size are worth a turn of a Python loop each."""
+
 
 def observed(sheet: Sheet, flows: Sequence[str]) -> pl.DataFrame:
     """For each series: `moments.observed`, and the `first` and `last` period with a value."""
@@ -66,7 +69,37 @@ class Subsets(NamedTuple):
 
 
 def subsets(sheet: Sheet, labels: Labels, flows: Sequence[str]) -> Iterator[Subsets]:
-    count, period = int(labels.table.max()) + 1, sheet.periods[:, None]
+    count, (periods, series) = int(labels.table.max()) + 1, sheet.shape
+    if labels.table.shape[1] == 1 and periods * series > count * CELLS_FOR_A_LOOP:
+        return iter([_by_rows(sheet, labels, flows, count)])
+    return _by_cells(sheet, labels, flows, count)
+
+
+def _by_rows(sheet: Sheet, labels: Labels, flows: Sequence[str], count: int) -> Subsets:
+    """Where a subset is the same periods for every series: one subset at a time."""
+    shape, label = (count, sheet.shape[1]), labels.table[:, 0]
+    size = np.zeros(shape, np.int64)
+    sums, squares = ({flow: np.zeros(shape) for flow in flows} for _ in range(2))
+    for subset in np.flatnonzero(np.bincount(label)):
+        rows = np.flatnonzero(label == subset)
+        periods = rows + sheet.first
+        # Few series start or end in any one subset, so only those are looked at cell by cell.
+        cut = np.flatnonzero((labels.first > periods[0]) | (labels.last < periods[-1]))
+        inside = (periods[:, None] >= labels.first[cut]) & (periods[:, None] <= labels.last[cut])
+        size[subset] = rows.size
+        size[subset, cut] = inside.sum(axis=0)
+        with np.errstate(all="ignore"):
+            for flow in flows:
+                values = sheet.values[flow].take(rows, axis=0)
+                values[:, cut] = np.where(inside, values[:, cut], 0)
+                values -= values.sum(axis=0, out=sums[flow][subset]) / size[subset]
+                values[:, cut] = np.where(inside, values[:, cut], 0)
+                np.einsum("ij,ij->j", values, values, out=squares[flow][subset])
+    return Subsets(slice(0, shape[1]), size, sums, squares)
+
+
+def _by_cells(sheet: Sheet, labels: Labels, flows: Sequence[str], count: int) -> Iterator[Subsets]:
+    period = sheet.periods[:, None]
     for chunk in sheet.chunks():
         width = chunk.stop - chunk.start
         table = labels.table if labels.table.shape[1] == 1 else labels.table[:, labels.kind[chunk]]
@@ -90,15 +123,19 @@ def subsets(sheet: Sheet, labels: Labels, flows: Sequence[str]) -> Iterator[Subs
 
 def pooled(found: Subsets) -> dict[str, Floats | Ints]:
     """For each series: `moments.pooled`, and `moments.observed` of the subsets' sums."""
-    size, used = found.size, found.size > 0
-    periods, count = size.sum(axis=0), used.sum(axis=0)
+    size, used = found.size.astype(np.float64), found.size > 0
+    periods, count = found.size.sum(axis=0), used.sum(axis=0)
     figures: dict[str, Floats | Ints] = {"periods": periods, "subsets": count}
     divisor = np.maximum(size, 1)
     with np.errstate(all="ignore"):
         for flow, sums in found.sums.items():
             total = sums.sum(axis=0)
             within = found.squares[flow].sum(axis=0) / periods
-            between = (size * (sums / divisor - total / periods) ** 2).sum(axis=0) / periods
+            apart = sums / divisor
+            apart -= total / periods
+            between = np.einsum("ij,ij,ij->j", size, apart, apart) / periods
+            np.subtract(sums, total / count, out=apart)
+            apart *= used
             figures |= {
                 f"{flow}_mean": total / periods,
                 f"{flow}_within": within,
@@ -106,6 +143,6 @@ def pooled(found: Subsets) -> dict[str, Floats | Ints]:
                 f"{flow}_variance": within + between,
                 f"{flow}_sum_count": count,
                 f"{flow}_sum_mean": total / count,
-                f"{flow}_sum_variance": (used * (sums - total / count) ** 2).sum(axis=0) / count,
+                f"{flow}_sum_variance": np.einsum("ij,ij->j", apart, apart) / count,
             }
     return figures

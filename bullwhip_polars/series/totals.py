@@ -105,9 +105,9 @@ class Totals:
 
     def summed(self, keys: Sequence[str]) -> "Totals":
         """The totals of the larger series that only these keys tell apart."""
-        if list(keys) == self.keys.columns:
-            return self
         larger, into = numbered(self.keys, keys)
+        if max(larger.height, 1) >= into.size:
+            return replace(self, keys=larger)
         if isinstance(self.data, Sheet):
             return Totals(larger, self.data.merged(into, max(larger.height, 1)))
         series = into[self.cells["series"].to_numpy()]

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.census import take_census, tally
 from bullwhip_polars.series.options import Options
@@ -59,9 +59,8 @@ class SparkEngine(Engine):
     def run(self, query: Query) -> DataFrame:
         options = query.options
         rows = select_rows(self.source, options)
-        # A trial on no rows finds a clash of names before any job is started.
-        trial = LocalEngine(options.schema.to_frame()).run(query)
-        self.source.refuse_clash_of_case(options.names.values(), trial.collect_schema().names())
+        # Names that clash are refused before any job is started.
+        self.source.refuse_clash_of_case(options.names.values(), result_schema(query).names())
         result = query.analysis(self._reduce(rows, options))
         if isinstance(result, SparkParts):
             table = result.frame

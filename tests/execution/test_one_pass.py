@@ -8,6 +8,7 @@ from bullwhip_polars.cli import main
 from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.bounded import bounded
 from tests import reference
+from tests.cases import random_cases
 from tests.tables import ARGUMENTS, assert_same, shop
 
 
@@ -38,7 +39,6 @@ def test_a_result_that_a_query_uses_twice_reads_once(passes, tmp_path):
     shop().write_parquet(tmp_path / "shop.parquet")
     ratios = bw.ratio(pl.scan_parquet(tmp_path / "shop.parquet"), every="1d", group_by="sku")
     highest = ratios.filter(pl.col("periods") > 9).select(top=pl.max("ratio"))
-    passes.clear()  # Of no rows, for the result's schema.
     assert ratios.select("sku").join(highest, how="cross").collect().height == 2
     assert len(passes) == 1
 
@@ -55,6 +55,15 @@ def test_one_reading_serves_longer_periods_narrower_ranges_and_fewer_keys(source
         for options in calls:
             assert_same(bw.ratio(engine, **options), reference.ratio(shop(60), **options))
     assert len(reads) == 1
+
+
+@random_cases("totals", infinities=True)
+def test_random_calls_from_a_reading_by_day_and_by_every_key(case):
+    every = "1d" if case.frame["date"].dtype.is_temporal() else None
+    finest = {"group_by": ["sku", "family", "store"], "every": every}
+    with bounded(case.frame) as engine:
+        bw.ratio(engine, **finest)
+        assert_same(bw.totals(engine, **case.options), reference.totals(case.frame, **case.options))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import bullwhip_polars as bw
 from bullwhip_polars.execution import ordering, parts, reading, tiles
-from bullwhip_polars.series import sheet
+from bullwhip_polars.series import sheet, sheet_moments
 from tests.cases import random_cases
 from tests.engines import METHODS, Eager
 from tests.tables import ARGUMENTS, MONDAY, assert_agrees, assert_same
@@ -21,10 +21,11 @@ def test_random_calls_give_the_same_from_arrays_and_from_rows(monkeypatch, metho
     @random_cases(method, infinities=method in ("ratio", "time_aggregation", "seasonality"))
     def agrees(case):
         results = []
-        for cells in (0, 10**4):
+        for cells, loop in ((0, 0), (10**4, 0), (10**4, 10**9)):
             monkeypatch.setattr(sheet, "CELLS_PER_ENTRY", cells)
+            monkeypatch.setattr(sheet_moments, "CELLS_FOR_A_LOOP", loop)
             results.append(Eager().run(method, case.frame, **case.options))
-        assert_same(*results)
+            assert_same(results[-1], results[0])
 
     agrees()
 
