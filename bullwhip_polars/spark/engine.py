@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, wraps
+from inspect import signature
 from typing import Any, Concatenate, ParamSpec, cast
 
 import polars as pl
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
+from bullwhip_polars.arguments import as_list
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
@@ -34,6 +36,12 @@ def on_spark(
     def method(frame: DataFrame, *args: P.args, **keywords: P.kwargs) -> DataFrame:
         engine = SparkEngine(Source.of(frame, "frame"), reports_extent)
         refuse_expressions(*args, *keywords.values())
+        # Only Spark knows what an array or a map is; the analysis would call it an Object.
+        given = dict(zip(list(signature(analysis).parameters)[1:], args, strict=False)) | keywords
+        for argument in ("group_by", "product", "levels"):
+            for key in as_list(given.get(argument)):
+                if isinstance(key, str) and key in engine.source.names:
+                    engine.source.key(key)
         if keywords.get("date", "date") is None:
             raise BullwhipError(
                 "`date` is None, but Spark's rows have no order. Name a column of dates or period "
