@@ -15,6 +15,7 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.survey import days_by_flow
+from bullwhip_polars.files.sources.urls import is_url
 from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import is_dated
 
@@ -31,9 +32,13 @@ class Job:
         read = [*inputs.on_disk(self.files), *calendar_files(self.series.calendar)]
         results.check_destination(self.output, read)
         table, keywords = prepare(self.files, self.series, own)
+        # The share that is done needs a count of the rows, which would fetch them a second time.
+        counts = not any(map(is_url, (self.files.file, self.files.orders_file)))
         with (
             messages.progress("Computing") as advance,
-            bounded(table.frame, progress=advance, census=not self.no_check) as engine,
+            bounded(
+                table.frame, progress=advance if counts else None, census=not self.no_check
+            ) as engine,
         ):
             keywords = with_every(engine, table, analysis, keywords)
             if analysis is bw.check:
