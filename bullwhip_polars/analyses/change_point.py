@@ -17,6 +17,7 @@ from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.transform import Transform, check_transform, transformed
 
 FEWEST_PERIODS = 24
+_CELLS = 2**16
 
 
 def change_point(
@@ -51,7 +52,7 @@ def change_point(
 
 
 def _change_point(panel: Panel) -> pl.LazyFrame:
-    figures = beside_summary(panel, _kernel, ["period", *FIGURES[1:]])
+    figures = beside_summary(panel, _kernel, ["period", *FIGURES[1:]], _CELLS)
     ratio = ratio_of("variance")
     known = ratio.is_not_null() & (pl.col("periods") >= FEWEST_PERIODS)
     moved = (ratio > 0) & pl.col("period").is_not_null()

@@ -12,7 +12,7 @@ _LONGEST_CYCLE = 14
 
 
 class Batches(NamedTuple):
-    """Series by orders, and 0 past each series' last."""
+    """Series by orders. Past a series' last order, `at` repeats its period and the rest are 0."""
 
     at: NDArray[np.int64]
     placed: Flags
@@ -22,18 +22,14 @@ class Batches(NamedTuple):
     overdue: Floats
     """For each series, the demand after its last order, beyond the most that an order replaced."""
 
-    @property
-    def later(self) -> Flags:
-        """All but the first order, which may also replace demand from before the series."""
-        return self.placed & (np.arange(self.at.shape[1]) > 0)
-
 
 def batches(demand: Floats, orders: Floats) -> Batches:
     count = np.count_nonzero(orders, axis=1)
     at = np.argsort(orders == 0, axis=1, kind="stable")[:, : max(count.max(), 1)]
     placed = np.arange(at.shape[1]) < count[:, None]
     sizes = np.take_along_axis(orders, at, axis=1)
-    replaced = since_previous(demand, at) * placed
+    at = np.maximum.accumulate(at * placed, axis=1)
+    replaced = np.diff(np.take_along_axis(demand.cumsum(axis=1), at, axis=1), prepend=0) * placed
     most = replaced[:, 1:].max(axis=1, initial=0)
     overdue = np.maximum(demand.sum(axis=1) - replaced.sum(axis=1) - most, 0)
     # The first order is taken at its word for earlier demand, up to one more order's worth.
@@ -41,18 +37,19 @@ def batches(demand: Floats, orders: Floats) -> Batches:
     return Batches(at, placed, sizes, replaced, overdue)
 
 
-def since_previous(values: Floats, at: NDArray[np.int64]) -> Floats:
-    """The sums up to each of the periods `at`, from the one before."""
-    return np.diff(np.take_along_axis(values.cumsum(axis=-1), at, axis=-1), prepend=0)
+def waiting(placed: Flags, inside: Flags, *flows: tuple[Floats, Floats | float]) -> list[Floats]:
+    """For each of `flows`, what has built up since the last order, summed over the quiet periods.
 
-
-def waiting(values: Floats, placed: Flags, inside: Flags, *, plus: Floats | float = 0) -> Floats:
-    """What builds up since the last order, where positive, summed over the periods without one."""
+    A flow is what each period adds, and a constant. Less than nothing counts as nothing.
+    """
     last = np.maximum.accumulate(np.where(placed, np.arange(placed.shape[1]), -1), axis=1)
-    running = values.cumsum(axis=1)
-    built = running - np.take_along_axis(running, last, axis=1) + plus
-    total: Floats = (np.maximum(built, 0) * (inside & ~placed & (last >= 0))).sum(axis=1)
-    return total
+    quiet = inside & ~placed & (last >= 0)
+    last += placed.shape[1] * np.arange(len(placed))[:, None]
+    sums = ((added.cumsum(axis=1), constant) for added, constant in flows)
+    return [
+        (np.maximum(running - running.take(last) + constant, 0) * quiet).sum(axis=1)
+        for running, constant in sums
+    ]
 
 
 def intervals(placed: Flags) -> tuple[Floats, Flags]:
@@ -60,8 +57,10 @@ def intervals(placed: Flags) -> tuple[Floats, Flags]:
     count, first = placed.sum(axis=1), placed.argmax(axis=1)
     last = placed.shape[1] - 1 - placed[:, ::-1].argmax(axis=1)
     mean = np.where(count > 1, (last - first) / (count - 1), np.nan)
-    due = first[:, None] + mean[:, None] * (placed.cumsum(axis=1) - 1)
-    return mean, (~placed | (due == np.arange(placed.shape[1]))).all(axis=1)
+    even = mean % 1 == 0
+    due = first[even, None] + mean[even, None] * (placed[even].cumsum(axis=1) - 1)
+    even[even] = (~placed[even] | (due == np.arange(placed.shape[1]))).all(axis=1)
+    return mean, even
 
 
 def is_cyclic(placed: Flags, inside: Flags) -> Flags:

@@ -11,22 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.batches import batches, intervals, is_cyclic, since_previous, waiting
+from bullwhip_polars.numerics import Floats, responses
+from bullwhip_polars.numerics.batches import batches, intervals, is_cyclic, waiting
 from bullwhip_polars.numerics.packs import pack_sizes, rounding_squares
-from bullwhip_polars.numerics.responses import (
-    POINTS_FOR_A_TERM,
-    Flags,
-    Response,
-    centred,
-    response,
-    terms,
-)
+from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, Flags, Response, centred
 
 PARTS = ("batching", "rounding", "reaction", "drivers", "unexplained")
 FIGURES = (*PARTS, "order_interval", "order_multiple")
 
-_CELLS = 2**15
+_CELLS = 2**16
 # Orders that are skipped and never made up for leave half of what batching would have added.
 _SHARE_LEFT_BY_BATCHING = 2 / 3
 _SHARE_WANTED = 1 / 4
@@ -38,7 +31,7 @@ class _Series(NamedTuple):
     demand: Floats
     orders: Floats
     inside: Flags
-    terms: Floats
+    history: Floats
     packs: Floats
     demand_squares: Floats
     orders_squares: Floats
@@ -53,9 +46,13 @@ def split_ratio(
     """
     step = max(_CELLS // (len(demand) * (1 + len(drivers))), 1)
     figures = np.empty((len(FIGURES), len(lengths)))
+    # Series with as many orders go together, so that the fits by order are padded little.
+    fewest_first = np.argsort(np.count_nonzero(orders, axis=0), kind="stable")
     for first in range(0, len(lengths), step):
-        some = slice(first, first + step)
-        sold, ordered, *others = (each[:, some].T.copy() for each in (demand, orders, *drivers))
+        some = fewest_first[first : first + step]
+        sold, ordered, *others = (
+            np.ascontiguousarray(each.T[some]) for each in (demand, orders, *drivers)
+        )
         with np.errstate(all="ignore"):
             figures[:, some] = _figures(sold, ordered, others, lengths[some])
     return figures
@@ -75,9 +72,8 @@ def _figures(
     unit = np.ldexp(1.0, np.frexp(np.abs(demand).max(axis=1, keepdims=True))[1])
     demand, orders = demand / unit, orders / unit
     squares = (_squares(flow, inside) for flow in (demand, orders))
-    series = _Series(
-        demand, orders, inside, terms(demand, drivers, inside), packs / unit[:, 0], *squares
-    )
+    history = responses.history(demand, drivers, inside)
+    series = _Series(demand, orders, inside, history, packs / unit[:, 0], *squares)
     parts = _by_period(series)
     if (rows := np.flatnonzero((count < lengths) | (count < POINTS_FOR_A_TERM))).size:
         parts[:, rows] = _with_batching(
@@ -91,25 +87,27 @@ def _packs(demand: Floats, orders: Floats, inside: Flags, regular: Flags) -> Flo
     """Neither a standing order nor the last digit to which quantities are written is a pack."""
     packs = pack_sizes(orders)
     standing = regular & ((orders == 0) | (orders == packs[:, None])).all(axis=1)
-    matters = rounding_squares(demand, packs) > _NEGLIGIBLE * _squares(demand, inside)
-    return np.where(~standing & ((packs > 1) | matters), packs, np.nan)
+    small = packs <= 1
+    added = rounding_squares(demand[small], packs[small])
+    small[small] = added <= _NEGLIGIBLE * _squares(demand[small], inside[small])
+    return np.where(standing | small, np.nan, packs)
 
 
 def _by_period(series: _Series) -> Floats:
     """The parts, as sums of squares, if an order could have been placed in every period."""
-    fit = response(series.terms, series.orders, series.inside, series.inside.sum(axis=1))
+    fit = responses.by_period(series.history, series.orders, series.inside)
     return _parts(series, 0, fit.residual, fit.drivers, series.demand, series.inside)
 
 
 def _with_batching(series: _Series, by_period: Floats) -> Floats:
     """The parts order by order, for the series whose quiet periods `by_period` fails to explain."""
-    at, placed, orders, replaced, overdue = found = batches(series.demand, series.orders)
+    at, placed, orders, replaced, overdue = batches(series.demand, series.orders)
     count, lengths = placed.sum(axis=1), series.inside.sum(axis=1)
     mean = replaced.sum(axis=1) / lengths
     lumped = ((replaced - mean[:, None]) ** 2 * placed).sum(axis=1) + (lengths - count) * mean**2
     batching = np.maximum(lumped - series.demand_squares, 0)
 
-    fit = response(since_previous(series.terms, at[:, None]), orders, found.later, lengths)
+    fit = responses.by_order(series.history, orders, at, lengths)
     first_miss = (orders[:, 0] - replaced[:, 0]) ** 2
     residual = np.minimum(fit.residual + first_miss, series.orders_squares)
     supplied = np.minimum(np.abs(orders.sum(axis=1) / replaced.sum(axis=1)), 1)
@@ -128,10 +126,9 @@ def _with_batching(series: _Series, by_period: Floats) -> Floats:
 
 def _wanted(series: _Series, fit: Response, supplied: Floats) -> Flags:
     """Whether the fit by order would have ordered in the quiet periods, had it been asked."""
-    steps = (fit.weights[:, None] @ series.terms[:, : fit.weights.shape[1]])[:, 0]
-    placed = series.orders != 0
-    wanted = waiting(steps, placed, series.inside, plus=fit.constant[:, None])
-    return wanted > _SHARE_WANTED * supplied * waiting(series.demand, placed, series.inside)
+    by_fit = responses.additions(series.history, fit.weights), fit.weights[:, :1]
+    wanted, sold = waiting(series.orders != 0, series.inside, by_fit, (series.demand, 0))
+    return wanted > _SHARE_WANTED * supplied * sold
 
 
 def _left_over(series: _Series, by_period: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics.policies import running_total
 
 FIGURES = ("place", "demand_before", "demand_after", "orders_before", "orders_after", "p_value")
 
@@ -27,12 +28,12 @@ def likeliest_change(demand: Floats, orders: Floats, lengths: NDArray[np.int64])
     inside = step < lengths
     with np.errstate(all="ignore"):
         sold, ordered = (_standardized(flow, inside, lengths) for flow in (demand, orders))
-        memory = np.clip((sold[1:] * sold[:-1]).sum(axis=0) / lengths, 0, _MOST_MEMORY)
+        memory = np.clip(_sum_of_products(sold[1:], sold[:-1]) / lengths, 0, _MOST_MEMORY)
         sold, ordered = (
-            _standardized(_news(flow, memory) * inside, inside, lengths) for flow in (sold, ordered)
+            _standardized(_news(flow, memory), inside, lengths) for flow in (sold, ordered)
         )
         excess = ordered**2 - sold**2
-        varies = np.square(excess).sum(axis=0) > _STEADY * lengths
+        varies = _sum_of_products(excess, excess) > _STEADY * lengths
         split = _place(sold, ordered, lengths)
         sides = (step < split, inside & (step >= split))
         variances = (_variance(flow, side) for flow in (demand, orders) for side in sides)
@@ -50,16 +51,27 @@ def _news(flow: Floats, memory: Floats) -> Floats:
 
 
 def _standardized(flow: Floats, inside: NDArray[np.bool_], lengths: NDArray[np.int64]) -> Floats:
-    deviations = (flow - flow.sum(axis=0) / lengths) * inside
-    scaled: Floats = deviations / np.sqrt(_variance(flow, inside))
-    return scaled
+    deviations = _deviations(flow, inside)
+    deviations /= np.sqrt(_sum_of_products(deviations, deviations) / lengths)
+    return deviations
 
 
 def _variance(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
-    count = kept.sum(axis=0)
-    mean = (flow * kept).sum(axis=0) / count
-    variance: Floats = np.square((flow - mean) * kept).sum(axis=0) / count
+    deviations = _deviations(flow, kept)
+    variance: Floats = _sum_of_products(deviations, deviations) / kept.sum(axis=0)
     return variance
+
+
+def _deviations(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
+    weights = kept.astype(np.float64)
+    deviations: Floats = flow - _sum_of_products(flow, weights) / weights.sum(axis=0)
+    deviations *= weights
+    return deviations
+
+
+def _sum_of_products(first: Floats, second: Floats) -> Floats:
+    sums: Floats = np.einsum("ps,ps->s", first, second)
+    return sums
 
 
 class _Side(NamedTuple):
@@ -79,7 +91,9 @@ def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArra
     period.
     """
     terms = (demand, orders, demand**2, orders**2, demand * orders)
-    sums = np.array([term.cumsum(axis=0) for term in terms])
+    sums = np.ascontiguousarray(np.stack(terms, axis=1))
+    running_total(sums.reshape(len(sums), -1))
+    sums = sums.swapaxes(0, 1)
     early = np.arange(1, len(demand) + 1)[:, None]
     a, b = _side(early, sums), _side(lengths - early, sums[:, -1:] - sums)
     gain = _evidence(a.size, b.size, a.orders, b.orders)
@@ -116,9 +130,9 @@ def _best(score: Floats, early: NDArray[np.int64], lengths: NDArray[np.int64]) -
 def _p_value(excess: Floats, lengths: NDArray[np.int64]) -> Floats:
     """The largest cumulative sum over its Bartlett deviation, against Kolmogorov's distribution."""
     widths = np.floor(np.sqrt(lengths) / 2).astype(np.int64) + 1
-    running = excess.cumsum(axis=0)
+    running = running_total(excess.copy())
     squares = np.empty(len(lengths))
-    for width in np.unique(widths):
+    for width in set(widths.tolist()):
         # Bartlett's estimate is the mean square of the moving sums, those cut by an end included.
         padded = np.pad(running[:, widths == width], ((width, width), (0, 0)))
         squares[widths == width] = np.square(padded[width:] - padded[:-width]).sum(axis=0) / width

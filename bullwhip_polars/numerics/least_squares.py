@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
 
@@ -21,19 +22,24 @@ class Fit(NamedTuple):
         return self.squares / np.maximum(self.freedom, 1)
 
 
-def nested_fits(columns: Floats, points: Floats, sizes: list[int]) -> tuple[list[Fit], Floats]:
-    """Fit each series' last column on its first so many, for each of `sizes`.
+def nested_fits(
+    columns: Floats, allowed: NDArray[np.bool_], points: Floats, sizes: list[int]
+) -> tuple[list[Fit], Floats]:
+    """Fit each series' last column on those `allowed` among its first so many, for each of `sizes`.
 
-    `columns` is series by columns by points, and 0 where a series has no point. A column that adds
-    nothing to those before it, such as one of zeros, is passed over and costs no degree of freedom.
-    The triangle that comes with the fits is for `weights`.
+    `columns` is columns by series by points, and 0 where a series has no point. A column that adds
+    nothing to those before it is passed over, and costs no degree of freedom. The triangle that
+    comes with the fits is for `weights`.
     """
-    gram = np.ascontiguousarray((columns @ columns.transpose(0, 2, 1)).transpose(1, 2, 0))
+    gram = np.zeros((len(columns), *columns.shape[:2]))
+    # For a matrix times its own transpose NumPy calls a routine that is slow on small ones.
+    gram[:-1] = (columns[:-1].transpose(1, 0, 2) @ columns.transpose(1, 2, 0)).transpose(1, 2, 0)
+    gram[-1, -1] = np.vecdot(columns[-1], columns[-1])
     least = _COLLINEAR * gram.diagonal().T
     fits = [Fit(gram[-1, -1].copy(), points)]
     for at in range(max(sizes)):
         pivot, row = gram[at, at], gram[at, at + 1 :]
-        used = pivot > least[at]
+        used = allowed[at] & (pivot > least[at])
         factors = np.divide(row, pivot, out=np.zeros_like(row), where=used)
         gram[at + 1 :, at + 1 :] -= factors[:, None] * row
         gram[at, at + 1 :] = factors

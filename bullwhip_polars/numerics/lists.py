@@ -18,9 +18,8 @@ def split_ratios(periods: pa.ChunkedArray, rows: pa.ChunkedArray) -> pa.Array:
     starts = lengths.cumsum() - lengths
 
     figures = np.empty((len(lengths), len(FIGURES)))
-    # Padding changes a sum's last digit, so it must not depend on which series come together.
     padded = -(-lengths // _LENGTH_STEP) * _LENGTH_STEP
-    for size in np.unique(padded):
+    for size in set(padded.tolist()):
         chosen, step = padded == size, np.arange(size)[:, None]
         inside = step < lengths[chosen]
         at = np.where(inside, starts[chosen] + step, 0)

@@ -5,10 +5,11 @@ fitted period by period, or order by order with each term added up since the pre
 second is exact for a stock target that is reviewed now and then, or whose orders are booked late.
 """
 
+from collections.abc import Callable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
@@ -25,6 +26,10 @@ _LONG = np.isin(_WINDOWS, (8, 14, 28, 56))
 _POINTS_FOR_LONG = 20
 _OPENING = 8
 _REACH = 3
+_OFFSETS = np.arange(-_REACH, _REACH + 1)
+_MARGIN = _WINDOWS[-1]
+_OWN = 2 + len(_WINDOWS)
+"""Columns before the drivers': a constant, the periods that a point covers, and the windows."""
 
 
 class Response(NamedTuple):
@@ -34,9 +39,8 @@ class Response(NamedTuple):
     """What demand leaves."""
     drivers: Floats
     """How much of that the drivers take."""
-    constant: Floats
     weights: Floats
-    """Series by terms, the drivers' left out."""
+    """Series by columns, for the fit on demand alone."""
 
 
 def centred(values: Floats, kept: Flags) -> Floats:
@@ -47,18 +51,19 @@ def centred(values: Floats, kept: Flags) -> Floats:
     return deviations
 
 
-def terms(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:
-    """Series by terms by periods: 1, the windows of demand, then each driver at each offset."""
-    count, periods = demand.shape
-    demand, longest = centred(demand, inside), _WINDOWS[-1]
+def history(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:
+    """Series by lines by periods: demand's running sum, then each driver, with margins to look into.
+
+    Demand before the series is taken to be as at its opening.
+    """
+    demand = centred(demand, inside)
+    lines = np.zeros((len(demand), 1 + len(drivers), _MARGIN + demand.shape[1] + _REACH))
     opening = demand[:, :_OPENING].sum(axis=1) / inside[:, :_OPENING].sum(axis=1)
-    running = np.hstack([opening[:, None].repeat(longest, axis=1), demand]).cumsum(axis=1)
-    earlier = sliding_window_view(running, periods, axis=1)[:, longest - _WINDOWS]
-    columns = [np.ones((count, 1, periods)), running[:, None, longest:] - earlier]
-    for driver in drivers:
-        padded = np.pad(_deviations(driver, inside), ((0, 0), (_REACH, _REACH)))
-        columns.append(sliding_window_view(padded, periods, axis=1))
-    return np.concatenate(columns, axis=1)
+    lines[:, 0, :_MARGIN] = opening[:, None] * np.arange(1 - _MARGIN, 1)
+    lines[:, 0, _MARGIN:-_REACH] = demand.cumsum(axis=1)
+    for line, driver in enumerate(drivers, start=1):
+        lines[:, line, _MARGIN:-_REACH] = _deviations(driver, inside)
+    return lines
 
 
 def _deviations(driver: Floats, inside: Flags) -> Floats:
@@ -71,30 +76,76 @@ def _deviations(driver: Floats, inside: Flags) -> Floats:
     return varied
 
 
-def response(terms: Floats, orders: Floats, kept: Flags, lengths: Floats) -> Response:
-    """Fit the `kept` orders, on as many of the terms as their number can bear."""
+def _shifted(lines: Floats, line: int, offset: int) -> Floats:
+    return lines[:, line, _MARGIN + offset : lines.shape[2] - _REACH + offset]
+
+
+def by_period(lines: Floats, orders: Floats, inside: Flags) -> Response:
+    """Fit each period's orders."""
+    columns = _columns(lambda *term: _shifted(lines, *term), lines.shape[1], orders, inside, inside)
+    if not inside.all():
+        columns *= inside
+    return _response(columns, orders, inside, inside.sum(axis=1))
+
+
+def by_order(
+    lines: Floats, orders: Floats, at: NDArray[np.int64], lengths: NDArray[np.int64]
+) -> Response:
+    """Fit the orders placed `at` those periods, but the first. Past the last, `at` repeats it."""
+    sums = lines.cumsum(axis=2).ravel()
+    places = at + lines[0].size * np.arange(len(lines))[:, None]
+
+    def since_previous(line: int, offset: int) -> Floats:
+        upto = sums[line * lines.shape[2] + _MARGIN + offset :].take(places)
+        return upto[:, 1:] - upto[:, :-1]
+
+    gaps = np.diff(at)
+    columns = _columns(since_previous, lines.shape[1], orders[:, 1:], gaps > 0, gaps)
+    return _response(columns, orders[:, 1:], gaps > 0, lengths)
+
+
+def additions(lines: Floats, weights: Floats) -> Floats:
+    """What each period adds to the next order, by the `weights` of a fit by order."""
+    added = weights[:, 1:2] + weights[:, 2:].sum(axis=1, keepdims=True) * _shifted(lines, 0, 0)
+    for window, weight in zip(_WINDOWS, weights.T[2:], strict=True):
+        added -= weight[:, None] * _shifted(lines, 0, -window)
+    return added
+
+
+def _columns(
+    read: Callable[[int, int], Floats],
+    lines: int,
+    orders: Floats,
+    kept: Flags,
+    covered: Flags | NDArray[np.int64],
+) -> Floats:
+    """Columns by series by points, orders last. `read` gives a line at an offset from each point."""
+    columns = np.empty((_OWN + (lines - 1) * len(_OFFSETS) + 1, *orders.shape))
+    columns[0], columns[1], columns[-1] = kept, covered, centred(orders, kept)
+    now = read(0, 0)
+    for column, window in zip(columns[2:_OWN], _WINDOWS, strict=True):
+        np.subtract(now, read(0, -window), out=column)
+    for column, term in zip(columns[_OWN:-1], product(range(1, lines), _OFFSETS), strict=True):
+        column[:] = read(*term)
+    return columns
+
+
+def _response(columns: Floats, orders: Floats, kept: Flags, lengths: NDArray[np.int64]) -> Response:
     points = kept.sum(axis=1)
-    own = 1 + len(_WINDOWS)
-    columns = np.empty((len(terms), terms.shape[1] + 2, terms.shape[2]))
-    columns[:, 0], columns[:, -1] = kept, centred(orders, kept)
-    np.multiply(terms, kept[:, None], out=columns[:, 1:-1])
-    columns[:, 2:-1][~_affordable(points, lengths, terms.shape[1] - own)] = 0
-    sizes = [1, 1 + own, 1 + terms.shape[1]]
-    (flat, on_demand, on_all), triangle = nested_fits(columns, points, sizes)
+    allowed = _affordable(points, lengths, (len(columns) - _OWN) // len(_OFFSETS))
+    sizes = [1, _OWN, len(columns) - 1]
+    (flat, on_demand, on_all), triangle = nested_fits(columns, allowed, points, sizes)
     residual = np.minimum(on_demand.variance, flat.variance)
     drivers = np.maximum(improves(on_demand, on_all) - (on_demand.variance - residual), 0)
-    mean = (orders * kept).sum(axis=1) / np.maximum(points, 1)
-    found = weights(triangle, 1 + own)
-    return Response(
-        residual * flat.freedom, drivers * flat.freedom, mean + found[:, 0], found[:, 1:]
-    )
+    found = weights(triangle, _OWN)
+    found[:, 0] += (orders * kept).sum(axis=1) / np.maximum(points, 1)
+    return Response(residual * flat.freedom, drivers * flat.freedom, found)
 
 
-def _affordable(points: Floats, lengths: Floats, driver_terms: int) -> Flags:
-    """Series by terms after the first. Short series lose the far lags and offsets."""
-    points, lengths = points[:, None], lengths[:, None]
-    short = np.minimum(points // POINTS_FOR_A_TERM, 14) >= _WINDOWS
-    long = _LONG & (points >= _POINTS_FOR_LONG) & (lengths >= 3 * _WINDOWS)
-    drivers = driver_terms // (2 * _REACH + 1)
-    offsets = np.tile(np.abs(np.arange(-_REACH, _REACH + 1)), drivers)
-    return np.hstack([short | long, 3 * drivers * (2 * offsets + 1) <= points])
+def _affordable(points: Floats, lengths: NDArray[np.int64], drivers: int) -> Flags:
+    """Columns by series. With few points, the far lags and offsets are left out."""
+    windows, offsets = _WINDOWS[:, None], np.tile(np.abs(_OFFSETS), drivers)[:, None]
+    short = windows <= np.minimum(points // POINTS_FOR_A_TERM, 14)
+    long = _LONG[:, None] & (points >= _POINTS_FOR_LONG) & (lengths >= 3 * windows)
+    always = np.ones((2, len(points)), dtype=bool)
+    return np.vstack([always, short | long, 3 * drivers * (2 * offsets + 1) <= points])
