@@ -17,7 +17,7 @@ from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.transform import Transform, check_transform, transformed
 
 FEWEST_PERIODS = 24
-_CELLS = 2**16
+_CELLS = 2**17
 
 
 def change_point(

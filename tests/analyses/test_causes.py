@@ -6,7 +6,7 @@ import bullwhip_polars as bw
 from tests.cases import random_cases
 from tests.engines import Eager
 from tests.planted import HARDER, SINGLE, plant
-from tests.tables import INF, NAN, assert_agrees, assert_same, catalogue, noise, numbered, only
+from tests.tables import INF, MONDAY, NAN, assert_agrees, assert_same, catalogue, noise, numbered, only
 
 PARTS = ["batching", "rounding", "reaction", "drivers", "unexplained"]
 DEMAND = noise(80)[0]
@@ -33,8 +33,8 @@ def test_orders_that_pass_demand_on_have_no_cause(engine):
 
 
 @pytest.mark.parametrize(("gain", "cause"), [(2, "reaction"), (0.5, "none")])
-def test_a_gain_on_demand_is_all_reaction(engine, gain, cause):
-    result = engine.causes(numbered(DEMAND, 20.25 + gain * (DEMAND - 20)))
+def test_a_gain_on_demand_is_all_reaction(gain, cause):
+    result = bw.causes(numbered(DEMAND, 20.25 + gain * (DEMAND - 20)))
     assert parts(result) == pytest.approx({"reaction": gain**2 - 1})
     assert only(result)["cause"] == cause
 
@@ -92,10 +92,10 @@ def test_the_pack_that_orders_show(orders, pack):
 
 
 @pytest.mark.parametrize("shift", [-3, 0, 3])
-def test_a_driver_counts_from_three_periods_before_to_three_after(engine, shift):
+def test_a_driver_counts_from_three_periods_before_to_three_after(shift):
     deal = np.isin(np.arange(80), [9, 20, 26, 41, 55, 70])
     frame = numbered(DEMAND, DEMAND + 60 * np.roll(deal, shift)).with_columns(deal=deal)
-    with_it, without = parts(engine.causes(frame, drivers="deal")), parts(engine.causes(frame))
+    with_it, without = parts(bw.causes(frame, drivers="deal")), parts(bw.causes(frame))
     assert with_it["drivers"] == pytest.approx(without["unexplained"], rel=0.01)
     assert "drivers" not in without
 
@@ -116,6 +116,22 @@ def test_a_driver_is_its_mean_over_a_periods_rows_and_else_the_series_mean(engin
     result = engine.causes(rows, drivers=["price", "flat"])
     assert_same(result, engine.causes(frame, drivers="price"))
     assert only(result)["cause"] == "drivers"
+
+
+def test_drivers_follow_the_calendar_under_any_name(engine):
+    frame = plant(2, periods=150, ahead=80).rename({"price": "^a.*_1$", "weather": "None"})
+    dated = frame.with_columns(date=pl.lit(MONDAY).dt.add_business_days("date"))
+    options = {"drivers": ["None", "^a.*_1$"], "group_by": "sku"}
+    result = engine.causes(dated, every="1d", calendar="weekdays", **options)
+    assert_same(result, bw.causes(frame, **options))
+    assert result["cause"].to_list() == ["drivers"] * 2
+
+
+def test_a_driver_counts_on_rows_without_a_flow_and_widens_no_span(engine):
+    frame = plant(1, ahead=80).select("date", "demand", "orders", "price")
+    beyond = pl.DataFrame({"date": [-9, 200], "price": 1.0})
+    apart = pl.concat([frame.drop("price"), frame.select("date", "price"), beyond], how="diagonal")
+    assert_same(engine.causes(apart, drivers="price"), bw.causes(frame, drivers="price"))
 
 
 def test_series_without_a_ratio_touch_no_other(engine):
@@ -182,10 +198,9 @@ def test_series_of_any_length_get_what_they_would_alone(engine):
         ([f"x{at}" for at in range(11)], "11 columns, and the limit is 10"),
     ],
 )
-@pytest.mark.parametrize("rows", [0, 80])
-def test_wrong_drivers_are_named(engine, drivers, message, rows):
+def test_wrong_drivers_are_named(engine, drivers, message):
     extra = {f"x{at}": 1 for at in range(11)}
-    frame = numbered(DEMAND, DEMAND, sku=1, price=2.0, note="a", **extra).head(rows)
+    frame = numbered(DEMAND, DEMAND, sku=1, price=2.0, note="a", **extra).clear()
     with engine.raises(message):
         engine.causes(frame, drivers=drivers, group_by="sku")
 

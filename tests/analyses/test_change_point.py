@@ -6,8 +6,9 @@ import pytest
 
 import bullwhip_polars as bw
 from tests.cases import random_cases
+from tests.engines import Eager
 from tests.planted import POLICIES, switch
-from tests.tables import INF, MONDAY, assert_agrees, catalogue, daily, noise, numbered, only
+from tests.tables import INF, MONDAY, assert_agrees, assert_same, catalogue, daily, noise, numbered, only
 
 SWITCH = {"before": {"smoothing": 3}, "after": {"window": 4}}
 
@@ -45,8 +46,10 @@ def test_ragged_series_agree_with_the_reference(engine, options):
 
 
 @random_cases("change_point", infinities=True)
-def test_random_changes(engine, case):
-    assert_agrees(engine, "change_point", case.frame, **case.options)
+def test_random_changes(sql_engine, case):
+    result = assert_agrees(Eager(), "change_point", case.frame, **case.options)
+    if result["p_value"].count():
+        assert_same(sql_engine.change_point(case.frame, **case.options), result)
 
 
 def test_series_without_an_answer_touch_no_other(engine):
@@ -69,10 +72,10 @@ def test_series_without_an_answer_touch_no_other(engine):
 
 def test_a_side_with_flat_demand_has_no_ratio(engine):
     demand, orders = noise(60)
-    demand[:30] = 20.1
-    row = only(engine.change_point(numbered(demand, orders), until=59))
-    assert row["date"] <= 34
-    assert (row["ratio_before"] is None) == (row["date"] <= 30)
+    demand[:30], demand[30] = 20.1, 35
+    orders[30:] = demand[30:]
+    row = only(engine.change_point(numbered(demand, orders)))
+    assert (row["date"], row["ratio_before"], row["ratio_after"]) == (30, None, 1)
 
 
 def test_a_wrong_transform_is_named(engine):

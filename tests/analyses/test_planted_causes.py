@@ -8,7 +8,7 @@ import bullwhip_polars as bw
 from tests.planted import HARDER, SINGLE, demand, diagnose, table
 
 TRIALS = SINGLE | HARDER
-# A fifth of these have a ratio near or under 1, where "none" is the right name.
+# A known weakness, which the manual states.
 NAMED_LESS = {"Slow seller, moving average": 0.8}
 
 
