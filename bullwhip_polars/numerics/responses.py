@@ -26,7 +26,7 @@ _LONG = np.isin(_WINDOWS, (8, 14, 28, 56))
 _POINTS_FOR_LONG = 20
 _OPENING = 8
 _REACH = 3
-_OFFSETS = np.arange(-_REACH, _REACH + 1)
+_OFFSETS = range(-_REACH, _REACH + 1)
 _MARGIN = _WINDOWS[-1]
 _OWN = 2 + len(_WINDOWS)
 """Columns before the drivers': a constant, the periods that a point covers, and the windows."""
@@ -52,7 +52,7 @@ def centred(values: Floats, kept: Flags) -> Floats:
 
 
 def history(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:
-    """Series by lines by periods: demand's running sum, then each driver, with margins to look into.
+    """Series by lines by periods: demand's running sum, then each driver, all with margins.
 
     Demand before the series is taken to be as at its opening.
     """
@@ -96,7 +96,7 @@ def by_order(
     places = at + lines[0].size * np.arange(len(lines))[:, None]
 
     def since_previous(line: int, offset: int) -> Floats:
-        upto = sums[line * lines.shape[2] + _MARGIN + offset :].take(places)
+        upto: Floats = sums[line * lines.shape[2] + _MARGIN + offset :].take(places)
         return upto[:, 1:] - upto[:, :-1]
 
     gaps = np.diff(at)
@@ -106,7 +106,8 @@ def by_order(
 
 def additions(lines: Floats, weights: Floats) -> Floats:
     """What each period adds to the next order, by the `weights` of a fit by order."""
-    added = weights[:, 1:2] + weights[:, 2:].sum(axis=1, keepdims=True) * _shifted(lines, 0, 0)
+    added: Floats = weights[:, 2:].sum(axis=1, keepdims=True) * _shifted(lines, 0, 0)
+    added += weights[:, 1:2]
     for window, weight in zip(_WINDOWS, weights.T[2:], strict=True):
         added -= weight[:, None] * _shifted(lines, 0, -window)
     return added
@@ -119,7 +120,7 @@ def _columns(
     kept: Flags,
     covered: Flags | NDArray[np.int64],
 ) -> Floats:
-    """Columns by series by points, orders last. `read` gives a line at an offset from each point."""
+    """Columns by series by points, orders last. `read` gives a line, shifted by an offset."""
     columns = np.empty((_OWN + (lines - 1) * len(_OFFSETS) + 1, *orders.shape))
     columns[0], columns[1], columns[-1] = kept, covered, centred(orders, kept)
     now = read(0, 0)

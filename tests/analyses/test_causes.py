@@ -6,7 +6,17 @@ import bullwhip_polars as bw
 from tests.cases import random_cases
 from tests.engines import Eager
 from tests.planted import HARDER, SINGLE, plant
-from tests.tables import INF, MONDAY, NAN, assert_agrees, assert_same, catalogue, noise, numbered, only
+from tests.tables import (
+    INF,
+    MONDAY,
+    NAN,
+    assert_agrees,
+    assert_same,
+    catalogue,
+    noise,
+    numbered,
+    only,
+)
 
 PARTS = ["batching", "rounding", "reaction", "drivers", "unexplained"]
 DEMAND = noise(80)[0]

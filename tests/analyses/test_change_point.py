@@ -8,7 +8,17 @@ import bullwhip_polars as bw
 from tests.cases import random_cases
 from tests.engines import Eager
 from tests.planted import POLICIES, switch
-from tests.tables import INF, MONDAY, assert_agrees, assert_same, catalogue, daily, noise, numbered, only
+from tests.tables import (
+    INF,
+    MONDAY,
+    assert_agrees,
+    assert_same,
+    catalogue,
+    daily,
+    noise,
+    numbered,
+    only,
+)
 
 SWITCH = {"before": {"smoothing": 3}, "after": {"window": 4}}
 

@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import bullwhip_polars as bw
+from bullwhip_polars.cli import main
 from tests.planted import HARDER, SINGLE, demand, diagnose, table
 
 TRIALS = SINGLE | HARDER
@@ -40,3 +41,14 @@ def test_orders_cut_off_at_zero_are_not_batching():
     orders = np.maximum(1.75 * sold[4:] - 0.75 * sold[:-4], 0)
     result = bw.causes(table(demand=sold[4:], orders=orders), group_by="sku")
     assert result.select((pl.col("cause") == "reaction").mean()).item() >= 0.95
+
+
+def test_the_command_takes_a_driver_from_the_sales_file(tmp_path):
+    sales, orders = bw.simulate(stores=1, skus=4, habits=True)
+    paths = [tmp_path / f"{name}.parquet" for name in ("sales", "orders", "result")]
+    sales.write_parquet(paths[0])
+    orders.write_parquet(paths[1])
+    flags = ["--drivers", "price", "--every", "1w", "--group-by", "category", "--output"]
+    assert main(["causes", *map(str, [*paths[:2], *flags, paths[2]])]) == 0
+    found = pl.read_parquet(paths[2])["cause"].to_list()
+    assert found == ["reaction", "drivers", "rounding", "batching"]
