@@ -88,8 +88,10 @@ class Listed(_Closing):
 
     def buckets(self, text: object, argument: str, origin: date | None) -> Self:
         cut = replace(self.parse(text, argument, origin), opened=self.opened)
-        if cut.counts_days and not origin:
-            cut = replace(cut, origin=self.opened[0])
+        if cut.counts_days:
+            # The day that stands for all after the table must not count as an open one.
+            start = min(cut.origin, self.opened[-1] + 1) if origin else self.opened[0]
+            cut = replace(cut, origin=start)
         day = pl.col("day")
         starts = pl.DataFrame({"day": self.starts})
         starts = starts.filter(_Closing.period_of(cut, day).is_first_distinct())

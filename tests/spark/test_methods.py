@@ -10,6 +10,7 @@ import pytest
 import bullwhip_polars as bw
 from tests.cases import EXAMPLES, draw
 from tests.engines import METHODS, Eager
+from tests.planted import plant
 from tests.spark.cluster import fetch
 from tests.tables import ARGUMENTS, assert_same, daily, noise, shop
 
@@ -28,6 +29,14 @@ def test_a_shop(on_spark, method):
     arguments = ARGUMENTS.get(method, {})
     result = on_spark.assert_agrees(method, shop(), **arguments, every="2d", group_by="store")
     assert not result.is_empty()
+
+
+def test_drivers_and_changes_in_long_series(on_spark):
+    frame = plant(3, ahead=60)
+    apart = pl.concat([frame.drop("price"), frame.select("sku", "date", "price")], how="diagonal")
+    result = on_spark.assert_agrees("causes", apart, drivers=["price", "weather"], group_by="sku")
+    assert result["cause"].to_list() == ["drivers"] * 3
+    assert on_spark.assert_agrees("change_point", frame, group_by="sku")["date"].count() == 3
 
 
 @pytest.mark.parametrize("seed", range(EXAMPLES // 10))
