@@ -17,8 +17,8 @@ _bw_rows AS (
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('inventory', [inventory::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),
-        ['date', 'demand', 'orders'], NULL, date, every, origin, since, until, partial,
-        span, missing,
+        ['date', 'demand', 'orders'], _bw_misnamed(demand),
+        date, every, origin, since, until, partial, span, missing,
         calendar := calendar, per_day := per_day
     )
     UNION ALL BY NAME

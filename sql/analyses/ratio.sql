@@ -49,7 +49,11 @@ _bw_with_intervals AS (
         ON id = _bw_order
 )
 
-FROM _bw_result(CASE WHEN confidence IS NULL THEN '_bw_figures' ELSE '_bw_with_intervals' END);
+-- This is bound first, before a second argument named with = can fail in DuckDB's own words.
+FROM _bw_result(coalesce(
+    error(_bw_misnamed(measure)),
+    CASE WHEN confidence IS NULL THEN '_bw_figures' ELSE '_bw_with_intervals' END
+));
 
 -- The variance of x, over the rows where both x and y have a value.
 CREATE OR REPLACE TEMP MACRO _bw_paired_variance(x, y) AS

@@ -14,6 +14,7 @@ _bw_cells AS (
         partial, span, missing,
         ['date'] || _bw_ratio_outputs(),
         coalesce(
+            _bw_misnamed(step),
             _bw_bad_count('size', size, 2), _bw_bad_count('step', step, 1), _bw_bad_measure(measure)
         ),
         calendar := calendar, per_day := per_day

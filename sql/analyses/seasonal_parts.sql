@@ -2,6 +2,7 @@
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_season(season, method) AS
     coalesce(
+        _bw_misnamed(method),
         _bw_bad_count('season', season, 2),
         _bw_bad_choice('method', method, ['means', 'stl']),
         CASE WHEN method::VARCHAR = 'stl' THEN _bw_without_python('method := ''stl''') END

@@ -5,22 +5,40 @@ CREATE OR REPLACE TEMP MACRO _bw_total(total) AS
     CASE WHEN isnan(total) THEN 'Infinity'::DOUBLE ELSE total END;
 
 -- The cells left once partial periods are dropped, with the ends of what is left of the range.
+-- Finding the range makes DuckDB hold the cells, so a caller that gives its `span` is spared it
+-- where nothing depends on it.
 CREATE OR REPLACE TEMP MACRO _bw_whole(
-    totals, every, origin, since, until, partial, calendar := NULL, per_day := false
+    totals, every, origin, since, until, partial, calendar := NULL, per_day := false,
+    span := 'table'
 ) AS TABLE
 WITH _bw_limits AS (
     SELECT
         first_period + (first_partial AND partial = 'drop')::INTEGER AS opens,
         last_period - (last_partial AND partial = 'drop')::INTEGER AS closes
     FROM _bw_range(totals, every, origin, since, until, calendar := calendar)
+),
+
+_bw_limited AS (
+    FROM _bw_per_day(totals, every, origin, calendar, per_day), _bw_limits
+    -- A plain BETWEEN would become a range join, which sorts the cells.
+    WHERE CASE WHEN period >= opens THEN period <= closes END
+),
+
+_bw_unlimited AS (
+    SELECT *, period AS opens, period AS closes
+    FROM _bw_per_day(totals, every, origin, calendar, per_day)
+    WHERE period IS NOT NULL
 )
 
 SELECT * EXCLUDE (first_day, last_day) REPLACE (
     _bw_total(demand_total) AS demand_total, _bw_total(orders_total) AS orders_total
 )
-FROM _bw_per_day(totals, every, origin, calendar, per_day), _bw_limits
--- A plain BETWEEN would become a range join, which sorts the cells.
-WHERE CASE WHEN period >= opens THEN period <= closes END;
+FROM query_table(CASE
+    WHEN span = 'series' AND coalesce(every::VARCHAR = '1d', calendar IS NULL)
+        AND (since IS NULL OR calendar IS NULL)
+        THEN '_bw_unlimited'
+    ELSE '_bw_limited'
+END);
 
 -- Applies span and missing. A series then runs from its least `opens` to its greatest `closes`.
 CREATE OR REPLACE TEMP MACRO _bw_kept(whole, span, missing) AS TABLE
@@ -60,18 +78,23 @@ CREATE OR REPLACE TEMP MACRO _bw_cells(
     outputs, problem, items := []::VARCHAR[], items_argument := 'product',
     calendar := NULL, per_day := false
 ) AS TABLE
-WITH _bw_picked AS (FROM _bw_pick(relation, demand, orders, date, _bw_list(group_by) || items)),
-
-_bw_rows AS (
+WITH _bw_gate AS (
     FROM _bw_valid(
         relation,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key')
         || _bw_named(items_argument, items, 'key'),
-        outputs, problem, date, every, origin, since, until, partial, span, missing,
+        outputs, coalesce(_bw_misnamed(demand), problem),
+        date, every, origin, since, until, partial, span, missing,
         calendar := calendar, per_day := per_day
     )
+),
+
+_bw_picked AS (FROM _bw_pick(relation, demand, orders, date, _bw_list(group_by) || items)),
+
+_bw_rows AS (
+    FROM _bw_gate
     UNION ALL BY NAME
     FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
@@ -83,7 +106,7 @@ _bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), items)),
 _bw_whole_cells AS (
     FROM _bw_whole(
         '_bw_totals', every, origin, since, until, partial,
-        calendar := calendar, per_day := per_day
+        calendar := calendar, per_day := per_day, span := span
     )
 )
 

@@ -30,64 +30,69 @@ _bw_schema AS (
     FROM (DESCRIBE _bw_described)
 ),
 
+_bw_wanted AS (
+    SELECT *, _bw_fold(name) AS sought
+    FROM (
+        SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true)
+        FROM (SELECT named AS wanted)
+    )
+),
+
 _bw_found AS (
     SELECT
-        place, argument, name, needs, names,
-        types[list_position(folded, _bw_fold(name))] AS type,
+        place, argument, name, sought, needs, names,
+        types[list_position(folded, sought)] AS type,
         _bw_bad_names(names) AS reserved,
         list_filter(
-            traps, lambda _bw_t: _bw_fold(coalesce(_bw_t['name'], name)) = _bw_fold(name)
+            traps, lambda _bw_t: coalesce(_bw_fold(_bw_t['name']) = sought, true)
         )[1]['message'] AS trap,
-        list_max(list_transform(
-            names,
-            lambda _bw_name: {
-                score: jaro_winkler_similarity(_bw_fold(_bw_name), _bw_fold(name)),
-                name: _bw_name
-            }
-        )) AS nearest,
-        lag(argument) OVER (PARTITION BY _bw_fold(name) ORDER BY place ASC) AS earlier
+        list_transform(folded, lambda _bw_name: jaro_winkler_similarity(_bw_name, sought)) AS scores,
+        lag(argument) OVER (PARTITION BY sought ORDER BY place ASC) AS earlier
     FROM
         _bw_refuse(_bw_bad_names(list_transform(named, lambda _bw_entry: _bw_entry['name']))),
         _bw_schema,
         query_table(relation || '_traps'),
-        (
-            SELECT generate_subscripts(wanted, 1) AS place, unnest(wanted, recursive := true)
-            FROM (SELECT named AS wanted)
-        )
+        _bw_wanted
+),
+
+_bw_kinds AS (
+    SELECT *, _bw_kind(type) AS kind, _bw_quoted(name) AS quoted, list_max(scores) AS best
+    FROM _bw_found
 )
 
 SELECT
-    place, argument, name, needs, type,
-    _bw_kind(type) AS kind,
+    place, argument, name, needs, type, kind,
     CASE
         WHEN reserved IS NOT NULL THEN reserved
         WHEN trap IS NOT NULL THEN trap
         WHEN type IS NULL THEN concat(
-            'No column ', _bw_quoted(name), ' for ', argument, '.',
-            CASE WHEN nearest.score > 0.8 THEN ' Did you mean ''' || nearest.name || '''?' END,
+            'No column ', quoted, ' for ', argument, '.',
+            CASE WHEN best > 0.8
+                THEN ' Did you mean ''' || names[list_position(scores, best)] || '''?'
+            END,
             ' Columns: ', array_to_string(names[:30], ', '), if(len(names) > 30, ', ...', ''), '.'
         )
         WHEN needs = 'number' AND kind NOT IN ('integer', 'fraction', '"NULL"') THEN concat(
-            'Column ', _bw_quoted(name), ' for ', argument, ' is ', type,
+            'Column ', quoted, ' for ', argument, ' is ', type,
             ', not numeric. Cast it to a number, or name another column.'
         )
         WHEN needs = 'date' AND kind NOT IN ('integer', 'date') THEN concat(
-            'Column ', _bw_quoted(name), ' for ', argument, ' is ', type,
+            'Column ', quoted, ' for ', argument, ' is ', type,
             '. Cast it to DATE or TIMESTAMP, or use integer period numbers.'
         )
         WHEN earlier = argument THEN concat(
-            argument, ' names ', _bw_quoted(name), ' twice. Name each column once.'
+            argument, ' names ', quoted, ' twice. Name each column once.'
         )
         WHEN needs = 'key' AND earlier IS NOT NULL THEN concat(
-            'Column ', _bw_quoted(name), ' is named in both ', earlier, ' and ', argument,
+            'Column ', quoted, ' is named in both ', earlier, ' and ', argument,
             '. Take it out of one.'
         )
-        WHEN needs = 'key' AND list_contains(outputs, _bw_fold(name)) THEN concat(
-            'Key ', _bw_quoted(name), ' in ', argument,
+        WHEN needs = 'key' AND list_contains(outputs, sought) THEN concat(
+            'Key ', quoted, ' in ', argument,
             ' has the name of an output column. Rename it first.'
         )
     END AS problem
-FROM _bw_found;
+FROM _bw_kinds;
 
 -- No rows, or an error: the one gate for the keywords that all analyses share. It is stacked on the
 -- rows, because DuckDB drops a filter or a join once it knows that they are empty.
@@ -96,7 +101,16 @@ CREATE OR REPLACE TEMP MACRO _bw_valid(
     relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing,
     calendar := NULL, per_day := false
 ) AS TABLE
-WITH _bw_problems AS (
+WITH _bw_all_options AS (
+    FROM _bw_refuse(coalesce(
+        _bw_bad_options(every, origin, since, until, partial, span, missing, calendar),
+        _bw_bad_calendar(origin, calendar, per_day)
+    ))
+),
+
+_bw_defaults AS (SELECT true),
+
+_bw_problems AS (
     SELECT place, coalesce(_bw_checked.problem, CASE
         WHEN needs <> 'date' THEN NULL
         WHEN kind = 'date' AND every IS NULL AND _bw_sort_of(calendar) <> 'listed' THEN concat(
@@ -113,13 +127,14 @@ WITH _bw_problems AS (
             || ''' holds integer period numbers. Leave it out, or cast the column to DATE.'
     END) AS message
     FROM
-        _bw_refuse(
-            coalesce(
-                _bw_bad_options(every, origin, since, until, partial, span, missing, calendar),
-                _bw_bad_calendar(origin, calendar, per_day),
-                problem
-            )
-        ),
+        _bw_refuse(coalesce(_bw_bad_every(every), _bw_misnamed(date), problem)),
+        -- Binding a check takes longer than a small table does, and defaults need none.
+        query_table(CASE
+            WHEN concat_ws(' ', partial, span, missing, per_day) = 'drop series zero false'
+                AND origin IS NULL AND since IS NULL AND until IS NULL AND calendar IS NULL
+                THEN '_bw_defaults'
+            ELSE '_bw_all_options'
+        END),
         _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs)
             AS _bw_checked
 )

@@ -18,20 +18,21 @@ CREATE OR REPLACE TEMP MACRO _bw_ordered_by(names, fields) AS if(true, fields, _
 -- Packs the group_by columns into `key` and the product columns into `item`, and takes the
 -- _bw_ prefix off the rest.
 CREATE OR REPLACE TEMP MACRO _bw_keyed(relation, keys, items) AS TABLE
+-- Without products a plain constant will do, and it is cheaper to group by than a struct.
+WITH _bw_lone AS (SELECT *, true AS _bw_none, true AS _bw_item FROM query_table(relation)),
+
+_bw_packed AS (
+    SELECT
+        *,
+        _bw_ordered_by(items, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, items))))
+            AS _bw_item
+    FROM (SELECT *, true AS _bw_none FROM query_table(relation))
+)
+
 SELECT
     _bw_ordered_by(keys, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, keys)))) AS key,
-    -- Without products a plain constant will do, and it is cheaper to group by than a struct.
-    struct_extract(
-        {
-            lone: true,
-            packed: _bw_ordered_by(
-                items, struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, items)))
-            )
-        },
-        if(len(items) = 0, 'lone', 'packed')
-    ) AS item,
     COLUMNS('^_bw_(.*)') AS '\1'
-FROM (SELECT *, true AS _bw_none FROM query_table(relation));
+FROM query_table(CASE WHEN len(items) = 0 THEN '_bw_lone' ELSE '_bw_packed' END);
 
 -- A finished table: the keys as columns again, then the figures, sorted by _bw_key and _bw_order.
 CREATE OR REPLACE TEMP MACRO _bw_result(relation) AS TABLE

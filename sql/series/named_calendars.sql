@@ -51,7 +51,12 @@ CREATE OR REPLACE TEMP MACRO _bw_weekday_origin(origin) AS
     _bw_weekdays_before(coalesce(TRY_CAST(origin AS DATE), DATE '1970-01-05'));
 
 CREATE OR REPLACE TEMP MACRO _bw_last_open(day, calendar) AS
-    if(calendar::VARCHAR = 'weekdays', day - greatest(isodow(day) - 5, 0)::INTEGER, day);
+    day - CASE
+        WHEN calendar::VARCHAR = 'weekdays' THEN greatest(isodow(day) - 5, 0)::INTEGER
+        ELSE 0
+    END;
+
+CREATE OR REPLACE TEMP MACRO _bw_next_weekday(day) AS day + [0, 0, 0, 0, 0, 2, 1][isodow(day)];
 
 -- Retail weeks start on the weekday of the year.
 CREATE OR REPLACE TEMP MACRO _bw_origin(text, origin, calendar) AS
@@ -71,7 +76,7 @@ CREATE OR REPLACE TEMP MACRO _bw_stretch(day, counted, text, origin, calendar) A
         )::BIGINT
         WHEN NOT _bw_is_retail(calendar) AND text::VARCHAR LIKE '%d'
             THEN floor(counted / _bw_units(text))::BIGINT
-        ELSE _bw_period(day, _bw_calendar(text, _bw_origin(text, origin, calendar)))
+        ELSE _bw_period_of(day, text, _bw_origin(text, origin, calendar))
     END;
 
 CREATE OR REPLACE TEMP MACRO _bw_named_period(day, every, origin, calendar) AS
@@ -87,8 +92,8 @@ CREATE OR REPLACE TEMP MACRO _bw_named_start(period, every, origin, calendar) AS
         WHEN _bw_is_retail(calendar) AND _bw_is_monthly(every)
             THEN _bw_retail_start(period * _bw_units(every), _bw_year_start(origin), calendar)
         WHEN calendar::VARCHAR IS DISTINCT FROM 'weekdays'
-            THEN _bw_first_day(period, _bw_calendar(every, _bw_origin(every, origin, calendar)))
+            THEN _bw_start_of(period, every, _bw_origin(every, origin, calendar))
         WHEN every::VARCHAR LIKE '%d'
             THEN _bw_nth_weekday(period * _bw_units(every) + _bw_weekday_origin(origin))
-        ELSE _bw_nth_weekday(_bw_weekdays_before(_bw_first_day(period, _bw_calendar(every, origin))))
+        ELSE _bw_next_weekday(_bw_start_of(period, every, origin))
     END;

@@ -22,6 +22,12 @@ CREATE OR REPLACE TEMP MACRO _bw_quoted(given) AS coalesce('''' || given::VARCHA
 CREATE OR REPLACE TEMP MACRO _bw_refuse(problem) AS TABLE
 FROM repeat(true, coalesce(error(problem)::BIGINT, 1));
 
+-- DuckDB reads every='1w' as a comparison, and gives its outcome to the first argument not yet set.
+CREATE OR REPLACE TEMP MACRO _bw_misnamed(given) AS
+    CASE WHEN typeof(given) = 'BOOLEAN' THEN
+        'An argument is named with = where DuckDB needs :=. Write every := ''1w'', not every = ''1w''.'
+    END;
+
 CREATE OR REPLACE TEMP MACRO _bw_bad_choice(argument, given, choices) AS
     CASE WHEN given IS NULL OR NOT list_contains(choices, given::VARCHAR) THEN concat(
         argument, ' is ', _bw_quoted(given), '. Use ''',
@@ -35,9 +41,12 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_count(argument, given, least) AS
     END;
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_tolerance(tolerance) AS
-    CASE WHEN NOT coalesce(TRY_CAST(tolerance AS DOUBLE) BETWEEN 0 AND 1e308, false) THEN concat(
-        'tolerance is ', _bw_quoted(tolerance), '. Use a finite number, 0 or more, such as 0.01.'
-    ) END;
+    coalesce(
+        _bw_misnamed(tolerance),
+        CASE WHEN NOT coalesce(TRY_CAST(tolerance AS DOUBLE) BETWEEN 0 AND 1e308, false) THEN concat(
+            'tolerance is ', _bw_quoted(tolerance), '. Use a finite number, 0 or more, such as 0.01.'
+        ) END
+    );
 
 -- Whether an optional date is absent or valid. Arithmetic on dates gives timestamps.
 CREATE OR REPLACE TEMP MACRO _bw_is_day(given) AS
@@ -59,14 +68,16 @@ CREATE OR REPLACE TEMP MACRO _bw_bad_limit(argument, given, every) AS
         )
     END;
 
+CREATE OR REPLACE TEMP MACRO _bw_bad_every(every) AS
+    CASE WHEN NOT _bw_is_length(every) THEN
+        'every is ''' || every || '''. Use a number from 1 to 9999 and a unit (d, w, mo, q or y), '
+        || 'such as ''1w'' or ''3mo''.'
+    END;
+
 CREATE OR REPLACE TEMP MACRO _bw_bad_options(
     every, origin, since, until, partial, span, missing, calendar
 ) AS
     coalesce(
-        CASE WHEN NOT _bw_is_length(every) THEN concat(
-            'every is ', _bw_quoted(every), '. Use a number from 1 to 9999 and a unit ',
-            '(d, w, mo, q or y), such as ''1w'' or ''3mo''.'
-        ) END,
         CASE WHEN NOT _bw_is_day(origin) THEN concat(
             'origin is ', _bw_quoted(origin), '. Use a date such as ''2024-01-07''.'
         ) END,

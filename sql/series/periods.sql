@@ -3,14 +3,12 @@
 -- The rows with _bw_period. It is null for a null or infinite date: such rows are cheaper to drop
 -- once they are summed.
 CREATE OR REPLACE TEMP MACRO _bw_placed_rows(relation, every, origin, calendar) AS TABLE
-WITH _bw_rows_plain AS (
-    SELECT
-        *,
-        CASE
-            WHEN every IS NULL THEN TRY_CAST(_bw_stamp AS BIGINT)
-            ELSE _bw_period(_bw_day, _bw_calendar(every, origin))
-        END AS _bw_period
-    FROM query_table(relation)
+WITH _bw_rows_numbered AS (
+    SELECT *, TRY_CAST(_bw_stamp AS BIGINT) AS _bw_period FROM query_table(relation)
+),
+
+_bw_rows_plain AS (
+    SELECT *, _bw_period_of(_bw_day, every, origin) AS _bw_period FROM query_table(relation)
 ),
 
 _bw_rows_named AS (
@@ -20,7 +18,9 @@ _bw_rows_named AS (
 
 _bw_rows_listed AS (FROM _bw_listed_rows(relation, every, origin, calendar))
 
-FROM query_table('_bw_rows_' || _bw_sort_of(calendar));
+FROM query_table(
+    '_bw_rows_' || if(every IS NULL AND calendar IS NULL, 'numbered', _bw_sort_of(calendar))
+);
 
 -- Columns: period, its first_day and last_day that are open, open_days, and `counted` as in
 -- _bw_stretch. It has at least each `period` of `wanted`. A table's calendar gives all of its own,

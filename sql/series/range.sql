@@ -7,20 +7,25 @@ WITH _bw_ends AS (
         _bw_calendar(every, origin) AS cut,
         coalesce(TRY_CAST(since AS DATE), min(earliest)) AS first_day,
         coalesce(TRY_CAST(until AS DATE), max(latest)) AS last_day,
-        coalesce(_bw_period(first_day, cut), TRY_CAST(since AS BIGINT), min(period)) AS first_period,
-        coalesce(_bw_period(last_day, cut), TRY_CAST(until AS BIGINT), max(period)) AS last_period,
-        bool_or(earliest < latest) AS finer
+        coalesce(TRY_CAST(since AS BIGINT), min(period)) AS lowest,
+        coalesce(TRY_CAST(until AS BIGINT), max(period)) AS highest,
+        coalesce(bool_or(earliest < latest), false) AS finer
     FROM query_table(seen)
+),
+
+_bw_end_periods AS (
+    SELECT
+        *,
+        coalesce(_bw_period(first_day, cut), lowest) AS first_period,
+        coalesce(_bw_period(last_day, cut), highest) AS last_period
+    FROM _bw_ends
 )
 
 SELECT
     first_day, last_day, first_period, last_period,
-    CASE WHEN finer THEN first_day > _bw_first_day(first_period, cut) ELSE false END AS first_partial,
-    CASE
-        WHEN finer THEN last_day + 1 < _bw_first_day(last_period + 1, cut)
-        ELSE false
-    END AS last_partial
-FROM _bw_ends;
+    finer AND _bw_period(first_day - 1, cut) = first_period AS first_partial,
+    finer AND _bw_period(last_day + 1, cut) = last_period AS last_partial
+FROM _bw_end_periods;
 
 CREATE OR REPLACE TEMP MACRO _bw_business_range(seen, every, origin, since, until, calendar) AS TABLE
 WITH _bw_near AS (

@@ -56,9 +56,13 @@ WITH _bw_wanted AS (
     WHERE _bw_near_range(_bw_stamp, since, until) AND _bw_in_range(
         _bw_day, TRY_CAST(_bw_stamp AS BIGINT), _bw_length(every, calendar), since, until
     )
+),
+
+_bw_in_reach AS (
+    FROM query_table(CASE WHEN since IS NULL AND until IS NULL THEN picked ELSE '_bw_wanted' END)
 )
 
-FROM _bw_placed_rows('_bw_wanted', every, origin, calendar);
+FROM _bw_placed_rows('_bw_in_reach', every, origin, calendar);
 
 CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);
 

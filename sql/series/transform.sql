@@ -1,9 +1,9 @@
 -- Differences between adjacent kept periods, still without a grid.
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_transform(transform) AS
-    CASE
-        WHEN transform IS NOT NULL THEN _bw_bad_choice('transform', transform, ['diff', 'log_diff'])
-    END;
+    CASE WHEN transform IS NOT NULL THEN coalesce(
+        _bw_misnamed(transform), _bw_bad_choice('transform', transform, ['diff', 'log_diff'])
+    ) END;
 
 CREATE OR REPLACE TEMP MACRO _bw_level(total, transform) AS
     CASE WHEN transform = 'diff' THEN total WHEN total > 0 THEN ln(total) END;
