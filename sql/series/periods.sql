@@ -16,11 +16,26 @@ _bw_rows_named AS (
     FROM query_table(relation)
 ),
 
+-- Looking a retail month up takes a quarter of the time of working it out, so the likely days are
+-- worked out once.
+_bw_rows_retail AS (
+    SELECT * EXCLUDE (_bw_likely_day) REPLACE (
+        coalesce(_bw_period, _bw_named_period(_bw_day, every, origin, calendar)) AS _bw_period
+    )
+    FROM query_table(relation)
+    LEFT JOIN (
+        SELECT day AS _bw_likely_day, _bw_named_period(day, every, origin, calendar) AS _bw_period
+        FROM (SELECT DATE '2000-01-01' + number::INTEGER AS day FROM range(18263) AS _bw_t(number))
+    ) ON _bw_day = _bw_likely_day
+),
+
 _bw_rows_listed AS (FROM _bw_listed_rows(relation, every, origin, calendar))
 
-FROM query_table(
-    '_bw_rows_' || if(every IS NULL AND calendar IS NULL, 'numbered', _bw_sort_of(calendar))
-);
+FROM query_table('_bw_rows_' || CASE
+    WHEN every IS NULL AND calendar IS NULL THEN 'numbered'
+    WHEN _bw_is_retail(calendar) AND _bw_is_monthly(every) THEN 'retail'
+    ELSE _bw_sort_of(calendar)
+END);
 
 -- Columns: period, its first_day and last_day that are open, open_days, and `counted` as in
 -- _bw_stretch. It has at least each `period` of `wanted`. A table's calendar gives all of its own,
