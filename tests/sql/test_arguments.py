@@ -29,4 +29,6 @@ def test_date_arithmetic_gives_a_limit(sql_engine):
             since := DATE '2024-03-04' - INTERVAL 8 WEEK, until := TIMESTAMP '2024-01-12 09:30:00'
         )
     """)
-    assert_same(result, reference.totals(shop(), every="1d", since="2024-01-08", until="2024-01-12"))
+    assert_same(
+        result, reference.totals(shop(), every="1d", since="2024-01-08", until="2024-01-12")
+    )
