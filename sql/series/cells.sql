@@ -18,16 +18,16 @@ WITH _bw_limits AS (
     FROM _bw_range(totals, every, origin, since, until, calendar := calendar)
 ),
 
+_bw_scaled AS (FROM _bw_per_day(totals, every, origin, calendar, per_day)),
+
 _bw_limited AS (
-    FROM _bw_per_day(totals, every, origin, calendar, per_day), _bw_limits
+    FROM _bw_scaled, _bw_limits
     -- A plain BETWEEN would become a range join, which sorts the cells.
     WHERE CASE WHEN period >= opens THEN period <= closes END
 ),
 
 _bw_unlimited AS (
-    SELECT *, period AS opens, period AS closes
-    FROM _bw_per_day(totals, every, origin, calendar, per_day)
-    WHERE period IS NOT NULL
+    SELECT *, period AS opens, period AS closes FROM _bw_scaled WHERE period IS NOT NULL
 )
 
 SELECT * EXCLUDE (first_day, last_day) REPLACE (
