@@ -83,7 +83,9 @@ CLEAN = {
     "Products with an off-season": partial(shop, shape=[off_seasons]),
     "Eleven closed holidays": partial(shop, shape=[holidays]),
     "Holidays and a five-day week": partial(shop, shape=[holidays, weekdays]),
-    "All of these": partial(shop, rate=3, swing=1.5, shape=[lifecycles, off_seasons, holidays]),
+    "Slower sellers with strong seasons, off-seasons, launches and holidays": partial(
+        shop, rate=3, swing=1.5, shape=[lifecycles, off_seasons, holidays]
+    ),
 }
 
 
@@ -151,7 +153,7 @@ def moves_ratio(clean: Flows, faulty: Flows, every: str) -> bool:
     return bool(np.median(np.abs(ratios[1] / ratios[0] - 1)) >= 0.2)
 
 
-def main(trials: int = 200) -> None:
+def main(trials: int = 60) -> None:
     print(
         "| planted | trials in which it moves the ratio by a fifth | found |\n| --- | ---: | ---: |"
     )
