@@ -53,7 +53,7 @@ def _other_view(study: Study) -> list[str]:
                 return [f"If you plan by week, set {setting} and run this again."]
             start = f", starting with {quoted(name(view.leader))}" if view.leader else ""
             return [
-                f"Apart from the {view.kind}, orders swing more than demand. Review how "
+                f"Apart from the {view.kind}, orders may swing more than demand. Review how "
                 f"they answer surprises in demand{start}."
             ]
     return []

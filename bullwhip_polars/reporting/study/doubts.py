@@ -10,7 +10,8 @@ from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.check.periods import first_day_of
 from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.time import time_aggregation
-from bullwhip_polars.reporting.study.estimate import SLIGHT, Estimate
+from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.reporting.study.estimate import SLIGHT, Estimate, side_of
 from bullwhip_polars.reporting.study.measure import Measure
 
 _FAR = log(2)
@@ -43,16 +44,19 @@ class Doubt:
 
 
 def disagree(one: float, other: float) -> bool:
-    """Whether only one of two ratios is above 1, and the difference is worth a thought."""
-    first, second = Estimate(one), Estimate(other)
-    return (first.side > 0) != (second.side > 0) and first.distance(second) > 2 * SLIGHT
+    """Whether one of two ratios is well above 1, and the other is not above it at all."""
+    return side_of(min(one, other)) <= 0 and max(one, other) > 1 + SLIGHT
 
 
 def doubts_of(measure: Measure, findings: Iterable[Finding]) -> Iterator[Doubt]:
     if (stands := measure.estimate.ratio) is not None:
         for finding in findings:
             if finding.grave:
-                yield Doubt(finding, stands, _without(finding, measure))
+                try:
+                    other = _without(finding, measure)
+                except BullwhipError:  # The fix does not go with the caller's own keywords.
+                    other = None
+                yield Doubt(finding, stands, other)
 
 
 def _ratio_with(measure: Measure, **changes: object) -> float | None:
