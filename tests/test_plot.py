@@ -113,6 +113,18 @@ def test_products_are_ranked_and_the_cut_is_stated():
     assert "20 19 18" in " ".join(texts)
 
 
+def test_by_added_variance_a_large_product_that_smooths_comes_last():
+    swings = {"large": (100, 80), "level": (5, 5), "small": (1, 4)}
+    rows = pl.DataFrame(
+        [(sku, t, t * 2 * d, t * 2 * o) for sku, (d, o) in swings.items() for t in (0, 1)],
+        ["sku", "date", "demand", "orders"],
+        orient="row",
+    )
+    chart = bw.plot.product_contributions(bw.product_contributions(rows, "sku"), by="difference")
+    ranked = [(row["series"], row["difference"]) for row in values(chart)]
+    assert ranked == [("small", 15), ("level", 0), ("large", -3600)]
+
+
 def test_keys_that_read_the_same_stay_apart():
     result = bw.totals(rows_for("(empty)", None), group_by=ODD_NAME)
     assert {row["series"] for row in values(bw.plot.totals(result))} == {"(empty)", "(empty) (2)"}

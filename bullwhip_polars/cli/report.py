@@ -48,7 +48,7 @@ def report(
     own = {"product": product, "levels": levels, "drivers": drivers or []}
     own |= {"lead_time": lead_time, "season": season, "buckets": buckets}  # type: ignore[dict-item]
     workbook = "report.xlsx" if output.suffix.lower() == ".xlsx" else None
-    call = _command(files, series, own | {"title": title, "output": workbook})
+    call = command_for(files, series, own | {"title": title, "output": workbook})
 
     term = None if lead_time is None else _number(lead_time)
     keys = [*(series.group_by or []), *(product or []), *(levels or [])]
@@ -90,7 +90,7 @@ def _words(table: inputs.Input) -> Mapping[str, str]:
     )
 
 
-def _command(files: Files, series: Series, own: Mapping[str, Any]) -> str:
+def command_for(files: Files, series: Series, own: Mapping[str, Any]) -> str:
     """The call, with no login or signature of a URL."""
     words = ["bullwhip", "report"]
     for name, value in (*_changed(files), *_changed(series), *own.items()):

@@ -48,6 +48,8 @@ class Request:
     lead_column: str | None
     title: str
     guess_every: bool
+    whole_lists: bool = False
+    """Whether every series is listed, as in a workbook, and not only the first few."""
     paired: bool = False
     """Whether each flow has a file of its own, so that the data's period is the longer one's."""
 

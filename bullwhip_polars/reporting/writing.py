@@ -1,6 +1,7 @@
 """From a request to a file."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from bullwhip_polars.errors import BullwhipError
@@ -26,6 +27,7 @@ def check_output(output: object) -> None:
 
 def write(engine: LocalEngine, request: Request, origin: Origin, output: Path) -> Report:
     """Write the page or the workbook, and give what it says."""
+    request = replace(request, whole_lists=_is_workbook(output))
     report = compose(prepare(engine, request, origin))
     with atomic.replacing(output) as temporary:
         if _is_workbook(output):

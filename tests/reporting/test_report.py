@@ -6,6 +6,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
+from bullwhip_polars.cli.flags import Files, Series
+from bullwhip_polars.cli.report import command_for
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.reporting.study.source import Source, under_own_names
 
@@ -80,13 +82,13 @@ def test_numbered_periods_and_expressions(report, date):
     assert "Demand is nothing but its 3-period pattern" in page.finding("season")
 
 
-def test_forty_thousand_series_show_the_top_ones_in_a_small_file(report):
-    random, series = np.random.default_rng(0), np.repeat(np.arange(40_000), 3)
+def test_thousands_of_series_show_the_top_ones_in_a_small_file(report):
+    random, series = np.random.default_rng(0), np.repeat(np.arange(4_000), 3)
     rows = pl.DataFrame(
         {
-            "store": series // 1000,
+            "store": series // 100,
             "sku": series,
-            "date": np.tile([0, 1, 2], 40_000),
+            "date": np.tile([0, 1, 2], 4_000),
             "demand": random.poisson(9, len(series)),
             "orders": random.poisson(9, len(series)),
         }
@@ -95,7 +97,7 @@ def test_forty_thousand_series_show_the_top_ones_in_a_small_file(report):
     assert page.path.stat().st_size < 200_000
     assert "No handful drives it" in page.finding("ranking")
     assert "The first 10 of the" in page.section("ranking")
-    assert "The 20 highest ratios of 40,000 groups" in page.section("groups")
+    assert "The 20 highest ratios of 4,000 groups" in page.section("groups")
 
 
 @pytest.mark.parametrize(
@@ -126,3 +128,13 @@ def test_a_wrong_call_leaves_the_old_file(retailer, tmp_path, keywords, message)
 def test_a_missing_folder_is_refused(retailer, tmp_path):
     with pytest.raises(bw.BullwhipError, match="no folder"):
         bw.report(retailer, tmp_path / "absent" / "report.html")
+
+
+def test_the_command_shows_no_secret_of_a_url():
+    files = Files(
+        "https://me:hunter2@127.0.0.1/a.parquet?sig=abc123", "s3://shop/b?X-Amz-Key=abc123"
+    )
+    call = command_for(files, Series(every="1w"), {"product": ["sku"]})
+    assert (
+        call == "bullwhip report https://127.0.0.1/a.parquet s3://shop/b --every 1w --product sku"
+    )

@@ -46,6 +46,11 @@ def answer(study: Study) -> Section:
         "Demand's variance counts as 1, and the parts add up to the ratio. A negative reaction is "
         "smoothing. The parts are estimates: they describe the data, and prove no cause."
     )
+    if study.now.kind == "product" and study.fitted < study.ranking.height:
+        caption += (
+            f" They come from a sample of {study.fitted:,} of the {study.ranking.height:,} "
+            "products, drawn by size. A report in .xlsx uses them all."
+        )
     waterfall = _waterfall(study, parts)
     blocks: list[Figure | Grid] = [
         Figure("From demand to orders", caption, waterfall),
@@ -77,7 +82,7 @@ def _explained(study: Study, parts: dict[str, float]) -> Finding:
         sentences.append(f"Then {verb(len(rest), 'come')} {listed(rest)}.")
     if study.now.estimate.by_chance:
         sentences.append("It may all be chance.")
-    if study.now.kind == "group" and study.ranking.height > 1:
+    if study.now.kind == "group" and study.fitted == study.ranking.height > 1:
         alike = study.ranking.filter(cause=main).height
         groups = counted(study.ranking.height, "group")
         sentences.append(f"It is the largest part in {alike:,} of {groups}.")

@@ -13,6 +13,7 @@ from bullwhip_polars.reporting.study import Study
 from bullwhip_polars.reporting.study.choices import FEWEST_BUCKETS
 from bullwhip_polars.reporting.study.estimate import Estimate
 from bullwhip_polars.reporting.study.measure import names_of
+from bullwhip_polars.reporting.study.ranking import MOST_SHOWN
 from bullwhip_polars.reporting.study.source import KEYS, under_own_names
 from bullwhip_polars.reporting.words import (
     columns,
@@ -27,7 +28,7 @@ from bullwhip_polars.reporting.words import (
 )
 
 _TITLE = "Where?"
-_MOST_SHOWN, _MOST_BESIDE, _MOST_NAMED = 10, 4, 3
+_MOST_BESIDE, _MOST_NAMED = 4, 3
 _HALF, _SPREAD_THIN = 0.5, 0.1
 _SIZES_APART = 100
 _UNITS = (
@@ -47,7 +48,7 @@ def answer(study: Study) -> Section:
         finding = Finding(f"Nowhere: none of the {ranking.height:,} {now.kind}s adds variance.")
         return Section("ranking", _TITLE, finding, sheets=sheets)
 
-    top = _rows(adders.head(_MOST_SHOWN))
+    top = _rows(adders.head(MOST_SHOWN))
     first, row = next(iter(top.items()))
     chance = ", which is within chance of 1" * Estimate.of(row).by_chance
     sentences = [
@@ -162,5 +163,5 @@ def _sheet(study: Study) -> pl.DataFrame:
         *("share", "ratio", "ratio_low", "ratio_high", "cause"),
         pl.col("cause").replace_strict(cures, default=None, return_dtype=pl.String).alias("cure"),
     )
-    rest = study.ranking.drop("difference", "core", *first.columns, strict=False)
+    rest = study.ranking.drop("difference", "core", "stands_for", *first.columns, strict=False)
     return under_own_names(first.hstack(rest), study.now.keys)

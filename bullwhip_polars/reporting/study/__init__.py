@@ -73,7 +73,12 @@ class Study:
 
     @cached_property
     def ranking(self) -> pl.DataFrame:
-        return ranked(self.now, self.request.drivers)
+        return ranked(self.now, self.request.drivers, fit_all=self.request.whole_lists)
+
+    @property
+    def fitted(self) -> int:
+        """How many of the ranked series have their causes worked out."""
+        return self.ranking["stands_for"].count()
 
     @cached_property
     def parts(self) -> dict[str, float]:

@@ -68,14 +68,16 @@ def _pooled(measure: Measure) -> dict[str, object]:
 
 def _squared_steps(table: Table, totals: Totals) -> pl.DataFrame:
     """Each flow's squared steps from one period to the next, which no trend or slow wave blurs."""
+    panel = make_panel(totals, table.options, table.extent)
+    if (sheet := panel.sheet) is not None:  # Products share a span, so they all fill it.
+        steps = {flow: np.diff(sheet.values[flow], axis=0) for flow in FLOWS}
+        sums = {flow: np.square(each, out=each).sum(axis=1) for flow, each in steps.items()}
+        return pl.DataFrame({"period": sheet.periods[1:], **sums})
     parts = [pl.DataFrame(schema={"period": pl.Int64} | dict.fromkeys(FLOWS, pl.Float64))]
-    for block in blocks(make_panel(totals, table.options, table.extent)):
-        squares = {flow: np.square(np.diff(block.values[flow], axis=0)) for flow in FLOWS}
-        if table.options.zero_fill:  # All products then have the same periods.
-            periods, sums = block.periods[1:, 0], {f: s.sum(axis=1) for f, s in squares.items()}
-        else:
-            inside = np.arange(1, len(block.periods))[:, None] < block.lengths
-            periods, place = np.unique(block.periods[1:][inside], return_inverse=True)
-            sums = {f: np.bincount(place, s[inside]).astype(float) for f, s in squares.items()}
+    for block in blocks(panel):
+        inside = np.arange(1, len(block.periods))[:, None] < block.lengths
+        periods, place = np.unique(block.periods[1:][inside], return_inverse=True)
+        steps = {flow: np.diff(block.values[flow], axis=0)[inside] for flow in FLOWS}
+        sums = {flow: np.bincount(place, each**2).astype(float) for flow, each in steps.items()}
         parts.append(pl.DataFrame({"period": periods, **sums}))
     return pl.concat(parts)

@@ -105,7 +105,7 @@ def names_of(items: pl.DataFrame) -> list[str]:
 
 
 def _items(panel: Panel) -> pl.LazyFrame:
-    rests = without_each_block(panel).collect().lazy()
+    rests = without_each_block(panel).sort("series", "left_out").collect().lazy()
     rows = panel.summary.lazy().select("series", *ratio_columns(_RATIO))
     lists = rests.group_by("series").agg(rests=pl.struct("left_out", *VARIANCES))
     return jackknife(rows, rests, _RATIO, CONFIDENCE).join(lists, on="series", how="left")

@@ -77,7 +77,7 @@ def _in_periods(length: str, measure: Measure) -> int:
     days = wanted.days or wanted.months * _MONTH_DAYS
     if not calendar.always_open and measure.periods > 1:
         dates = measure.plain.totals["date"]
-        period = (dates[-1] - dates[0]).days / (measure.periods - 1)
+        period: float = (dates[-1] - dates[0]).days / (measure.periods - 1)
     else:
         period = calendar.days or calendar.months * _MONTH_DAYS
     return max(ceil(days / period - _SLACK), 1)
