@@ -46,10 +46,10 @@ def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) 
             f"`drivers` names {len(options.averaged)} columns, and the limit is {MOST_DRIVERS}. "
             "Keep those that orders are likeliest to answer."
         )
-    return run(frame, options, lambda table: table.each_panel(_causes))
+    return run(frame, options, lambda table: table.each_panel(causes_of))
 
 
-def _causes(panel: Panel) -> pl.LazyFrame:
+def causes_of(panel: Panel) -> pl.LazyFrame:
     def kernel(block: Block) -> Floats:
         demand, orders = block.values["demand"], block.values["orders"]
         drivers = [block.values[name] for name in panel.options.averaged]
