@@ -80,7 +80,7 @@ def draw(random, method, infinities=False):
     }
     if every:
         reach = moment(-2 * step), moment((length + 2) * step)
-        options, buckets = _with_calendar(random, method, options, buckets, *reach)
+        options, buckets = _with_calendar(random, options, buckets, *reach)
     options |= _own_options(random, method, options, buckets)
     if method == "orders_from_inventory":
         first = pl.struct(*options["group_by"] or [], "date").is_first_distinct()
@@ -96,11 +96,11 @@ def draw(random, method, infinities=False):
     return Case(frame, {name: value for name, value in options.items() if value is not None})
 
 
-def _with_calendar(random, method, options, buckets, first, last):
+def _with_calendar(random, options, buckets, first, last):
     """Half of the dated calls get a business calendar, and a third are per day."""
     options = options | {"per_day": random.choice([None, None, True])}
     kind = random.choice([None] * 4 + ["retail", "weekdays", "open days", "own periods"])
-    if kind is None or method == "check":
+    if kind is None:
         return options, buckets
     buckets = [each for each in buckets if each != "1w" or options["every"] != "7d"]
     if kind == "retail":
