@@ -8,7 +8,7 @@ import jinja2
 from bullwhip_polars.reporting.blocks import Figure, Report
 from bullwhip_polars.reporting.charts import Rows, drawable
 
-_KEYWORD = re.compile(r"`([a-z_]+)`|(?<![\w-])(--[a-z][a-z-]*)")
+_KEYWORD = re.compile(r"`([a-z_]+)`|(?<![\w-])(--[a-z][a-z-]*(?: [0-9][\w-]*)?)")
 
 
 def render(report: Report) -> str:

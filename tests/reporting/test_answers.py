@@ -102,6 +102,15 @@ def test_products_of_very_different_size_get_a_word_on_units(report):
     assert "units may not be comparable" in page.finding("ranking")
 
 
+def test_orders_without_demand_that_make_the_bullwhip_come_first(report):
+    stray = daily(0, 100 + 3 * noise(100), sku="typo")
+    page = report(pl.concat([swings(100, 0.5, sku="real"), stray]), product="sku")
+    assert "orders but no demand at all in “typo”" in page.warnings
+    assert "9.25 as the data stands, and 0.25 without such series" in page.warnings
+    assert "It cannot be said yet" in page.finding("verdict")
+    assert "Unexplained +9.00" in page.finding("causes")
+
+
 def test_a_workbook_has_the_verdict_and_the_whole_ranked_list(tmp_path):
     gains = np.linspace(0.5, 3, 30)
     rows = products(gains).with_columns(pl.col("sku").replace("s29", "=1+1"))

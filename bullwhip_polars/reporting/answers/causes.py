@@ -94,14 +94,14 @@ def _explained(study: Study, parts: dict[str, float]) -> Finding:
 
 def _nothing_to_explain(study: Study, parts: dict[str, float]) -> Finding:
     where = _whose(study) or " overall" * (study.ranking.height > 1)
-    lead = f"There is no added variance to explain{where}."
     if study.now.estimate.side >= 0:
-        return Finding(lead, ["Orders pass on as much variance as they get."])
-    removed = f"Orders smooth demand, which takes {number(-parts.get('reaction', 0))} off the ratio"
-    back = [f"{number(size)} by {meaning(study, part)}" for part, size in parts.items() if size > 0]
-    if parts.get("reaction", 0) >= 0:
-        return Finding(lead, ["Orders are smoother than demand."])
-    return Finding(lead, [f"{removed}.", *[f"Some is put back: {listed(back)}."] * bool(back)])
+        return Finding(f"Orders pass on as much variance as they get{where}.")
+    sentences = []
+    if (reaction := parts.get("reaction", 0)) < 0:
+        sentences.append(f"That takes {number(-reaction)} off the ratio.")
+        back = [f"{number(size)} by {meaning(study, p)}" for p, size in parts.items() if size > 0]
+        sentences += [f"Some is put back: {listed(back)}."] * bool(back)
+    return Finding(f"Orders smooth demand{where}.", sentences)
 
 
 def _whose(study: Study) -> str:

@@ -97,7 +97,9 @@ def _of_groups(study: Study, rows: pl.DataFrame) -> Finding:
 
 def _figures(study: Study) -> list[Figure]:
     whole, source = study.whole, study.whole.plain
-    size = choices.window_size(whole.periods, choices.season_length(source.calendar))
+    # A window of whole seasons is steadier, but would smear a step over a year.
+    season = None if study.change else choices.season_length(source.calendar)
+    size = choices.window_size(whole.periods, season)
     if not size:
         return []
     windows = source.ask(rolling, size, step=1 + whole.periods // figures.MOST_POINTS)

@@ -56,6 +56,8 @@ def _fault(study: Study, doubt: Doubt) -> tuple[str, str]:
             return f"Orders come once every {_each(cycle)}{where}.", f"by {cycle.one}"
         case "no_orders":
             return f"There is demand but no order at all{where}.", "without such series"
+        case "no_demand":
+            return f"There are orders but no demand at all{where}.", "without such series"
         case "unit_mismatch":
             size = f"{number(float(facts['value']))} times that of {study.demand}"
             lead = f"The units may differ{where}: the total of {study.orders} is {size}."

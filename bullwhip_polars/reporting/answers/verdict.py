@@ -52,7 +52,7 @@ def _of_one(study: Study) -> tuple[str, list[str]]:
     elif estimate.side == 0 or (estimate.side < 0 and not estimate.by_chance):
         lead = f"No{since}."
     elif estimate.by_chance:
-        lead = f"{'Not clearly' if estimate.side > 0 else 'There is no sign of one'}{since}."
+        lead = f"{'Not clearly' if estimate.side > 0 else 'None can be seen'}{since}."
     else:
         lead = f"Yes{since}."
     short = len(lead) < _SHORT_LEAD and not study.unsettled

@@ -51,7 +51,7 @@ def disagree(one: float, other: float) -> bool:
 def doubts_of(measure: Measure, findings: Iterable[Finding]) -> Iterator[Doubt]:
     if (stands := measure.estimate.ratio) is not None:
         for finding in findings:
-            if finding.grave:
+            if finding.grave or (finding.code == "no_demand" and not finding.trifle):
                 try:
                     other = _without(finding, measure)
                 except BullwhipError:  # The fix does not go with the caller's own keywords.
@@ -79,6 +79,10 @@ def _without(finding: Finding, measure: Measure) -> float | None:
             return _ratio_in_buckets(measure, finding.facts["periods"])
         case "no_orders":
             return measure.pooled(measure.items.filter(orders != 0))
+        case "no_demand":
+            return measure.pooled(measure.items.filter(demand != 0))
+        case "infinite_quantities":  # Where there is a ratio at all, such a group has no say in it.
+            return measure.pooled(measure.items)
         case "unit_mismatch":
             times = orders / demand
             apart = (times > 0) & ~times.is_between(1 / _UNIT_FACTOR, _UNIT_FACTOR)

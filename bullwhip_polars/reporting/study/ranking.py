@@ -74,7 +74,9 @@ def _sample(size: int, measure: Measure) -> pl.Expr:
 
 def _fit(measure: Measure, drivers: list[str], only: pl.DataFrame | None) -> pl.DataFrame:
     def analysis(panel: Panel) -> pl.LazyFrame:
-        return causes_of(panel if only is None else _narrowed(panel, only)).select("series", *_FIGURES)
+        return causes_of(panel if only is None else _narrowed(panel, only)).select(
+            "series", *_FIGURES
+        )
 
     options = measure.source.options(measure.keys, drivers)
     return measure.source.run(Query(options, lambda table: table.each_panel(analysis), []))
