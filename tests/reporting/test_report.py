@@ -8,6 +8,7 @@ from polars.testing import assert_frame_equal
 import bullwhip_polars as bw
 from bullwhip_polars.cli.flags import Files, Series
 from bullwhip_polars.cli.report import command_for
+from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.reporting.study.source import Source, under_own_names
 
@@ -38,6 +39,16 @@ def test_the_rows_are_read_once(report, habits, every):
     rows = pl.defer(lambda: reads.append(1) or pl.concat([habits, stray]), schema=habits.schema)
     asked = {"levels": ["category", "sku"], "group_by": "store", "drivers": "price"}
     assert report(rows, every=every, lead_time="2w", **asked).section("policies")
+    assert len(reads) == 1
+
+
+def test_the_command_reads_once(command, tmp_path, monkeypatch):
+    reads, read = [], reading.read
+    monkeypatch.setattr(reading, "read", lambda *a, **k: reads.append(1) or read(*a, **k))
+    for name, table in bw.simulate(skus=4, days=182)._asdict().items():
+        table.write_parquet(tmp_path / f"{name}.parquet")
+    line = "sales.parquet orders.parquet --product store --product sku --lead-time 2w"
+    assert "how often most orders are placed" in command(tmp_path, line).finding("verdict")
     assert len(reads) == 1
 
 

@@ -52,7 +52,7 @@ def answer(study: Study) -> Section:
     first, row = next(iter(top.items()))
     chance = ", which is within chance of 1" * Estimate.of(row).by_chance
     sentences = [
-        f"{count} {verb(adders.height, 'add')} variance, by swinging more in orders than in demand.",
+        f"{count} {verb(adders.height, 'add')} variance: orders swing more than demand.",
         f"{quoted(name(first))} adds most, at a ratio of {number(row['ratio'])}{chance}.",
         *_cautions(study),
     ]

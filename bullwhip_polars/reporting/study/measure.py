@@ -17,6 +17,7 @@ from bullwhip_polars.reporting.study.estimate import CONFIDENCE, Estimate
 from bullwhip_polars.reporting.study.source import KEYS, Source
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
+from bullwhip_polars.unstable import computed
 
 Kind = Literal["total", "product", "group"]
 
@@ -82,7 +83,7 @@ class Measure:
         sums = (rests.filter(left_out=n).select(pl.sum(*VARIANCES)) for n in range(BLOCKS))
         whole = items.select(pl.max("periods"), pl.sum(*VARIANCES)).with_columns(ratio=_RATIO)
         result, pooled = (each.lazy().with_columns(series=0) for each in (whole, pl.concat(sums)))
-        row = jackknife(result, pooled, _RATIO, CONFIDENCE).collect().row(0, named=True)
+        row = computed(jackknife(result, pooled, _RATIO, CONFIDENCE)).row(0, named=True)
         return Estimate.of(row)
 
     @property
@@ -105,7 +106,7 @@ def names_of(items: pl.DataFrame) -> list[str]:
 
 
 def _items(panel: Panel) -> pl.LazyFrame:
-    rests = without_each_block(panel).sort("series", "left_out").collect().lazy()
+    rests = computed(without_each_block(panel)).lazy()
     rows = panel.summary.lazy().select("series", *ratio_columns(_RATIO))
     lists = rests.group_by("series").agg(rests=pl.struct("left_out", *VARIANCES))
     return jackknife(rows, rests, _RATIO, CONFIDENCE).join(lists, on="series", how="left")

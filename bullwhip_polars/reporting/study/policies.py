@@ -12,6 +12,7 @@ from bullwhip_polars.reporting.request import Request, is_length
 from bullwhip_polars.reporting.study.measure import Measure
 from bullwhip_polars.reporting.study.source import KEYS
 from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.unstable import computed
 
 _MONTH_DAYS = 365.25 / 12
 # So that 31 days are a month, and 13 weeks a quarter.
@@ -53,7 +54,7 @@ def policies_of(measure: Measure, request: Request) -> Policies | None:
         pl.col("ratio", "stock_mean").is_not_null().all().over("series").pipe(pl.all_horizontal)
     )
     names = ["series", *rows.select(KEYS).columns]
-    each = verdicts(judged.lazy(), names).sort("series").drop("series").collect()
+    each = computed(verdicts(judged.lazy(), names)).sort("series").drop("series")
     if measure.kind == "group":
         core = measure.items.filter(measure.core).select(KEYS)
         judged = judged.join(core, on=core.columns, nulls_equal=True, maintain_order="left")
@@ -67,7 +68,7 @@ def policies_of(measure: Measure, request: Request) -> Policies | None:
         for policy in judged.partition_by("smoothing") or [judged]
     )
     together = pl.concat(sums).drop_nulls("policy")
-    best = verdicts(together.lazy().with_columns(all=0), ["all"]).collect()
+    best = computed(verdicts(together.lazy().with_columns(all=0), ["all"]))
     return Policies(lead_time, keys, rows, each, together, next(best.iter_rows(named=True), {}))
 
 
