@@ -8,7 +8,6 @@ from polars.testing import assert_frame_equal
 import bullwhip_polars as bw
 from bullwhip_polars.cli.flags import Files, Series
 from bullwhip_polars.cli.report import command_for
-from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.reporting.study.source import Source, under_own_names
 
@@ -43,13 +42,16 @@ def test_the_rows_are_read_once(report, habits, every):
 
 
 def test_the_command_reads_once(command, tmp_path, monkeypatch):
-    reads, read = [], reading.read
-    monkeypatch.setattr(reading, "read", lambda *a, **k: reads.append(1) or read(*a, **k))
+    frames, read = [], LocalEngine._read
+    monkeypatch.setattr(LocalEngine, "_read", lambda e, *a: frames.append(e.frame) or read(e, *a))
     for name, table in bw.simulate(skus=4, days=182)._asdict().items():
         table.write_parquet(tmp_path / f"{name}.parquet")
     line = "sales.parquet orders.parquet --product store --product sku --lead-time 2w"
     assert "how often most orders are placed" in command(tmp_path, line).finding("verdict")
-    assert len(reads) == 1
+    # The files are lazy. Sections also analyse tables of their own, with a row for each period.
+    scan, *others = frames
+    assert isinstance(scan, pl.LazyFrame)
+    assert all(isinstance(each, pl.DataFrame) and each.height <= 182 for each in others)
 
 
 @pytest.mark.parametrize("suffix", ["html", "xlsx"])
