@@ -1,57 +1,37 @@
-"""The examples in the README and the manual run, and their links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import re
-import shlex
-from pathlib import Path
+import shutil
 
-import duckdb
 import pytest
 
-import bullwhip_polars as bw
-from bullwhip_polars.cli import main
-from bullwhip_polars.duckdb import register
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+from tests.manual import EXAMPLE, PAGES, ROOT, furnish, rerun
 
 
-def blocks(page, *languages):
-    pattern = rf"^```({'|'.join(languages)})\n(.*?)^```"
-    return re.findall(pattern, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+def name(page):
+    return page.relative_to(ROOT).as_posix().removeprefix("docs/")
 
 
-def commands(block):
-    """The lines of a shell block that run `bullwhip` on the demo's files."""
-    lines = block.replace("\\\n", " ").splitlines()
-    on_demo = (line for line in lines if re.match(r"bullwhip \S+ sales.parquet orders.parq", line))
-    return [shlex.split(line, comments=True)[1:] for line in on_demo if not {*"|>"} & {*line}]
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    furnish(folder := tmp_path_factory.mktemp("demo"))
+    return folder
 
 
 @pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if blocks(page, "python", "sql", "sh")],
-    ids=lambda page: page.name,
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))], ids=name
 )
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name, table in bw.simulate()._asdict().items():
-        table.write_parquet(f"{name}.parquet")
-    namespace = {}
-    with duckdb.connect() as connection:
-        register(connection)
-        for language, code in blocks(page, "python", "sql", "sh"):
-            if language == "python":
-                exec(compile(code, str(page), "exec"), namespace)
-            elif language == "sql":
-                for statement in connection.extract_statements(code):
-                    rows = connection.execute(statement).fetchall()
-                    assert rows or statement.type != duckdb.StatementType.SELECT, statement.query
-            else:
-                assert all(main(arguments) == 0 for arguments in commands(code)), code
+def test_examples_print_what_is_shown(page, demo, tmp_path):
+    today = rerun(page, shutil.copytree(demo, tmp_path / "reader"))
+    assert today == page.read_text("utf-8"), "`python -m tests.manual` rewrites the results."
 
 
-@each_page
+def test_the_readme_leads_to_every_page():
+    linked = re.findall(r"\]\((docs/[^)#]*)", (ROOT / "README.md").read_text("utf-8"))
+    assert {f"docs/{page.name}" for page in ROOT.glob("docs/*.md")} <= set(linked)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
