@@ -1,6 +1,6 @@
 """Runs a page of the manual as its reader would, in a folder that holds the demo's files.
 
-A `text` block right under a `python` or `sh` block is what that block prints, with long lines
+A `text` block right under a `python`, `sql` or `sh` block is what that block prints, with long lines
 wrapped. One line of `...` in it stands for lines that are left out.
 
 After a change to what the program prints, `python -m tests.manual [PAGE ...]` brings those blocks,
@@ -82,8 +82,12 @@ class _Reader(ExitStack):
 
     def sql(self, code):
         for statement in self.connection.extract_statements(code):
-            rows = self.connection.execute(statement).fetchall()
-            assert rows or statement.type != duckdb.StatementType.SELECT, statement.query
+            if statement.type != duckdb.StatementType.SELECT:
+                self.connection.execute(statement)
+                continue
+            self.connection.execute(f"CREATE OR REPLACE TEMP TABLE shown AS {statement.query}")
+            assert len(result := self.connection.table("shown")), statement.query
+            print(result)
 
     def sh(self, code):
         lines = code.replace("\\\n", " ").splitlines()
