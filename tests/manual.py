@@ -1,10 +1,10 @@
 """Runs a page of the manual as its reader would, in a folder that holds the demo's files.
 
-A `text` block right under a `python`, `sql` or `sh` block is what that block prints, with long lines
-wrapped. One line of `...` in it stands for lines that are left out.
+A `text` block right under a `python`, `sql` or `sh` block is what that block prints, with long
+lines wrapped. One line of `...` in it stands for lines that are left out.
 
-After a change to what the program prints, `python -m tests.manual [PAGE ...]` brings those blocks,
-and the pictures that a page draws, up to date. The sentences around them need rereading.
+After a change to what the program prints, `python -m tests.manual [PAGE ...]` brings those blocks
+up to date, and redraws a page's charts if they were deleted. The sentences around need rereading.
 """
 
 import io
@@ -86,7 +86,8 @@ class _Reader(ExitStack):
                 self.connection.execute(statement)
                 continue
             self.connection.execute(f"CREATE OR REPLACE TEMP TABLE shown AS {statement.query}")
-            assert len(result := self.connection.table("shown")), statement.query
+            result = self.connection.table("shown")
+            assert len(result), statement.query
             print(result)
 
     def sh(self, code):
@@ -137,8 +138,9 @@ def _refresh(page):
         furnish(folder := Path(name))
         page.write_text(text := rerun(page, folder), "utf-8")
         for link in re.findall(r"!\[.*?\]\((.*?)\)", text):
-            if (drawn := folder / Path(link).name).exists():
-                shutil.copy(drawn, page.parent / link)
+            drawn, kept = folder / Path(link).name, page.parent / link
+            if drawn.exists() and not kept.exists():
+                shutil.copy(drawn, kept)
 
 
 if __name__ == "__main__":
