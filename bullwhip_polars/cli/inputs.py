@@ -47,7 +47,7 @@ class Input:
         found = [(part[0], infer_every(own)) for part, own in zip(self.parts, each, strict=True)]
         grains = [every for _, every in found]
         every = max(grains, key=lambda text: Calendar.parse(text, "every").longest)
-        reason = "the data's own grain"
+        reason = "which is how often the data has dates"
         if len({*grains}) > 1:
             reason = "the longer of " + " and ".join(f"{own} in {name}" for name, own in found)
             reason += f". {_ALIGNMENT}"

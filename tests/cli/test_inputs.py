@@ -12,7 +12,7 @@ def test_the_grain_is_said_and_a_stray_date_does_not_move_it(save, bullwhip):
     save("a.csv", months("01", [4, 6]) + "1900-01-01,1\n")
     save("b.csv", months("28", [3, 7]))
     run = bullwhip("ratio a.csv b.csv --since 2025-01-01 --until 2025-12-31 --format csv")
-    assert "note: Using --every 1mo, the data's own grain." in run.err
+    assert "note: Using --every 1mo, which is how often the data has dates." in run.err
     assert run.frame.select("periods", "ratio").row(0) == pytest.approx((12, 4))
 
 

@@ -9,7 +9,7 @@ from tests.tables import assert_same
 PAGE = Path(__file__).parents[2] / "docs" / "spark.md"
 
 
-def test_the_examples_run(spark, tmp_path):
+def test_the_examples_run(spark, tmp_path, capsys):
     tables = bw.simulate()._asdict()
     for name, table in tables.items():
         table.write_parquet(tmp_path / f"{name}.parquet")
@@ -18,6 +18,7 @@ def test_the_examples_run(spark, tmp_path):
     code = re.sub(r'parquet\("', f'parquet("{tmp_path}/', code)
     names = {}
     exec(code, names)
+    assert f"```text\n{capsys.readouterr().out.strip()}\n```" in PAGE.read_text("utf-8")
 
     flows = bw.with_orders(tables["sales"], tables["orders"], keys=["store", "category", "sku"])
     written = pl.read_parquet(tmp_path / "ratios" / "*.parquet")
