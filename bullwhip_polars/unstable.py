@@ -14,9 +14,19 @@ SOURCES_CAN_STREAM = not pl.__version__.startswith("1.")
 _END = "_bw_end"
 
 
-def categorical(name: str) -> pl.Expr:
-    """A column of text with codes of its own, which are therefore small."""
-    return pl.col(name).cast(pl.Categorical(pl.Categories.random()))
+class Dictionary:
+    """Numbers text inside a query, on the scan's own threads. A Parquet file has that half done."""
+
+    def __init__(self) -> None:
+        self._categories = pl.Categories.random()
+        # The codes last only as long as some column of this type does.
+        self._kept = pl.Series(dtype=pl.Categorical(self._categories))
+
+    def encode(self, text: pl.Expr) -> pl.Expr:
+        return text.cast(self._kept.dtype).to_physical()
+
+    def decode(self, codes: pl.Series) -> pl.Series:
+        return self._categories.to_series().gather(codes).alias(codes.name)
 
 
 def computed(query: pl.LazyFrame) -> pl.DataFrame:

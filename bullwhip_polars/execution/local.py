@@ -60,21 +60,17 @@ class LocalEngine(Engine):
             rows = select_rows(rows, options, undated=census)
         size = reading.BATCH_ROWS
         few = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
-        if not few:
-            # The scan's own threads then number the text, and a Parquet file has that half done.
-            text = [key for key in options.keys if options.schema[options.names[key]] == pl.String]
-            rows = rows.with_columns(unstable.categorical(key) for key in text)
-        whole = few or self.selected
-        batches = (
-            unstable.computed(rows).iter_slices(size) if whole else unstable.batches(rows, size)
-        )
-        return reading.read(
-            self._reported(batches, options),
-            rows.collect_schema(),
-            options,
-            self.machine.spill,
-            tallied=census,
-        )
+        text = [key for key, name in options.names.items() if options.schema[name] == pl.String]
+        dictionaries = {key: unstable.Dictionary() for key in text if not few}
+        rows = rows.with_columns(each.encode(pl.col(key)) for key, each in dictionaries.items())
+        if few or self.selected:
+            batches = unstable.computed(rows).iter_slices(size)
+        else:
+            batches = unstable.batches(rows, size)
+        batches, schema = self._reported(batches, options), rows.collect_schema()
+        found = reading.read(batches, schema, options, self.machine.spill, tallied=census)
+        decoded = [each.decode(found.keys[key]) for key, each in dictionaries.items()]
+        return replace(found, keys=found.keys.with_columns(decoded)) if decoded else found
 
     def _reported(
         self, batches: Iterator[pl.DataFrame], options: Options

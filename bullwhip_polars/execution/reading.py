@@ -63,9 +63,9 @@ def read(
         if dated.height:
             tiles.add(book.encode(dated), *times.place(dated), _amounts(dated, names, flows))
     tiles.finish()
-    text = [key for key, name in options.names.items() if options.schema[name] == pl.String]
-    keys = book.keys().cast(dict.fromkeys(text, pl.String)) if text else book.keys()
-    return Reading(options, keys, tiles, times.frame, pl.concat(tallies) if tallied else None)
+    return Reading(
+        options, book.keys(), tiles, times.frame, pl.concat(tallies) if tallied else None
+    )
 
 
 def coarsened(reading: Reading, keys: list[str], machine: Machine) -> Reading:

@@ -14,8 +14,8 @@ import numpy as np
 import polars as pl
 
 from bullwhip_polars.execution.store import Spill, Store
-from bullwhip_polars.numerics import Floats, Ints
-from bullwhip_polars.numerics.codebook import Codebook, distinct, grown
+from bullwhip_polars.numerics import Floats, Ints, Whole
+from bullwhip_polars.numerics.codebook import Codebook, chunks, distinct, grown
 from bullwhip_polars.series.sheet import NONE, Entries, valued
 
 STRIP_BITS = 10
@@ -39,7 +39,8 @@ class Tiles:
         self._store = Store(spill and replace(spill, budget=spill.budget - room))
         self._tiles = Codebook()
         self._slot, self._waiting, self._rows = np.empty((3, 0), np.int64)
-        self._pool: Floats = np.empty(0)
+        self._pool: Floats = np.zeros(1)
+        """Loose rows are added to the last cell too, which is faster than leaving them out."""
         self._free: list[int] = []
         self._slots = 0
         self._loose: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
@@ -48,14 +49,15 @@ class Tiles:
     def add(
         self,
         series: Ints,
-        time: Ints,
+        time: Whole,
         columns_of: Callable[[Ints], Ints],
         amounts: Mapping[str, Floats],
     ) -> None:
         """Add rows, each in the column of its `time`. An amount of -0.0 is no value."""
         low, strips = int(series.min()) >> STRIP_BITS, (int(series.max()) >> STRIP_BITS) + 1
-        spot = time * (strips - low)
-        spot += series >> STRIP_BITS
+        spot = np.empty(series.size, np.int64)
+        for rows in chunks(spot.size):
+            np.add(series[rows] >> STRIP_BITS, time[rows] * (strips - low), out=spot[rows])
         # All that follows is settled once for each time and strip, and not for each row.
         spots, place, counts = distinct(spot)
         used = np.flatnonzero(counts)
@@ -72,17 +74,17 @@ class Tiles:
                 tile * len(self.names) + self.names.index(name), counts[used], tile
             )
             address[used] = np.where(slot == _NO_SLOT, -(2**62), slot * self._cells + offset)
-            cell = address.take(place, mode="clip")
-            cell += series
-            if slot.min() == _NO_SLOT:
-                loose = np.flatnonzero(cell < 0)
-                held = loose[valued(amount[loose])]
-                self._hold(name, series[held], column[place[held]], amount[held])
-                if loose.size == cell.size:
-                    continue
-                cell[loose] = -1
-            with np.errstate(all="ignore"):
-                np.add.at(self._pool, cell, amount)
+            is_placed = slot.min() != _NO_SLOT
+            for rows in chunks(spot.size):
+                cell = address.take(place[rows], mode="clip")
+                cell += series[rows]
+                if not is_placed:
+                    loose = np.flatnonzero(cell < 0)
+                    held = loose[valued(amount[rows][loose])] + rows.start
+                    self._hold(name, series[held], column[place[held]], amount[held])
+                    cell[loose] = -1
+                with np.errstate(all="ignore"):
+                    np.add.at(self._pool, cell, amount[rows])
 
     def finish(self) -> None:
         """Put the last loose rows in the store, by strip."""
@@ -150,10 +152,7 @@ class Tiles:
                 # Memory that is never written costs nothing, so the second pool is the whole.
                 slots = 16 if self._slots <= 16 else max(self._capacity, 3 * self._slots // 2)
                 pool, self._pool = self._pool, np.empty(slots * self._cells + 1)
-                self._pool[-1] = (
-                    0  # Loose rows are added here, which is faster than leaving them out.
-                )
-                self._pool[: pool.size] = pool
+                self._pool[: pool.size], self._pool[-1] = pool, 0
         self._page(slot := self._free.pop()).fill(NONE)
         return slot
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from bullwhip_polars.numerics import Ints
+from bullwhip_polars.numerics import Ints, Whole
 from bullwhip_polars.numerics.codebook import Codebook, first_rows, grown
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import STOCK
 
-_NEAR_DAYS = 5000
+_NEAR_DAYS = 4096
+"""Few enough that a day times a strip of series fits in 32 bits."""
 
 
 class Times:
@@ -27,12 +28,12 @@ class Times:
         self._days, self._columns, self._around = np.empty((3, 0), np.int64)
         self._first = 0
 
-    def place(self, rows: pl.DataFrame) -> tuple[Ints, Callable[[Ints], Ints]]:
+    def place(self, rows: pl.DataFrame) -> tuple[Whole, Callable[[Ints], Ints]]:
         """A small number for each row's time, and what gives the columns of such numbers."""
         times = rows[self._name].to_numpy()
         low = int(times.min())
         if self._name == "day" and int(times.max()) - low < _NEAR_DAYS:
-            return np.subtract(times, low, dtype=np.int64), lambda at: self._columns_of(at + low)
+            return times - low, lambda at: self._columns_of(at + low)
         columns = self._columns_of(times.astype(np.int64, copy=False), rows["day"])
         return columns, lambda column: column
 

@@ -1,5 +1,6 @@
 """Numbering integers 0, 1, 2... in the order in which they first appear, an array at a time."""
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -118,6 +119,11 @@ def distinct(values: Ints) -> tuple[Ints, Ints, Ints]:
         low = 0
     places = values - low if low else values
     return np.arange(high - low + 1) + low, places, np.bincount(places)
+
+
+def chunks(rows: int) -> Iterator[slice]:
+    """A few rows at a time, so that each step on them finds them in the processor's cache."""
+    return (slice(at, at + 2**15) for at in range(0, rows, 2**15))
 
 
 def grown(array: ArrayT, size: int, fill: int = 0) -> ArrayT:

@@ -2,18 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import count
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Ints
-from bullwhip_polars.numerics.codebook import Codebook, first_rows
+from bullwhip_polars.numerics import Ints, Whole
+from bullwhip_polars.numerics.codebook import Codebook, chunks, first_rows
 
-Digits = NDArray[np.integer[Any]]
-
-_INTEGERS = (pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt32, pl.UInt64)
+_INTEGERS = (pl.UInt32, pl.Int32, pl.Int64, pl.UInt64, pl.Int16, pl.UInt16, pl.Int8, pl.UInt8)
 _LARGEST_DIGIT = 2**20
 _NULL = -(2**63)
 _PROBE_ROWS = 256
@@ -26,7 +22,7 @@ class KeyBook:
 
     def __init__(self, empty: pl.DataFrame) -> None:
         self._pieces = [empty]
-        self._columns = {column.name: _Column(column.to_physical()) for column in empty}
+        self._columns = {column.name: _Column(_physical(column)) for column in empty}
         self._pairs = [_Pairs() for _ in range(max(empty.width - 1, 1))]
 
     def encode(self, rows: pl.DataFrame) -> Ints:
@@ -35,9 +31,19 @@ class KeyBook:
         if rows.height > _MOST_ROWS:
             return np.concatenate([self.encode(some) for some in rows.iter_slices(_MOST_ROWS)])
         columns = [rows.get_column(name) for name in self._columns]
+        probe = rows.slice(rows.height // 2, _PROBE_ROWS)
+        runs = run_starts([probe.get_column(name) for name in self._columns]).size
+        if 8 * runs > probe.height or rows.height < 2 * _PROBE_ROWS:
+            return self._encode(columns)
+        # Rows that are sorted by key need one look for each run.
+        starts = run_starts(columns)
+        heads = self._encode([taken(column, starts) for column in columns])
+        return heads.repeat(np.diff(starts, append=rows.height))
+
+    def _encode(self, columns: Sequence[pl.Series]) -> Ints:
         book, known = self._pairs[-1].book, self._pairs[-1].book.size
         (digits, size), *others = (
-            self._columns[column.name].digits(column.to_physical()) for column in columns
+            self._columns[column.name].digits(_physical(column)) for column in columns
         )
         if not others:
             codes = book.encode(digits.astype(np.int64, copy=False), (0, size))
@@ -65,14 +71,22 @@ def run_starts(columns: Sequence[pl.Series]) -> Ints:
     """The rows that differ in some column from the row before, and the first."""
     starts = np.zeros(len(columns[0]), bool)
     starts[:1] = True
-    for column in columns if starts.size > 1 else ():
-        starts[1:] |= column.slice(1).ne_missing(column.slice(0, starts.size - 1)).to_numpy()
+    for column in map(_physical, columns if starts.size > 1 else ()):
+        if column.dtype in _INTEGERS and not column.has_nulls():
+            values = column.to_numpy()
+            starts[1:] |= values[1:] != values[:-1]
+        else:
+            starts[1:] |= column.slice(1).ne_missing(column.slice(0, starts.size - 1)).to_numpy()
     return np.flatnonzero(starts)
 
 
 def taken(column: pl.Series, rows: Ints) -> pl.Series:
     """`column.gather(rows)`, without the cost of a query."""
     return column[pl.Series(rows.astype(np.uint32))]
+
+
+def _physical(column: pl.Series) -> pl.Series:
+    return column if column.dtype in _INTEGERS else column.to_physical()
 
 
 class _Column:
@@ -84,7 +98,7 @@ class _Column:
         """How many digits there are, while each is its value."""
         self._book, self._values = Codebook(), empty
 
-    def digits(self, column: pl.Series) -> tuple[Digits, int]:
+    def digits(self, column: pl.Series) -> tuple[Whole, int]:
         """Each row's digit, and a number that all digits so far are below."""
         if self._plain is not None:
             values = column.to_numpy()
@@ -93,14 +107,7 @@ class _Column:
                 return values.view(np.int64) if values.itemsize == 8 else values, self._plain
             so_far, self._plain = np.arange(self._plain), None
             self._look_up(pl.Series(column.name, so_far).cast(column.dtype), so_far)
-        probe = column.slice(len(column) // 2, _PROBE_ROWS)
-        if len(probe) == _PROBE_ROWS and 16 * run_starts([probe]).size < _PROBE_ROWS:
-            # Rows that are sorted by this key need one look for each run.
-            starts = run_starts([column])
-            codes = self._codes(taken(column, starts)).repeat(np.diff(starts, append=len(column)))
-        else:
-            codes = self._codes(column)
-        return codes, self._book.size
+        return self._codes(column), self._book.size
 
     def _codes(self, column: pl.Series) -> Ints:
         """Distinct keys must never merge: one whose fingerprint is taken tries the next."""
@@ -138,12 +145,17 @@ class _Pairs:
         self.book = Codebook()
         self._bits = 0
 
-    def encode(self, left: Digits, right: Digits, lefts: int, rights: int) -> Ints:
+    def encode(self, left: Whole, right: Whole, lefts: int, rights: int) -> Ints:
         """The code of each pair of digits, given how many digits each side has."""
         if rights > 1 << self._bits:
             known = np.divmod(self.book.values, 1 << self._bits)
             self.book, self._bits = Codebook(), (rights - 1).bit_length()
             self.encode(*known, lefts, rights)
-        packed = np.left_shift(left, self._bits, dtype=np.int64)
-        packed |= right
+        packed = np.empty(left.size, np.int64)
+        narrow = np.int32 if lefts << self._bits < 2**31 else np.int64
+        for rows in chunks(left.size):
+            shifted = np.left_shift(left[rows], self._bits, dtype=narrow, casting="unsafe")
+            packed[rows] = np.bitwise_or(
+                shifted, right[rows], shifted, dtype=narrow, casting="unsafe"
+            )
         return self.book.encode(packed, (0, lefts << self._bits))
