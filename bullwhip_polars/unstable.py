@@ -18,15 +18,16 @@ class Dictionary:
     """Numbers text inside a query, on the scan's own threads. A Parquet file has that half done."""
 
     def __init__(self) -> None:
-        self._categories = pl.Categories.random()
         # The codes last only as long as some column of this type does.
-        self._kept = pl.Series(dtype=pl.Categorical(self._categories))
+        self._kept = pl.Series(dtype=pl.Categorical(pl.Categories.random()))
 
     def encode(self, text: pl.Expr) -> pl.Expr:
         return text.cast(self._kept.dtype).to_physical()
 
     def decode(self, codes: pl.Series) -> pl.Series:
-        return self._categories.to_series().gather(codes).alias(codes.name)
+        code, dtype = pl.lit(codes), self._kept.dtype
+        known = code.cat.to(dtype) if hasattr(code.cat, "to") else code.cast(dtype)
+        return pl.select(known.cast(pl.String)).to_series()
 
 
 def computed(query: pl.LazyFrame) -> pl.DataFrame:

@@ -102,7 +102,9 @@ def _labels(panel: Panel, sheet: Sheet, cut: Cut) -> tuple[Ints, Labels]:
     cells = pl.DataFrame({"period": sheet.periods.repeat(count)}).with_columns(
         column.gather(np.tile(np.arange(count), periods)) for column in kinds
     )
-    names, table, _ = distinct(cells.select(cut.subset.cast(pl.Int64)).to_series().to_numpy())
+    # A series with no period, as differences leave of a single one, may have no subset to name.
+    subsets = cells.select(cut.subset.cast(pl.Int64).fill_null(0)).to_series()
+    names, table, _ = distinct(subsets.to_numpy())
     kind = np.zeros(series, np.int64)
     kind[spans["series"].to_numpy()] = of_span
     return names, Labels(table.reshape(periods, count), kind, *panel.ends(cut.first, cut.last))

@@ -80,3 +80,9 @@ def test_one_huge_value_does_not_drown_the_other_blocks(engine):
     demand, orders = noise(40)
     orders[3] = 5e8
     assert_agrees(engine, "ratio", numbered(demand, orders), confidence=0.95)
+
+
+def test_a_series_with_no_difference_leaves_its_neighbours_interval_alone(engine):
+    frame = pl.concat([numbered(*noise(20), sku="a"), numbered([1], [2], date=[5], sku="b")])
+    options = {"group_by": "sku", "transform": "diff", "confidence": 0.9}
+    assert assert_agrees(engine, "ratio", frame, **options)["ratio_low"].null_count() == 1
