@@ -1,7 +1,9 @@
 """Buckets of periods: so many in a row, or those that start in one stretch of the calendar."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from numbers import Integral
 
 import polars as pl
@@ -25,20 +27,37 @@ class Bucket:
     def of(self, period: pl.Expr) -> pl.Expr:
         if isinstance(self.length, int):
             return (period - pl.col("first")) // self.length
-        return self.length.period_of(self.periods.start_of(period)).cast(pl.Int64)
+        return self._through(period, self.periods.start_of, self.length.period_of)
 
     def first_period(self, bucket: pl.Expr) -> pl.Expr:
         if isinstance(self.length, int):
             return pl.col("first") + bucket * self.length
-        return self.periods.first_period_from(self.length.start_of(bucket)).cast(pl.Int64)
+        return self._through(bucket, self.length.start_of, self.periods.first_period_from)
 
     def size(self, bucket: pl.Expr) -> pl.Expr:
         return self.first_period(bucket + 1) - self.first_period(bucket)
 
     def date_of(self, bucket: pl.Expr) -> pl.Expr:
-        if isinstance(self.length, int):
-            return self.periods.date_of(self.first_period(bucket))
-        return self.periods.bucket_date(self.length, bucket)
+        """On a business calendar, a bucket is dated by its first period."""
+        if isinstance(self.length, Calendar) and type(self.periods) is Calendar:
+            return self.length.date_of(bucket)
+        return self.periods.date_of(self.first_period(bucket))
+
+    def _through(self, value: pl.Expr, *steps: Callable[[pl.Expr], pl.Expr]) -> pl.Expr:
+        """Steps of the calendars, one after another.
+
+        A business calendar's step repeats its input many times over, so a few of them nested make
+        an expression that takes seconds to plan. There each is a query of its own.
+        """
+        if type(self.periods) is Calendar:
+            return reduce(lambda given, step: step(given), steps, value).cast(pl.Int64)
+
+        def staged(values: pl.Series) -> pl.Series:
+            for step in steps:
+                values = values.to_frame("value").select(step(pl.col("value"))).to_series()
+            return values.cast(pl.Int64)
+
+        return value.map_batches(staged, pl.Int64, is_elementwise=True)
 
     @property
     def inside(self) -> tuple[pl.Expr, pl.Expr]:

@@ -27,7 +27,8 @@ class Store:
     def put(self, bin: object, rows: pl.DataFrame) -> None:
         self._held[bin].append(rows)
         self._bytes += int(rows.estimated_size())
-        if self._spill and self._bytes > self._spill.budget:
+        # Once rows go to disk, little is gained by holding many.
+        if self._spill and self._bytes > self._spill.budget // (4 if self._written else 1):
             self._write(self._spill.folder / f"{uuid4().hex}.arrow")
 
     def get(self, bin: object) -> Iterator[pl.DataFrame]:

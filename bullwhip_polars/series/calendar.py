@@ -96,12 +96,6 @@ class Calendar:
     def refuse_outside(self, first: int, last: int) -> None:
         """Raise if rows are dated where the calendar does not reach."""
 
-    def bucket_date(self, buckets: "Calendar", bucket: pl.Expr) -> pl.Expr:
-        """A bucket as results show it. On a business calendar, by its first period."""
-        if type(self) is Calendar:
-            return buckets.date_of(bucket)
-        return self.date_of(self.first_period_from(buckets.start_of(bucket)))
-
     def first_period_from(self, day: pl.Expr) -> pl.Expr:
         """The first period that starts on or after a day."""
         return self.period_of(day - 1) + 1
