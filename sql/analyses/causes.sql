@@ -17,6 +17,7 @@ _bw_cells AS (
             'unexplained', 'cause', 'order_interval', 'order_multiple'
         ],
         coalesce(
+            _bw_misnamed(drivers),
             _bw_without_python('bullwhip_causes'),
             CASE WHEN len(_bw_list(drivers)) > 10 THEN concat(
                 'drivers names ', len(_bw_list(drivers)), ' columns, and the limit is 10. ',

@@ -143,4 +143,5 @@ _bw_findings AS (
     FROM _bw_series_findings('_bw_flagged', '_bw_bounds', '_bw_extent')
 )
 
-FROM _bw_in_words('_bw_findings');
+-- This is bound first, before an argument named with = can fail in DuckDB's own words.
+FROM _bw_in_words(coalesce(error(_bw_misnamed(demand)), '_bw_findings'));

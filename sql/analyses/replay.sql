@@ -65,10 +65,10 @@ _bw_rows AS (
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),
         ['date', 'demand', 'orders', 'stock'],
-        _bw_bad_policy(_bw_replay_call(
+        coalesce(_bw_misnamed(forecast), _bw_bad_policy(_bw_replay_call(
             lead_time, forecast, alpha, size, smoothing, review, pack, safety_stock, returns,
             group_by, missing
-        )),
+        ))),
         date, every, origin, since, until, partial, span, missing,
         calendar := calendar, per_day := per_day
     )

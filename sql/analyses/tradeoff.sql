@@ -31,10 +31,10 @@ _bw_cells AS (
                 'backlog_mean', 'fill_rate', 'order_count'
             ]
         ),
-        _bw_bad_policy(_bw_tradeoff_call(
+        coalesce(_bw_misnamed(smoothing), _bw_bad_policy(_bw_tradeoff_call(
             lead_time, smoothing, service, forecast, alpha, size, review, pack, returns, verdict,
             group_by, missing
-        )),
+        ))),
         calendar := calendar, per_day := per_day
     )
 ),

@@ -13,6 +13,11 @@ from tests.tables import assert_same, shop
         "time_aggregation('shop', [2], every='1w')",
         "rolling('shop', 4, every='1w')",
         "seasonality('shop', 2, every='1w')",
+        "check('shop', every='1w')",
+        "causes('shop', every='1w')",
+        "change_point('shop', every='1w')",
+        "replay('shop', 2, every='1w')",
+        "tradeoff('shop', 2, every='1w')",
     ],
 )
 def test_an_argument_named_with_an_equals_sign(sql_engine, call):
