@@ -61,7 +61,9 @@ def medians(runs: Mapping[str, Callable[[], Cost]], repeats: int) -> dict[str, C
 
 def require_equal(answers: Iterable[Path], columns: Sequence[str] | None = None) -> None:
     frames = [pl.read_parquet(answer, columns=columns and list(columns)) for answer in answers]
-    first, *others = (frame.sort(pl.exclude(pl.Float64)).fill_nan(None) for frame in frames)
+    # Over a variance of zero, a hand-written query gives NaN or infinity where ours give null.
+    finite = pl.when(pl.col(pl.Float64).is_finite()).then(pl.col(pl.Float64))
+    first, *others = (frame.sort(pl.exclude(pl.Float64)).with_columns(finite) for frame in frames)
     for other in others:
         assert_frame_equal(first, other, rel_tol=1e-7, abs_tol=1e-6, check_dtypes=False)
 

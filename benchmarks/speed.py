@@ -1,6 +1,7 @@
 """The ratio of each series from Parquet, beside the release and the queries that people write."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -93,6 +94,7 @@ def main() -> None:
         for days, period in ((7, "weeks"), (1, "days")):
             costs = measure(folder, days, given.repeats, everything=at == 0 and layout == "by_date")
             cases[f"{LAYOUTS[layout]}, {period}"] = costs
+            print(layout, period, costs, file=sys.stderr, flush=True)
     print_table(
         ["rows", *RATIOS.values()],
         ([case, *(costs[name] for name in RATIOS)] for case, costs in cases.items()),
