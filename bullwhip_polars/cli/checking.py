@@ -14,11 +14,13 @@ from bullwhip_polars.analyses.check.spelling import Spelling
 from bullwhip_polars.analyses.check.wording import WORDING
 from bullwhip_polars.cli import messages
 from bullwhip_polars.execution.local import LocalEngine
-from bullwhip_polars.series.options import Keywords, PeriodKeywords, parse_options
+from bullwhip_polars.series.options import FLOWS, Keywords, PeriodKeywords, parse_options
 
 # `check` judges each product over its own span, and product methods use the group's.
 _OF_OWN_SPAN = {"short_series", "constant_demand"}
 _OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "order_cycle"}
+
+Link = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Flags(Spelling):
     keys: str = "group_by"
     """The keyword that named the finest series."""
     has_measure: bool = False
+    flows: tuple[str, str] = FLOWS
+    """What --negate calls the two flows."""
 
     def keyword(self, name: str) -> str:
         return "--" + (self.keys if name == "group_by" else name).replace("_", "-")
@@ -35,7 +39,8 @@ class Flags(Spelling):
         return f"{flag} in bullwhip ratio" if name == "measure" and not self.has_measure else flag
 
     def negation(self, flows: tuple[str, ...]) -> str:
-        return "Add " + " ".join(self.setting("negate", flow) for flow in flows)
+        names = dict(zip(FLOWS, self.flows, strict=True))
+        return "Add " + " ".join(self.setting("negate", names[flow]) for flow in flows)
 
 
 def listed(engine: LocalEngine, keywords: Mapping[str, Any]) -> pl.DataFrame:
@@ -49,27 +54,29 @@ def warn(engine: LocalEngine, analysis: Callable[..., Any], keywords: Mapping[st
     leaves = next((name for name in ("product", "levels") if name in keywords), None)
     if leaves:
         shared["group_by"] = [*(shared["group_by"] or []), *keywords[leaves]]
-    flags = Flags(leaves or "group_by", "measure" in keywords)
+    second = "inventory" if "inventory" in keywords else "orders"
+    flags = Flags(leaves or "group_by", "measure" in keywords, ("demand", second))
 
     pairs, irrelevant = _pairs(keywords), _irrelevant(analysis, keywords)
     found = [
-        (f"{demand} to {orders}", finding)
+        ((demand, orders), finding)
         for demand, orders in pairs
         for finding in _findings(engine, shared | {"demand": demand, "orders": orders})
         if finding.code not in irrelevant
     ]
-    by_code: dict[str, dict[str, Finding]] = {}
+    by_code: dict[str, dict[Link, Finding]] = {}
     for link, finding in sorted(found, key=lambda each: largest_first(each[1])):
         by_code.setdefault(finding.code, {})[link] = finding
 
     trifles = []
     for code, links in by_code.items():
-        largest = next(iter(links.values()))
+        link, largest = next(iter(links.items()))
+        spelling = replace(flags, flows=link) if "flows" in keywords else flags
         if largest.trifle:
             trifles.append(WORDING[code, ""].name)
         else:
             say = messages.note if largest.routine else messages.warning
-            say(messages.Spelt(_merged(links, len(pairs), flags)))
+            say(messages.Spelt(_merged(links, len(pairs), spelling)))
     if trifles:
         messages.note(
             f"Under {TRIFLE:.0%} of the data has {'; '.join(trifles)}. See bullwhip check."
@@ -81,7 +88,7 @@ def _findings(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]
     return findings(engine.reduce(options, census=True))
 
 
-def _pairs(keywords: Mapping[str, Any]) -> list[tuple[str, str]]:
+def _pairs(keywords: Mapping[str, Any]) -> list[Link]:
     if "flows" in keywords:
         return list(pairwise(keywords["flows"]))
     demand = keywords["demand"]
@@ -104,7 +111,7 @@ def _irrelevant(analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> se
     return codes
 
 
-def _merged(links: Mapping[str, Finding], pairs: int, flags: Flags) -> str:
+def _merged(links: Mapping[Link, Finding], pairs: int, flags: Flags) -> str:
     """One finding over a chain's links: what differs for each link, then the rest once."""
     largest = next(iter(links.values()))
     alike = all(replace(each, size=largest.size) == largest for each in links.values())
@@ -112,5 +119,5 @@ def _merged(links: Mapping[str, Finding], pairs: int, flags: Flags) -> str:
         return flags.message(largest)
     parts = {link: flags.parts(finding) for link, finding in links.items()}
     subject, _, advice = flags.parts(largest)
-    figures = (f"From {link}: {each.figures}" for link, each in parts.items())
+    figures = (f"From {' to '.join(link)}: {each.figures}" for link, each in parts.items())
     return " ".join([f"{subject}.", *figures, advice])

@@ -58,23 +58,27 @@ def with_flags(message: str) -> str:
 
 
 def note(message: str) -> None:
-    _say("note", "cyan", message)
+    _say("note:", "cyan", message)
+
+
+def answer(question: str, text: str) -> None:
+    _say(question, "green", Spelt(text))
 
 
 def warning(message: str) -> None:
-    _say("warning", "yellow", message)
+    _say("warning:", "yellow", message)
 
 
 def error(message: str, command: Sequence[str] = ()) -> None:
     """A command to start from comes last, unbroken, so that it can be copied."""
     line = " ".join(map(shell_word, command))
     if not command:
-        _say("error", "red", message)
+        _say("error:", "red", message)
     elif sys.stderr.isatty():
-        _say("error", "red", f"{message} Start from:")
+        _say("error:", "red", f"{message} Start from:")
         _console.print(Text(printable(redacted(f"  {line}")), "bold"), soft_wrap=True)
     else:
-        _say("error", "red", message, f" Start from: {line}")
+        _say("error:", "red", message, f" Start from: {line}")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -84,7 +88,7 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def _say(label: str, colour: str, message: str, verbatim: str = "") -> None:
     shown = printable(redacted(with_flags(message) + verbatim))
-    text = Text.assemble((f"{label}: ", f"bold {colour}"), shown)
+    text = Text.assemble((f"{label} ", f"bold {colour}"), shown)
     # In a log, a message is one line.
     _console.print(text, soft_wrap=not sys.stderr.isatty())
 

@@ -67,10 +67,11 @@ def report(
     for warning in written.warnings:
         messages.warning(messages.Spelt(warning.text))
     for answer in written.answers:
-        if answer.finding:
-            figure = answer.finding.figure and f" ({answer.finding.label}: {answer.finding.figure})"
-            messages.note(messages.Spelt(f"{answer.title} {answer.finding.lead}{figure}"))
-    messages.note(messages.Spelt(f"What to do next: {written.next_step}"))
+        if found := answer.finding:
+            unsaid = found.figure and found.figure not in found.lead
+            figure = f" ({found.label}: {found.figure})" if unsaid else ""
+            messages.answer(answer.title, found.lead + figure)
+    messages.answer("What to do next:", written.next_step)
     messages.note(f"Wrote {output}.")
 
 

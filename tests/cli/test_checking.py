@@ -66,3 +66,11 @@ def test_keys_are_not_taken_for_keywords(weeks, save, bullwhip):
     for command in ("ratio", "check --format csv"):
         run = bullwhip(f"{command} a.csv --group-by sku --until 5")
         assert "(`every` {fix})" in run.err + run.out
+
+
+def test_a_chain_is_told_to_negate_a_flow_by_its_own_name(save, bullwhip):
+    rows = "".join(f"{n},{-4 - n % 2 * 2},{3 + n % 2 * 4}\n" for n in range(16))
+    save("a.csv", "date,shop,depot\n" + rows)
+    line = "echelons a.csv --flows shop --flows depot"
+    assert "--negate shop" in bullwhip(line).err
+    assert bullwhip(f"{line} --negate shop").err == ""
