@@ -8,6 +8,18 @@ CREATE OR REPLACE TEMP MACRO bullwhip_check(
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_input_traps AS (FROM _bw_traps(source)),
 
+_bw_gate AS (
+    FROM _bw_valid(
+        '_bw_input',
+        _bw_named('demand', [demand::VARCHAR], 'number')
+        || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key'),
+        []::VARCHAR[], _bw_misnamed(demand),
+        date, every, origin, since, until, partial, span, missing,
+        calendar := calendar, per_day := per_day
+    )
+),
+
 _bw_picked AS (FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by))),
 
 -- The one pass over the rows: each series' days, with counts of what the sums would hide.
@@ -58,14 +70,7 @@ _bw_undated AS (
 ),
 
 _bw_rows AS (
-    FROM _bw_valid(
-        '_bw_input',
-        _bw_named('demand', [demand::VARCHAR], 'number')
-        || _bw_named('orders', [orders::VARCHAR], 'number')
-        || _bw_named('group_by', _bw_list(group_by), 'key'),
-        []::VARCHAR[], NULL, date, every, origin, since, until, partial, span, missing,
-        calendar := calendar, per_day := per_day
-    )
+    FROM _bw_gate
     UNION ALL BY NAME
     SELECT * EXCLUDE (_bw_number, _bw_census) FROM _bw_counted
 ),
