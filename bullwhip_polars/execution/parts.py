@@ -67,9 +67,10 @@ class LocalParts(Local[pl.DataFrame], Parts):
         """Rows make one part while they are few, and past that are shared out by a hash."""
         store, heights = Store(self.machine.spill), Counter[int]()
         waiting: list[pl.DataFrame] = []
+        few = PART_CELLS if self.machine.spill else 3 * PART_CELLS
         for part in self._made():
             waiting.append(part)
-            if by and (heights or sum(rows.height for rows in waiting) > 3 * PART_CELLS):
+            if by and (heights or sum(rows.height for rows in waiting) > few):
                 for (shard,), rows in _shards(pl.concat(waiting), by).items():
                     store.put(shard, rows)
                     heights[shard] += rows.height
