@@ -17,8 +17,8 @@ from bullwhip_polars.analyses.ratio import ratio
 from bullwhip_polars.analyses.replay import replay
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import deseasonalize, seasonality
-from bullwhip_polars.analyses.shaping import totals
 from bullwhip_polars.analyses.time import time_aggregation, time_contributions
+from bullwhip_polars.analyses.totals import totals
 from bullwhip_polars.analyses.tradeoff import tradeoff
 from bullwhip_polars.analyses.with_orders import with_orders
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning

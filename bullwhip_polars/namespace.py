@@ -20,8 +20,8 @@ from bullwhip_polars.analyses import (
     replay,
     rolling,
     season,
-    shaping,
     time,
+    totals,
     tradeoff,
     with_orders,
 )
@@ -47,7 +47,7 @@ class FrameNamespace(_Namespace):
     """Bullwhip analyses of this DataFrame or LazyFrame."""
 
     with_orders = _method(with_orders.with_orders)
-    totals = _method(shaping.totals)
+    totals = _method(totals.totals)
     ratio = _method(ratio.ratio)
     time_aggregation = _method(time.time_aggregation)
     time_contributions = _method(time.time_contributions)

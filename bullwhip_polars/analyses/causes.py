@@ -5,7 +5,7 @@ from typing import Unpack
 import polars as pl
 
 from bullwhip_polars.analyses.figures import ratio_of
-from bullwhip_polars.analyses.kernels import beside_summary
+from bullwhip_polars.analyses.kernels import with_kernel_figures
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics import Floats
@@ -61,7 +61,7 @@ def causes_of(panel: Panel) -> pl.LazyFrame:
     largest = pl.max_horizontal(PARTS)
     named = (pl.when(pl.col(part) == largest).then(pl.lit(part)) for part in PARTS)
     amplified = (ratio > 1 + NOISE) & (largest > 0)
-    return beside_summary(panel, kernel, FIGURES).select(
+    return with_kernel_figures(panel, kernel, FIGURES).select(
         "series",
         "periods",
         ratio.alias("ratio"),

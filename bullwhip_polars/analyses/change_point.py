@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient, ratio_of
-from bullwhip_polars.analyses.kernels import beside_summary
+from bullwhip_polars.analyses.kernels import with_kernel_figures
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.change import FIGURES, likeliest_change
@@ -52,7 +52,7 @@ def change_point(
 
 
 def _change_point(panel: Panel) -> pl.LazyFrame:
-    figures = beside_summary(panel, _kernel, ["period", *FIGURES[1:]], _CELLS)
+    figures = with_kernel_figures(panel, _kernel, ["period", *FIGURES[1:]], _CELLS)
     ratio = ratio_of("variance")
     known = ratio.is_not_null() & (pl.col("periods") >= FEWEST_PERIODS)
     moved = (ratio > 0) & pl.col("period").is_not_null()

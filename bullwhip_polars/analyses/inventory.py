@@ -5,7 +5,7 @@ from typing import Unpack
 
 import polars as pl
 
-from bullwhip_polars.analyses.shaping import per_period
+from bullwhip_polars.analyses.totals import per_period
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.extent import Extent
@@ -14,7 +14,7 @@ from bullwhip_polars.series.grouping import total_by
 from bullwhip_polars.series.options import DemandKeywords, Flow, Options, parse_options
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.rows import STOCK
-from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.series.transform import adjacent
 
 
@@ -44,9 +44,9 @@ def orders_from_inventory(
     }
     options = parse_options(schema_of(frame), keywords, flows=flows)
 
-    def analysis(table: Table) -> Parts:
+    def analysis(table: PeriodTable) -> Parts:
         closing = table.cells.map(partial(_closing_stock, options, table.extent))
-        return Table(options, table.extent, closing, table.census).each_panel(_orders)
+        return PeriodTable(options, table.extent, closing, table.day_counts).each_panel(_orders)
 
     return run(frame, options, analysis, ["date"])
 

@@ -11,7 +11,7 @@ from bullwhip_polars.series.blocks import BLOCK_CELLS, Block, blocks
 from bullwhip_polars.series.panel import Panel
 
 
-def beside_summary(
+def with_kernel_figures(
     panel: Panel, kernel: Callable[[Block], Floats], names: Sequence[str], cells: int = BLOCK_CELLS
 ) -> pl.LazyFrame:
     """The panel's summary, with a column for each row of the kernel's answer. NaN becomes null."""

@@ -16,9 +16,9 @@ from bullwhip_polars.series.grouping import aggregate, labelled
 from bullwhip_polars.series.moments import floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.shared import each_product_panel
-from bullwhip_polars.series.table import Parts, Table
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.products import each_product_panel
+from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.table import Parts, PeriodTable
 
 MOST_PAIRS = 10_000_000
 
@@ -39,7 +39,7 @@ def product_covariance(frame: FrameT, product: Names, **keywords: Unpack[Keyword
     """
     options = parse_options(schema_of(frame), keywords, product=("product", product))
 
-    def analysis(table: Table) -> Parts:
+    def analysis(table: PeriodTable) -> Parts:
         _refuse_many_pairs(table)
         return each_product_panel(table, lambda panel, _: _pairs(panel), whole_groups=True)
 
@@ -47,7 +47,7 @@ def product_covariance(frame: FrameT, product: Names, **keywords: Unpack[Keyword
     return run(frame, options, analysis, [*options.product, *others])
 
 
-def _refuse_many_pairs(table: Table) -> None:
+def _refuse_many_pairs(table: PeriodTable) -> None:
     options = table.options
 
     def count(totals: Totals) -> pl.DataFrame:

@@ -19,9 +19,9 @@ from bullwhip_polars.series.keys import KeyBook
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
-from bullwhip_polars.series.shared import each_product_panel
-from bullwhip_polars.series.table import Parts, Table
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.products import each_product_panel
+from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
 _RANGE_SLACK = 1e-6
@@ -90,7 +90,7 @@ def rollup(
     return run(frame, options, nodes, ["level", *options.product])
 
 
-def _nodes(table: Table, levels: Sequence[int], tolerance: float) -> Parts:
+def _nodes(table: PeriodTable, levels: Sequence[int], tolerance: float) -> Parts:
     options = table.options
     node = [*options.group, "level", *options.product]
     partials = each_product_panel(table, lambda panel, _: _partial_nodes(panel, levels))

@@ -11,8 +11,8 @@ from bullwhip_polars.series.grouping import join_on, labelled
 from bullwhip_polars.series.moments import floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, Options, parse_options
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.shared import each_product_panel
-from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.products import each_product_panel
+from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
 
@@ -31,7 +31,7 @@ def product_contributions(frame: FrameT, product: Names, **keywords: Unpack[Keyw
     """
     options = parse_options(schema_of(frame), keywords, product=("product", product))
 
-    def analysis(table: Table) -> Parts:
+    def analysis(table: PeriodTable) -> Parts:
         products = each_product_panel(table, _covariance_with_total)
         return products.regroup(options.group).map(partial(_shares, options=options))
 

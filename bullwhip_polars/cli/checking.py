@@ -85,7 +85,7 @@ def warn(engine: LocalEngine, analysis: Callable[..., Any], keywords: Mapping[st
 
 def _findings(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]:
     options = parse_options(engine.collect_schema(), cast("Keywords", keywords))
-    return findings(engine.reduce(options, census=True))
+    return findings(engine.reduce(options, day_counts=True))
 
 
 def _pairs(keywords: Mapping[str, Any]) -> list[Link]:

@@ -20,7 +20,7 @@ from bullwhip_polars.files.sources.urls import Place
 from bullwhip_polars.files.table import Table, col
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
-from bullwhip_polars.series.grain import infer_every
+from bullwhip_polars.series.infer_every import infer_every
 from bullwhip_polars.series.options import FLOWS
 
 _ALIGNMENT = "Weeks start on Monday and years in January; if yours do not, set `origin`"

@@ -14,7 +14,7 @@ from bullwhip_polars.cli.intake.asking import Ask, Needs
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.local import LocalEngine
-from bullwhip_polars.execution.survey import days_by_flow
+from bullwhip_polars.execution.row_dates import days_by_flow
 from bullwhip_polars.files.sources.urls import is_url
 from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import is_dated
@@ -37,7 +37,7 @@ class Job:
         with (
             messages.progress("Computing") as advance,
             bounded(
-                table.frame, progress=advance if counts else None, census=not self.no_check
+                table.frame, progress=advance if counts else None, day_counts=not self.no_check
             ) as engine,
         ):
             keywords = with_every(engine, table, analysis, keywords)

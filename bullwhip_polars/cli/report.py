@@ -62,7 +62,7 @@ def report(
     spelling = Flags("product" if product else "levels" if levels else "group_by")
     sources = [redacted(public(name)) for name in table.sources]
     origin = Origin(sources, _words(table), call, spelling)
-    with messages.progress("Writing the report"), bounded(table.frame, census=True) as engine:
+    with messages.progress("Writing the report"), bounded(table.frame, day_counts=True) as engine:
         written = write(engine, request, origin, output)
     for warning in written.warnings:
         messages.warning(messages.Spelt(warning.text))

@@ -10,8 +10,9 @@ import polars as pl
 from bullwhip_polars.execution import parts
 from bullwhip_polars.execution.tiles import SLAB, Tiles
 from bullwhip_polars.numerics import Ints
-from bullwhip_polars.series.sheet import CELLS_PER_ENTRY, Entries, Sheet, is_dense, valued
-from bullwhip_polars.series.totals import BLANK, Totals
+from bullwhip_polars.series.amounts import Entries, valued
+from bullwhip_polars.series.storage import BLANK, Totals
+from bullwhip_polars.series.storage.dense import CELLS_PER_ENTRY, DenseTotals, is_dense
 
 DROPPED = -(2**63)
 
@@ -66,7 +67,7 @@ class Assembly:
                     for name in names
                 },
             )
-        sheet = Sheet.empty(first, last - first + 1, series, names)
+        sheet = DenseTotals.empty(first, last - first + 1, series, names)
         for name, totals in sheet.values.items():
             for entries in self._stored(name, strips):
                 sheet.add(name, entries)

@@ -56,7 +56,7 @@ def bounded(
     temp_dir: str | Path | None = None,
     progress: Callable[[float], None] | None = None,
     *,
-    census: bool = False,
+    day_counts: bool = False,
 ) -> Iterator[LocalEngine]:
     """An engine for any number of analyses, whose temporary files last as long as the block."""
     schema_of(frame)
@@ -73,4 +73,6 @@ def bounded(
             progress(reached := done)
 
     with TemporaryDirectory(prefix="bullwhip-", dir=temp_dir) as folder:
-        yield LocalEngine(frame, Machine(Spill(Path(folder), budget), progress and onward), census)
+        yield LocalEngine(
+            frame, Machine(Spill(Path(folder), budget), progress and onward), day_counts
+        )

@@ -11,12 +11,12 @@ from bullwhip_polars.execution.ordering import in_order
 from bullwhip_polars.execution.parts import LocalParts, Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.execution.reading import Reading
-from bullwhip_polars.execution.recall import recall
-from bullwhip_polars.series.census import census_schema
+from bullwhip_polars.execution.reuse import reuse
+from bullwhip_polars.series.day_counts import day_counts_schema
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import STOCK, select_rows, summed_names
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _READING_SHARE = 0.8
 """Roughly how much of the time goes on reading, for a progress bar that moves evenly."""
@@ -28,8 +28,8 @@ class LocalEngine(Engine):
 
     frame: pl.DataFrame | pl.LazyFrame
     machine: Machine = field(default_factory=Machine)
-    census: bool = False
-    """Whether to take the census even for a query that needs none, since a later one will."""
+    day_counts: bool = False
+    """Whether to take the day counts even for a query that needs none, since a later one will."""
     selected: bool = False
     """Whether the frame has been through `select_rows`."""
     _readings: list[Reading] = field(default_factory=list)
@@ -38,26 +38,26 @@ class LocalEngine(Engine):
         return self.frame.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = _result(query, self.reduce(query.options, census=query.census))
+        result = _result(query, self.reduce(query.options, day_counts=query.day_counts))
         names = query.output_names(result.columns)
         return in_order(result, query.order).select(*names).rename(names)
 
-    def reduce(self, options: Options, *, census: bool = False) -> Table:
+    def reduce(self, options: Options, *, day_counts: bool = False) -> PeriodTable:
         """The rows as period totals."""
         later = replace(self.machine, progress=self._report_part)
-        has_all = self._readings and not (census and self._readings[0].tallies is None)
-        if has_all and (table := recall(self._readings, options, later)):
+        has_all = self._readings and not (day_counts and self._readings[0].tallies is None)
+        if has_all and (table := reuse(self._readings, options, later)):
             return table
         self._readings = []  # Their memory is needed.
-        self._readings = [self._read(options, census or self.census)]
-        table = recall(self._readings, options, later)
+        self._readings = [self._read(options, day_counts or self.day_counts)]
+        table = reuse(self._readings, options, later)
         assert table is not None
         return table
 
-    def _read(self, options: Options, census: bool) -> Reading:
+    def _read(self, options: Options, day_counts: bool) -> Reading:
         rows = self.frame.lazy()
         if not self.selected:
-            rows = select_rows(rows, options, undated=census)
+            rows = select_rows(rows, options, undated=day_counts)
         size = reading.BATCH_ROWS
         few = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
         text = [key for key, name in options.names.items() if options.schema[name] == pl.String]
@@ -68,7 +68,7 @@ class LocalEngine(Engine):
         else:
             batches = unstable.batches(rows, size)
         batches, schema = self._reported(batches, options), rows.collect_schema()
-        found = reading.read(batches, schema, options, self.machine.spill, tallied=census)
+        found = reading.read(batches, schema, options, self.machine.spill, tallied=day_counts)
         decoded = [each.decode(found.keys[key]) for key, each in dictionaries.items()]
         return replace(found, keys=found.keys.with_columns(decoded)) if decoded else found
 
@@ -99,12 +99,14 @@ def result_schema(query: Query) -> pl.Schema:
     keys = {key: options.schema[name] for key, name in options.names.items()}
     times = dict.fromkeys(["period", "stamp"] if STOCK in options.flows else ["period"], pl.Int64)
     cells = pl.DataFrame(schema=keys | times | dict.fromkeys(summed_names(options), pl.Float64))
-    census = census_schema(list(options.flows)).to_frame
-    found = _result(query, Table(options, Extent(), LocalParts([lambda: cells], Machine()), census))
+    day_counts = day_counts_schema(list(options.flows)).to_frame
+    found = _result(
+        query, PeriodTable(options, Extent(), LocalParts([lambda: cells], Machine()), day_counts)
+    )
     names = query.output_names(found.columns)
     return pl.Schema({name: found.schema[column] for column, name in names.items()})
 
 
-def _result(query: Query, table: Table) -> pl.DataFrame:
+def _result(query: Query, table: PeriodTable) -> pl.DataFrame:
     result = query.analysis(table)
     return result if isinstance(result, pl.DataFrame) else result.collect()

@@ -11,8 +11,8 @@ import polars as pl
 from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.series.keys import numbered, taken
+from bullwhip_polars.series.storage import Totals
 from bullwhip_polars.series.table import Divided, Parts
-from bullwhip_polars.series.totals import Totals
 
 T = TypeVar("T", Totals, pl.DataFrame)
 

@@ -10,7 +10,7 @@ import polars as pl
 from bullwhip_polars.arguments import first_repeated
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.table import Parts, PeriodTable
 
 POSITION = "position"
 """A column that only orders the result's rows."""
@@ -19,11 +19,11 @@ POSITION = "position"
 @dataclass(frozen=True)
 class Query:
     options: Options
-    analysis: Callable[[Table], Parts | pl.DataFrame]
+    analysis: Callable[[PeriodTable], Parts | pl.DataFrame]
     order: Sequence[str]
     """The columns that the result is sorted by, nulls last."""
-    census: bool = False
-    """Whether the analysis asks for the table's census."""
+    day_counts: bool = False
+    """Whether the analysis asks for the table's day counts."""
 
     def output_names(self, columns: Sequence[str]) -> dict[str, str]:
         """The name that the user sees for each column of the analysis."""
@@ -35,7 +35,7 @@ class Query:
 
 
 class Engine(ABC):
-    """A table, and the means to reduce it to a `Table` and to finish the result."""
+    """A table, and the means to reduce it to a `PeriodTable` and to finish the result."""
 
     @abstractmethod
     def collect_schema(self) -> pl.Schema: ...

@@ -11,14 +11,14 @@ from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.store import Spill
 from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.execution.tiles import Tiles
-from bullwhip_polars.execution.times import Times
+from bullwhip_polars.execution.time_columns import TimeColumns
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.series.census import merged, tally
+from bullwhip_polars.series.amounts import NONE, valued
+from bullwhip_polars.series.day_counts import merged, tally
 from bullwhip_polars.series.keys import KeyBook, numbered
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import summed_names
-from bullwhip_polars.series.sheet import NONE, valued
-from bullwhip_polars.series.totals import BLANK
+from bullwhip_polars.series.storage import BLANK
 
 BATCH_ROWS = 2**18
 _MOST_TALLIES = 200
@@ -51,7 +51,7 @@ def read(
     np.empty(30_000_000, np.uint8)
     flows, names = list(options.flows), summed_names(options)
     book = KeyBook(pl.DataFrame(schema={key: schema[key] for key in options.keys}))
-    times, tiles = Times(options), Tiles([*names, BLANK], spill)
+    times, tiles = TimeColumns(options), Tiles([*names, BLANK], spill)
     tallies = [tally(schema.to_frame(), flows)] if tallied else []
 
     for batch in batches:

@@ -12,7 +12,7 @@ from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import select_rows
-from bullwhip_polars.series.table import Parts, Table
+from bullwhip_polars.series.table import Parts, PeriodTable
 
 FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
 
@@ -30,14 +30,14 @@ def schema_of(frame: object, argument: str = "frame") -> pl.Schema:
 def run(
     frame: FrameT,
     options: Options,
-    analysis: Callable[[Table], Parts | pl.DataFrame],
+    analysis: Callable[[PeriodTable], Parts | pl.DataFrame],
     then_by: Sequence[str] = (),
     *,
     keyed: bool = True,
-    census: bool = False,
+    day_counts: bool = False,
 ) -> FrameT:
     """Run an analysis, and sort its result by the group's keys, if it is `keyed`, and `then_by`."""
-    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by], census)
+    query = Query(options, analysis, [*(options.group if keyed else ()), *then_by], day_counts)
     if isinstance(frame, pl.LazyFrame):
         return cast(FrameT, _deferred(frame, query))
     engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
@@ -51,7 +51,7 @@ def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
         return unstable.deferred(lambda: LocalEngine(frame).run(query), schema)
     # The query reads the rows first, then, and its thread does the rest alone.
     return unstable.applied(
-        select_rows(frame, query.options, undated=query.census),
+        select_rows(frame, query.options, undated=query.day_counts),
         lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run(query),
         schema,
     )

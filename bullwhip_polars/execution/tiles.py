@@ -16,7 +16,7 @@ import polars as pl
 from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.numerics import Floats, Ints, Whole
 from bullwhip_polars.numerics.codebook import Codebook, chunks, distinct, grown
-from bullwhip_polars.series.sheet import NONE, Entries, valued
+from bullwhip_polars.series.amounts import NONE, Entries, valued
 
 STRIP_BITS = 10
 SLAB = 16

@@ -82,7 +82,7 @@ def report(
     words = {flow: word if isinstance(word, str) else flow for flow, word in columns.items()}
     call = _call(Path(output), given | {"title": title, "source": name})
     origin = Origin([name or "a Polars table"], words, call, Spelling())
-    with bounded(frame, census=True) as engine:
+    with bounded(frame, day_counts=True) as engine:
         write(engine, request, origin, Path(output))
     return Path(output)
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from bullwhip_polars.series.amounts import to_array, valued
 from bullwhip_polars.series.grid import grid, refuse_large_grid
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.sheet import dense, valued
 
 BLOCK_CELLS = 2**18
 """Few enough that a kernel's temporary arrays stay in the processor's cache."""
@@ -34,7 +34,7 @@ def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
     names = [*panel.flows, *panel.options.averaged]
     if (sheet := panel.sheet) is None:
         rows = grid(panel)
-        columns = {name: dense(rows[name]) for name in names}
+        columns = {name: to_array(rows[name]) for name in names}
         period_at = None if panel.options.zero_fill else rows["period"].to_numpy()
         starts, stride = lengths.cumsum() - lengths, 1
     else:

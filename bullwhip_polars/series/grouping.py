@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import polars as pl
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.series.amounts import NONE, amounts, to_column
 from bullwhip_polars.series.keys import numbered
-from bullwhip_polars.series.sheet import NONE, nullable
 from bullwhip_polars.unstable import computed
 
 
@@ -31,13 +30,8 @@ def total_by(frame: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
         total = np.full(keys.height, NONE)
         with np.errstate(all="ignore"):
             np.add.at(total, codes[column.is_not_null().to_numpy()], amounts(column))
-        sums.append(nullable(column.name, total))
+        sums.append(to_column(column.name, total))
     return keys.hstack(sums)
-
-
-def amounts(column: pl.Series) -> Floats:
-    """The values that are not null. Adding 0 turns a -0.0, which would read as none, into 0."""
-    return column.drop_nulls().cast(pl.Float64).to_numpy() + 0.0
 
 
 def join_on(left: pl.LazyFrame, right: pl.LazyFrame, keys: Sequence[str]) -> pl.LazyFrame:

@@ -12,8 +12,8 @@ from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.moments import settled, with_zeros
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.sheet import Sheet
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.storage.dense import DenseTotals
 from bullwhip_polars.unstable import computed
 
 SPAN = ["series", "first", "last", "periods"]
@@ -53,13 +53,17 @@ class Panel:
         return computed(inside.select(cells.columns)).set_sorted("series")
 
     @cached_property
-    def sheet(self) -> Sheet | None:
+    def sheet(self) -> DenseTotals | None:
         """The totals as arrays with a column for each `series`, if those hold every kept period.
 
         All periods from a series' `first` to its `last` are then kept, and -0.0 stands for zero.
         """
         sheet = self.totals.data
-        if not isinstance(sheet, Sheet) or not self.options.zero_fill or self.summary.is_empty():
+        if (
+            not isinstance(sheet, DenseTotals)
+            or not self.options.zero_fill
+            or self.summary.is_empty()
+        ):
             return None
         first, last = self.summary.select(pl.min("first"), pl.max("last")).row(0)
         return sheet if sheet.first <= first and last < sheet.first + sheet.shape[0] else None

@@ -8,12 +8,12 @@ import polars as pl
 
 from bullwhip_polars.numerics import Ints
 from bullwhip_polars.numerics.codebook import distinct
-from bullwhip_polars.series import sheet_moments
 from bullwhip_polars.series.keys import numbered
 from bullwhip_polars.series.moments import observed, pooled, with_zeros
 from bullwhip_polars.series.panel import SPAN, Panel
-from bullwhip_polars.series.sheet import Sheet
-from bullwhip_polars.series.sheet_moments import Labels
+from bullwhip_polars.series.storage import dense_moments
+from bullwhip_polars.series.storage.dense import DenseTotals
+from bullwhip_polars.series.storage.dense_moments import Labels
 from bullwhip_polars.unstable import computed
 
 
@@ -38,7 +38,7 @@ def subset_moments(panel: Panel, cut: Cut) -> pl.LazyFrame:
         return _by_grouping(panel, cut)
     names, labels = _labels(panel, panel.sheet, cut)
     pieces = []
-    for found in sheet_moments.subsets(panel.sheet, labels, panel.flows):
+    for found in dense_moments.subsets(panel.sheet, labels, panel.flows):
         series, subset = np.nonzero(found.size.T)
         size = found.size[subset, series]
         figures = {"series": series + found.series.start, "subset": names[subset], "size": size}
@@ -57,10 +57,10 @@ def split(panel: Panel, cut: Cut) -> pl.LazyFrame:
     `periods` counts those used. A series that has none, or only zeros, may have no row.
     """
     if panel.sheet is not None:
-        chunks = sheet_moments.subsets(
+        chunks = dense_moments.subsets(
             panel.sheet, _labels(panel, panel.sheet, cut)[1], panel.flows
         )
-        figures = _stacked([sheet_moments.pooled(found) for found in chunks])
+        figures = _stacked([dense_moments.pooled(found) for found in chunks])
         series = pl.int_range(pl.len(), dtype=pl.Int64)
         return figures.with_columns(series=series).filter(pl.col("periods") > 0)
     size = pl.col("size")
@@ -91,7 +91,7 @@ def _by_grouping(panel: Panel, cut: Cut) -> pl.LazyFrame:
     return computed(with_zeros(moments, flows, "size")).lazy()
 
 
-def _labels(panel: Panel, sheet: Sheet, cut: Cut) -> tuple[Ints, Labels]:
+def _labels(panel: Panel, sheet: DenseTotals, cut: Cut) -> tuple[Ints, Labels]:
     """The subsets' numbers, and the cells of each. Series with like spans share one reckoning."""
     periods, series = sheet.shape
     spans = panel.summary

@@ -12,7 +12,7 @@ from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.panel import Panel, make_panel
 from bullwhip_polars.series.rows import STOCK
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.storage import Totals
 
 T = TypeVar("T")
 Step = Callable[[pl.DataFrame], pl.DataFrame]
@@ -50,13 +50,13 @@ class Parts(Divided[pl.DataFrame]):
 
 
 @dataclass(frozen=True)
-class Table:
+class PeriodTable:
     options: Options
     extent: Extent
     cells: Parts
     """The keys, `period` and the flows. A part has whole series, but may repeat a period."""
-    census: Callable[[], pl.DataFrame]
-    """A row for each day that has rows, in order: see `census_schema`."""
+    day_counts: Callable[[], pl.DataFrame]
+    """A row for each day that has rows, in order: see `day_counts_schema`."""
     totals: Divided[Totals] | None = None
     """The same parts, if the engine has them in this form already."""
 

@@ -8,7 +8,7 @@ import polars as pl
 from bullwhip_polars.arguments import one_of
 from bullwhip_polars.series.moments import NAN, settled
 from bullwhip_polars.series.panel import Panel, moments_over
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.storage import Totals
 from bullwhip_polars.unstable import computed
 
 Transform = Literal["diff", "log_diff"] | None

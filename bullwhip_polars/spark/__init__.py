@@ -12,7 +12,7 @@ if find_spec("pyspark") is None:
     raise bw.BullwhipError('Spark needs the spark extra. In a clone: pip install ".[spark]"')
 
 from bullwhip_polars.spark.engine import on_spark
-from bullwhip_polars.spark.shaping import with_orders
+from bullwhip_polars.spark.stacking import with_orders
 
 totals = on_spark(bw.totals)
 ratio = on_spark(bw.ratio)

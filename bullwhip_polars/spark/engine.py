@@ -14,14 +14,14 @@ from bullwhip_polars.arguments import as_list
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
-from bullwhip_polars.series.census import take_census, tally
+from bullwhip_polars.series.day_counts import count_days, tally
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 from bullwhip_polars.spark.extent import kept_periods, read_extent
 from bullwhip_polars.spark.parts import SparkParts
 from bullwhip_polars.spark.rows import period_totals, select_rows
 from bullwhip_polars.spark.schema import spark_schema
-from bullwhip_polars.spark.source import Source, refuse_expressions
+from bullwhip_polars.spark.source import SparkSource, refuse_expressions
 from bullwhip_polars.spark.steps import to_arrow
 
 P = ParamSpec("P")
@@ -34,7 +34,7 @@ def on_spark(
 
     @wraps(analysis)
     def method(frame: DataFrame, *args: P.args, **keywords: P.kwargs) -> DataFrame:
-        engine = SparkEngine(Source.of(frame, "frame"), reports_extent)
+        engine = SparkEngine(SparkSource.of(frame, "frame"), reports_extent)
         refuse_expressions(*args, *keywords.values())
         # Only Spark knows what an array or a map is; the analysis would call it an Object.
         given = dict(zip(list(signature(analysis).parameters)[1:], args, strict=False)) | keywords
@@ -57,7 +57,7 @@ def on_spark(
 
 @dataclass(frozen=True)
 class SparkEngine(Engine):
-    source: Source
+    source: SparkSource
     reports_extent: bool = False
     """Whether the analysis reads more of the extent than which periods are kept."""
 
@@ -81,14 +81,14 @@ class SparkEngine(Engine):
             table = table.repartition(*query.order).orderBy(*map(sf.asc_nulls_last, query.order))
         return table.select(*names).toDF(*names.values())
 
-    def _reduce(self, rows: DataFrame, options: Options) -> Table:
+    def _reduce(self, rows: DataFrame, options: Options) -> PeriodTable:
         extent = (read_extent if self.reports_extent else kept_periods)(rows, options)
         cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
         as_given = select_rows(self.source, options, undated=True).select("day", *options.flows)
         flows = list(options.flows)
 
-        def census() -> pl.DataFrame:
+        def day_counts() -> pl.DataFrame:
             tallies = SparkParts(as_given).map(partial(tally, flows=flows)).collect()
-            return take_census(tallies, dict(zip(flows, flows, strict=True)))
+            return count_days(tallies, dict(zip(flows, flows, strict=True)))
 
-        return Table(options, extent, cells, census)
+        return PeriodTable(options, extent, cells, day_counts)

@@ -8,10 +8,10 @@ from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.rows import STOCK
 from bullwhip_polars.spark.calendar import with_period
 from bullwhip_polars.spark.schema import spark_type
-from bullwhip_polars.spark.source import Source
+from bullwhip_polars.spark.source import SparkSource
 
 
-def select_rows(source: Source, options: Options, *, undated: bool = False) -> DataFrame:
+def select_rows(source: SparkSource, options: Options, *, undated: bool = False) -> DataFrame:
     """The keys, the flows, `stamp` and `day` of the rows between `since` and `until`.
 
     With `undated`, also of those that have no date.
@@ -35,7 +35,7 @@ def select_rows(source: Source, options: Options, *, undated: bool = False) -> D
 
 
 def period_totals(rows: DataFrame, options: Options) -> DataFrame:
-    """The cells of a `Table`. Spark's sum of nulls alone is null, as a cell's must be."""
+    """The cells of a `PeriodTable`. Spark's sum of nulls alone is null, as a cell's must be."""
     values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.flows}
     for name in options.averaged:
         values[name] = sf.nanvl(name, sf.lit(None))

@@ -14,7 +14,7 @@ from bullwhip_polars.spark.schema import polars_schema
 
 
 @dataclass(frozen=True)
-class Source:
+class SparkSource:
     frame: DataFrame
     """Its columns are named by position: Spark parses dots and backticks, and ignores case."""
     names: list[str]

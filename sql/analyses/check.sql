@@ -45,7 +45,7 @@ _bw_daily AS (
             orders_gains: sum(greatest(_bw_figure(_bw_ordered), 0)),
             demand_losses: sum(greatest(-_bw_figure(_bw_sold), 0)),
             orders_losses: sum(greatest(-_bw_figure(_bw_ordered), 0))
-        } AS _bw_census
+        } AS _bw_day_counts
     FROM _bw_picked
     GROUP BY ALL
 ),
@@ -57,14 +57,14 @@ _bw_counted AS (
 
 _bw_day_counts AS (
     SELECT day, period, sum(COLUMNS(* EXCLUDE (day, period)))
-    FROM (SELECT _bw_day AS day, _bw_period AS period, unnest(_bw_census) FROM _bw_counted)
+    FROM (SELECT _bw_day AS day, _bw_period AS period, unnest(_bw_day_counts) FROM _bw_counted)
     GROUP BY day, period
 ),
 
 _bw_undated AS (
     SELECT sum(COLUMNS(*))
     FROM (
-        SELECT unnest(_bw_census) FROM _bw_daily
+        SELECT unnest(_bw_day_counts) FROM _bw_daily
         WHERE _bw_number IS NULL AND isfinite(_bw_day) IS NOT true
     )
 ),
@@ -72,7 +72,7 @@ _bw_undated AS (
 _bw_rows AS (
     FROM _bw_gate
     UNION ALL BY NAME
-    SELECT * EXCLUDE (_bw_number, _bw_census) FROM _bw_counted
+    SELECT * EXCLUDE (_bw_number, _bw_day_counts) FROM _bw_counted
 ),
 
 _bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),

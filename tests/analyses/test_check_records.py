@@ -30,7 +30,7 @@ MONDAYS = YEAR[::7]
 
 
 def table_of(frame, **options):
-    return LocalEngine(frame).reduce(parse_options(frame.schema, options), census=True)
+    return LocalEngine(frame).reduce(parse_options(frame.schema, options), day_counts=True)
 
 
 def found(frame, **options):
@@ -274,7 +274,7 @@ def test_arrays_and_cells_give_the_same_shapes(monkeypatch, periods, span):
     at, sku = np.indices(shape[1:]).reshape(2, -1)
     frame = numbered(*values.reshape(2, -1), date=at - 7).with_columns(sku=sku)
     table = table_of(frame, group_by="sku", span=span)
-    valued = valued_periods(dated_days(table.census(), table))
+    valued = valued_periods(dated_days(table.day_counts(), table))
 
     def analysis(panel):
         assert panel.sheet is not None

@@ -1,6 +1,6 @@
 """What would make a table's ratios misleading.
 
-`findings` gives records of facts: from the census of days (`rows`, `dates`, `periods`,
+`findings` gives records of facts: from the day counts (`rows`, `dates`, `periods`,
 `stretches`), and from each series (`shapes`, `rules`, `series`). Words are put to them last
 (`wording`, `spelling`).
 """
@@ -20,7 +20,7 @@ from bullwhip_polars.analyses.check.wording import CODES
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.options import Keywords, parse_options
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _SCHEMA = pl.Schema({"finding": pl.String, "count": pl.Int64, "message": pl.String})
 
@@ -41,16 +41,16 @@ def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
     ['null_dates', 'short_series']
     """
     options = parse_options(schema_of(frame), keywords)
-    return run(frame, options, _in_order_of_codes, [POSITION], keyed=False, census=True)
+    return run(frame, options, _in_order_of_codes, [POSITION], keyed=False, day_counts=True)
 
 
-def findings(table: Table) -> list[Finding]:
+def findings(table: PeriodTable) -> list[Finding]:
     """All that the check finds in a table, largest first."""
-    census = table.census()
-    days = dated_days(census, table)
+    day_counts = table.day_counts()
+    days = dated_days(day_counts, table)
     flagged = flagged_series(table, valued_periods(days))
     found = [
-        *row_findings(census, table),
+        *row_findings(day_counts, table),
         *date_findings(days, table),
         *period_findings(days, table),
     ]
@@ -69,6 +69,6 @@ def as_table(found: list[Finding], spelling: Spelling) -> pl.DataFrame:
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
-def _in_order_of_codes(table: Table) -> pl.DataFrame:
+def _in_order_of_codes(table: PeriodTable) -> pl.DataFrame:
     found = sorted(findings(table), key=lambda each: CODES.index(each.code))
     return as_table(found, Spelling()).with_columns(pl.int_range(pl.len()).alias(POSITION))

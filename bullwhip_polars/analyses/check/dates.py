@@ -6,7 +6,7 @@ import polars as pl
 
 from bullwhip_polars.analyses.check.finding import Finding, Size
 from bullwhip_polars.series.calendar import Calendar
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _FIVE_YEARS = 1826
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -15,12 +15,12 @@ _DATES_AS_NUMBERS = ((1900_01, 2100_12), (1900_01_01, 2100_12_31))
 _DAY, _PERIOD = pl.col("day"), pl.col("period")
 
 
-def dated_days(census: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """The census of dated rows, with the `gap` before each day and its `period`.
+def dated_days(day_counts: pl.DataFrame, table: PeriodTable) -> pl.DataFrame:
+    """The day counts of dated rows, with the `gap` before each day and its `period`.
 
     Also whether that period is `kept`, and whether the day is in the `main` run of dates.
     """
-    days = census.drop_nulls("day").with_columns(
+    days = day_counts.drop_nulls("day").with_columns(
         gap=_DAY.diff(), period=table.options.calendar.period_of(_DAY).cast(pl.Int64)
     )
     run = (pl.col("gap") > max(_FIVE_YEARS, 20 * _usual_gap(days))).fill_null(False).cum_sum()
@@ -31,7 +31,7 @@ def dated_days(census: pl.DataFrame, table: Table) -> pl.DataFrame:
     )
 
 
-def date_findings(days: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def date_findings(days: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     if days.is_empty():
         return
     yield from _placeholders(days, table.options.calendar)
@@ -67,7 +67,7 @@ def _placeholders(days: pl.DataFrame, calendar: Calendar) -> Iterator[Finding]:
         )
 
 
-def _wrong_calendar(days: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def _wrong_calendar(days: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     """Periods that count as zeros, although the business never had them."""
     calendar, day, gap = table.options.calendar, days["day"], _usual_gap(days)
     first, last = day[0], day[-1]

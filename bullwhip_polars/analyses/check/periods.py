@@ -10,7 +10,7 @@ from bullwhip_polars.analyses.check.finding import Finding, Size
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.extent import find_extent
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _UNEVEN = 1.15
 """More than calendar months differ, and less than months of four and five weeks do."""
@@ -18,7 +18,7 @@ _UNEVEN = 1.15
 _PERIOD = pl.col("period")
 
 
-def period_findings(days: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def period_findings(days: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     if days.is_empty():
         return
     yield from _uneven_periods(days.filter("kept"), table)
@@ -27,7 +27,7 @@ def period_findings(days: pl.DataFrame, table: Table) -> Iterator[Finding]:
         yield from _uneven_ranges(days.filter("kept"), table)
 
 
-def share_of_periods(count: int, table: Table) -> Size:
+def share_of_periods(count: int, table: PeriodTable) -> Size:
     """Of all the periods of the range, dropped ones too."""
     extent = table.extent
     dropped = extent.partial if table.options.drop_partial else 0
@@ -38,7 +38,7 @@ def first_day_of(period: int, calendar: Calendar) -> int:
     return int(pl.DataFrame({"period": period}).select(calendar.start_of(_PERIOD)).item())
 
 
-def _uneven_periods(kept: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def _uneven_periods(kept: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     calendar, per_day = table.options.calendar, table.options.per_day
     kept = kept.with_columns(length=calendar.open_days(_PERIOD))
     lengths = kept.unique("period")
@@ -64,7 +64,7 @@ def _uneven_periods(kept: pl.DataFrame, table: Table) -> Iterator[Finding]:
         )
 
 
-def _crowded(kept: pl.DataFrame, table: Table) -> tuple[set[int], int]:
+def _crowded(kept: pl.DataFrame, table: PeriodTable) -> tuple[set[int], int]:
     """Periods with more than their share of regular rows a week or more apart, and that gap."""
     crowded: set[int] = set()
     widest, longest = 0, table.options.calendar.longest
@@ -84,7 +84,7 @@ def _crowded(kept: pl.DataFrame, table: Table) -> tuple[set[int], int]:
     return crowded, widest
 
 
-def _incomplete_periods(days: pl.Series, table: Table) -> Iterator[Finding]:
+def _incomplete_periods(days: pl.Series, table: PeriodTable) -> Iterator[Finding]:
     options, extent, show = table.options, table.extent, table.options.calendar.show
     first, last = show(extent.first_day), show(extent.last_day)
     yield Finding(
@@ -116,7 +116,7 @@ def _incomplete_periods(days: pl.Series, table: Table) -> Iterator[Finding]:
     )
 
 
-def _uneven_ranges(kept: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def _uneven_ranges(kept: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     """Periods before a flow starts or after it ends, beyond the gaps that it has anyway."""
     calendar = table.options.calendar
     first, last, lull = pl.col("first"), pl.col("last"), pl.col("lull")

@@ -1,4 +1,4 @@
-"""Findings about the values of rows, from the census of days."""
+"""Findings about the values of rows, from the day counts."""
 
 from collections.abc import Iterator
 
@@ -6,12 +6,12 @@ import polars as pl
 
 from bullwhip_polars.analyses.check.finding import Finding, Size
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 
-def row_findings(census: pl.DataFrame, table: Table) -> Iterator[Finding]:
-    undated, days = census.filter(pl.col("day").is_null()), census.drop_nulls("day")
-    size = Size.of_flows(_volumes(undated), _volumes(census))
+def row_findings(day_counts: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
+    undated, days = day_counts.filter(pl.col("day").is_null()), day_counts.drop_nulls("day")
+    size = Size.of_flows(_volumes(undated), _volumes(day_counts))
     yield Finding("null_dates", int(undated["rows"].sum()), size)
 
     def counted(column: str) -> tuple[int, str]:

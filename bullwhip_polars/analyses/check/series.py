@@ -11,14 +11,14 @@ from bullwhip_polars.analyses.check.finding import Finding, Size
 from bullwhip_polars.analyses.check.rules import flags
 from bullwhip_polars.analyses.check.shapes import shapes
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _EXAMPLES = 3
 _OF_BALANCE = ["no_orders", "no_demand", "similar_keys", "unit_mismatch"]
 _OF_SHAPE = ["order_cycle", "trailing_zeros", "dominant_period", "constant_demand", "short_series"]
 
 
-def flagged_series(table: Table, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
+def flagged_series(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
     """For each `code` its largest few series, largest first, each with its `label` and facts.
 
     Their `series`, `count` and flows add up to those of all the series that have the code.
@@ -36,7 +36,7 @@ def flagged_series(table: Table, valued: Mapping[str, pl.Series]) -> pl.DataFram
     )
 
 
-def series_findings(flagged: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def series_findings(flagged: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
     calendar = table.options.calendar
     flagged = flagged.with_columns(day=calendar.start_of(pl.col("first")))
     for code in (*_OF_BALANCE, *_OF_SHAPE):
@@ -51,7 +51,9 @@ def series_findings(flagged: pl.DataFrame, table: Table) -> Iterator[Finding]:
         yield _with_cycle(finding, rows) if code == "order_cycle" else finding
 
 
-def summed_up(rows: pl.DataFrame, table: Table, example: str, facts: dict[str, Any]) -> Finding:
+def summed_up(
+    rows: pl.DataFrame, table: PeriodTable, example: str, facts: dict[str, Any]
+) -> Finding:
     """The finding that one code's `flagged_series` make."""
     parts = {flow: float(rows[flow].sum()) for flow in FLOWS}
     return Finding(
@@ -73,7 +75,7 @@ def _with_cycle(finding: Finding, rows: pl.DataFrame) -> Finding:
     return replace(finding, facts={**finding.facts, "cycle": cycle}, fix={"every": cycle})
 
 
-def _largest(table: Table, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
+def _largest(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
     options = table.options
     series = table.each_panel(lambda panel: shapes(panel, valued).lazy())
     labelled = series.map(partial(_labelled, options.keys)).regroup(["folded"])

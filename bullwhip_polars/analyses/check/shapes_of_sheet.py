@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.series.amounts import valued
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.sheet import Sheet, valued
+from bullwhip_polars.series.storage.dense import DenseTotals
 
 Mask = NDArray[np.bool_]
 Figures = dict[str, NDArray[Any]]
 
 
 def figures(
-    sheet: Sheet, periods: Mapping[str, Ints], bounds: Mapping[str, Floats]
+    sheet: DenseTotals, periods: Mapping[str, Ints], bounds: Mapping[str, Floats]
 ) -> tuple[Figures, tuple[Ints, Ints]]:
     """The figures, and the series and period of each order."""
     nonzero = {flow: sheet.values[flow] != 0 for flow in FLOWS}

@@ -12,7 +12,7 @@ from bullwhip_polars.analyses.check.gaps import FEWEST_DATES, LONG_DAYS, LONG_PE
 from bullwhip_polars.analyses.check.periods import first_day_of, share_of_periods
 from bullwhip_polars.analyses.check.series import summed_up
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 _CHANCE = 1e-3
 _NEIGHBOURS = 10
@@ -37,7 +37,9 @@ def valued_periods(days: pl.DataFrame) -> dict[str, pl.Series]:
     return {flow: days.filter("kept", pl.col(flow) > 0)["period"].unique().sort() for flow in FLOWS}
 
 
-def missing_stretch(days: pl.DataFrame, flagged: pl.DataFrame, table: Table) -> Iterator[Finding]:
+def missing_stretch(
+    days: pl.DataFrame, flagged: pl.DataFrame, table: PeriodTable
+) -> Iterator[Finding]:
     """The table's stretches or, if it has none, those of single series.
 
     `facts["stretches"]` has all the table's, longest first, or that of the largest series.
@@ -66,7 +68,7 @@ def missing_stretch(days: pl.DataFrame, flagged: pl.DataFrame, table: Table) -> 
     yield replace(finding, example=first, facts={**finding.facts, **facts}, fix=fix)
 
 
-def _periods_harmed(found: list[Stretch], table: Table) -> int:
+def _periods_harmed(found: list[Stretch], table: PeriodTable) -> int:
     if not table.options.zero_fill:
         cut = {each.first for each in found if each.cuts_first}
         return len(cut | {each.last for each in found if each.cuts_last})
@@ -76,7 +78,7 @@ def _periods_harmed(found: list[Stretch], table: Table) -> int:
     return count
 
 
-def _of_largest(series: pl.DataFrame, table: Table) -> Stretch:
+def _of_largest(series: pl.DataFrame, table: PeriodTable) -> Stretch:
     """Only a series' totals are known, so the periods on either side may lack days too."""
     flow, first, last = series.select("flows", "first", "last").row(0)
     start, after = (first_day_of(period, table.options.calendar) for period in (first, last + 1))
@@ -84,14 +86,14 @@ def _of_largest(series: pl.DataFrame, table: Table) -> Stretch:
     return Stretch(flow, start, after - 1, first - cuts, last + cuts, cuts, cuts)
 
 
-def _longer_side(stretch: Stretch, periods: pl.Series, table: Table) -> dict[str, str]:
+def _longer_side(stretch: Stretch, periods: pl.Series, table: PeriodTable) -> dict[str, str]:
     calendar = table.options.calendar
     if stretch.first - periods[0] > periods[-1] - stretch.last:
         return {"until": calendar.show(first_day_of(stretch.first, calendar) - 1)}
     return {"since": calendar.show(first_day_of(stretch.last + 1, calendar))}
 
 
-def _stretches(days: pl.DataFrame, flow: str, other: str, table: Table) -> list[Stretch]:
+def _stretches(days: pl.DataFrame, flow: str, other: str, table: PeriodTable) -> list[Stretch]:
     """Gaps between a flow's dates that miss too many of its usual dates to be chance."""
     calendar = table.options.calendar
     dates = days.with_columns(others=(pl.col(other) > 0).cum_sum()).filter(pl.col(flow) > 0)

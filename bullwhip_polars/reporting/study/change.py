@@ -14,8 +14,8 @@ from bullwhip_polars.reporting.study.measure import Measure
 from bullwhip_polars.series.blocks import blocks
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import make_panel
-from bullwhip_polars.series.table import Table
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.table import PeriodTable
 
 CHANCE = 0.05
 _WORTH_TELLING = log(1.5)
@@ -66,7 +66,7 @@ def _pooled(measure: Measure) -> dict[str, object]:
     return next(dated.iter_rows(named=True), {"date": None})
 
 
-def _squared_steps(table: Table, totals: Totals) -> pl.DataFrame:
+def _squared_steps(table: PeriodTable, totals: Totals) -> pl.DataFrame:
     """Each flow's squared steps from one period to the next, which no trend or slow wave blurs."""
     panel = make_panel(totals, table.options, table.extent)
     if (sheet := panel.sheet) is not None:  # Products share a span, so they all fill it.

@@ -8,12 +8,12 @@ from bullwhip_polars.analyses.causes import causes
 from bullwhip_polars.analyses.check.dates import date_findings, dated_days
 from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.execution.local import LocalEngine
-from bullwhip_polars.execution.survey import days_by_flow
+from bullwhip_polars.execution.row_dates import days_by_flow
 from bullwhip_polars.reporting.request import Request
 from bullwhip_polars.reporting.study.choices import FEWEST_BUCKETS
 from bullwhip_polars.reporting.study.source import Source
 from bullwhip_polars.series.calendar import Calendar
-from bullwhip_polars.series.grain import infer_every
+from bullwhip_polars.series.infer_every import infer_every
 
 Reason = Literal["given", "numbered", "data", "order_dates", "order_cycle"]
 
@@ -51,7 +51,7 @@ def read(engine: LocalEngine, request: Request) -> Periods:
     table = engine.reduce(own.options(request.keys, request.drivers))
 
     # One placeholder date would bury every figure under centuries of zeros.
-    dates = date_findings(dated_days(table.census(), table), table)
+    dates = date_findings(dated_days(table.day_counts(), table), table)
     strays = next((each for each in dates if each.code == "placeholder_dates"), None)
     if strays:
         ends = {end: day for end, day in strays.fix.items() if own.keywords.get(end) is None}

@@ -9,14 +9,14 @@ import polars as pl
 
 from bullwhip_polars.analyses.check import findings
 from bullwhip_polars.analyses.check.finding import Finding
-from bullwhip_polars.analyses.shaping import totals
+from bullwhip_polars.analyses.totals import totals
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.ordering import in_order
 from bullwhip_polars.execution.query import POSITION, Engine, Query
 from bullwhip_polars.reporting.words import Span
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Options, parse_options
-from bullwhip_polars.series.table import Table
+from bullwhip_polars.series.table import PeriodTable
 
 KEYS = pl.col(r"^key_\d+$")
 """Results keep the keys' internal names, so that no user's name can collide with a figure's."""
@@ -41,7 +41,7 @@ class Source(Engine):
         keywords: Any = self.keywords | {"group_by": keys}
         return parse_options(self.collect_schema(), keywords, averaged=("drivers", drivers))
 
-    def table(self, keys: Sequence[str]) -> Table:
+    def table(self, keys: Sequence[str]) -> PeriodTable:
         return self.engine.reduce(self.options(keys)) if keys else self._total
 
     def findings(self, keys: Sequence[str]) -> dict[str, Finding]:
@@ -61,7 +61,7 @@ class Source(Engine):
         return self.ask(totals)
 
     @cached_property
-    def _total(self) -> Table:
+    def _total(self) -> PeriodTable:
         return self.engine.reduce(self.options())
 
     def collect_schema(self) -> pl.Schema:

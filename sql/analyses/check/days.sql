@@ -11,10 +11,13 @@ CREATE OR REPLACE TEMP MACRO _bw_length_as_every(days) AS
 
 -- The periods that have rows, and those beside them: the day on which each `opens`, the last before
 -- the next one (`closes`), and its `length` in open days.
-CREATE OR REPLACE TEMP MACRO _bw_period_bounds(census, ends, every, origin, calendar) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_period_bounds(day_counts, ends, every, origin, calendar) AS TABLE
 WITH _bw_wanted_periods AS (
     SELECT DISTINCT unnest([period - 1, period, period + 1, period + 2]) AS period
-    FROM (SELECT period FROM query_table(census) UNION ALL SELECT first_period FROM query_table(ends))
+    FROM (
+        SELECT period FROM query_table(day_counts)
+        UNION ALL SELECT first_period FROM query_table(ends)
+    )
 ),
 
 _bw_openings AS (
@@ -33,7 +36,7 @@ SELECT *, lead(opens) OVER (ORDER BY period ASC) - 1 AS closes FROM _bw_openings
 
 -- The range, with its number of `periods`, and what kind they are. `step` is a period's length in
 -- days or in months, if it has one; five open days have none.
-CREATE OR REPLACE TEMP MACRO _bw_check_extent(census, ends, bounds, every, calendar) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_check_extent(day_counts, ends, bounds, every, calendar) AS TABLE
 SELECT
     *,
     last_period - first_period + 1 AS periods,
@@ -50,13 +53,13 @@ SELECT
     shares_periods AND period_text IS DISTINCT FROM '1d' AS finer
 FROM
     query_table(ends),
-    (SELECT count(*) > count(DISTINCT period) AS shares_periods FROM query_table(census)),
+    (SELECT count(*) > count(DISTINCT period) AS shares_periods FROM query_table(day_counts)),
     (SELECT max(closes - opens + 1) AS widest FROM query_table(bounds)),
     (SELECT _bw_units(every) AS units);
 
--- The census with each day's `number`, the `gap` before it, the table's `usual_gap`, and whether
+-- Each day with its `number`, the `gap` before it, the table's `usual_gap`, and whether
 -- the day is in the `main` run of dates. Also its period's bounds, and the days `opened` so far.
-CREATE OR REPLACE TEMP MACRO _bw_dated_days(census, bounds, open_days, calendar) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_dated_days(day_counts, bounds, open_days, calendar) AS TABLE
 WITH _bw_gaps AS (
     SELECT
         *,
@@ -67,7 +70,7 @@ WITH _bw_gaps AS (
             WHEN 'listed' THEN listed
             ELSE if(calendar::VARCHAR = 'weekdays', _bw_weekdays_before(day + 1), number)
         END AS opened
-    FROM query_table(census)
+    FROM query_table(day_counts)
     JOIN query_table(bounds) USING (period)
     ASOF LEFT JOIN (
         SELECT day AS listed_day, row_number() OVER (ORDER BY day ASC) AS listed

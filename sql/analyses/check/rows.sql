@@ -1,5 +1,5 @@
 -- Findings about the values of rows. `days` has a row for each day (or period number) in the range,
--- and `undated` at most one, with the census of their rows.
+-- and `undated` at most one, with the day counts of their rows.
 
 CREATE OR REPLACE TEMP MACRO _bw_row_findings(days, undated) AS TABLE
 WITH _bw_all AS (

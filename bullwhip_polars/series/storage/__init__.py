@@ -10,11 +10,13 @@ import polars as pl
 
 from bullwhip_polars.numerics import Ints
 from bullwhip_polars.numerics.codebook import distinct
-from bullwhip_polars.series import moments, sheet_moments
+from bullwhip_polars.series import moments
+from bullwhip_polars.series.amounts import NONE, Entries, amounts, to_column
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.grouping import amounts, labelled
+from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.keys import numbered
-from bullwhip_polars.series.sheet import NONE, Entries, Sheet, is_dense, nullable
+from bullwhip_polars.series.storage import dense_moments
+from bullwhip_polars.series.storage.dense import DenseTotals, is_dense
 from bullwhip_polars.unstable import computed
 
 BLANK = "blank"
@@ -27,7 +29,7 @@ class Totals:
 
     keys: pl.DataFrame
     """Row n has the keys of series n, which may have no cell. Without keys there is only 0."""
-    data: Sheet | pl.DataFrame
+    data: DenseTotals | pl.DataFrame
 
     @classmethod
     def of_rows(cls, rows: pl.DataFrame, keys: Sequence[str], extent: Extent | None = None) -> Self:
@@ -60,7 +62,7 @@ class Totals:
         series = max(keys.height, 1)
         if not is_dense(length, series, sum(each.size for each in periods)):
             return cls(keys, _sparse(entries))
-        sheet = Sheet.empty(first, length, series, entries)
+        sheet = DenseTotals.empty(first, length, series, entries)
         for name, some in entries.items():
             for each in some:
                 sheet.add(name, each)
@@ -68,21 +70,21 @@ class Totals:
 
     @property
     def names(self) -> list[str]:
-        given = self.data.values if isinstance(self.data, Sheet) else self.data.columns[2:]
+        given = self.data.values if isinstance(self.data, DenseTotals) else self.data.columns[2:]
         return [name for name in given if name != BLANK]
 
     @cached_property
     def cells(self) -> pl.DataFrame:
         """`series`, `period` and the totals of each period that has a row, sorted by those two."""
         cells = self.data
-        if isinstance(cells, Sheet):
+        if isinstance(cells, DenseTotals):
             cells = cells.rows(cells.has_value(cells.values), self.names)
         return cells.set_sorted("series")
 
     @property
     def series(self) -> pl.DataFrame:
         """`series`, for those that have a row."""
-        if isinstance(self.data, Sheet):
+        if isinstance(self.data, DenseTotals):
             present = self.data.has_value(self.data.values).any(axis=0)
             return pl.DataFrame({"series": np.flatnonzero(present)})
         return self.cells.select(pl.col("series").unique(maintain_order=True))
@@ -93,8 +95,8 @@ class Totals:
 
     def observed(self, flows: Sequence[str]) -> pl.DataFrame:
         """`moments.observed` and the `first` and `last` period, of each series with a value."""
-        if isinstance(self.data, Sheet):
-            return sheet_moments.observed(self.data, flows)
+        if isinstance(self.data, DenseTotals):
+            return dense_moments.observed(self.data, flows)
         period = pl.col("period")
         return computed(
             self.cells.lazy()
@@ -108,7 +110,7 @@ class Totals:
         larger, into = numbered(self.keys, keys)
         if max(larger.height, 1) >= into.size:
             return replace(self, keys=larger)
-        if isinstance(self.data, Sheet):
+        if isinstance(self.data, DenseTotals):
             return Totals(larger, self.data.merged(into, max(larger.height, 1)))
         series = into[self.cells["series"].to_numpy()]
         return Totals.of_numbered(larger, series, self.cells.drop("series"))
@@ -116,7 +118,7 @@ class Totals:
     def averaged(self, names: Iterable[str]) -> Self:
         """With each of these totals over its count of `_rows`, in place of the two."""
         pairs = {name: f"{name}_rows" for name in names}
-        if not isinstance(self.data, Sheet):
+        if not isinstance(self.data, DenseTotals):
             means = (
                 pl.when(pl.col(n) > 0).then(pl.col(name) / pl.col(n)) for name, n in pairs.items()
             )
@@ -129,7 +131,7 @@ class Totals:
 
     def divided(self, names: Iterable[str], divisor: pl.Expr) -> Self:
         """Some totals over an expression of `period`."""
-        if not isinstance(self.data, Sheet):
+        if not isinstance(self.data, DenseTotals):
             return replace(self, data=self.data.with_columns(pl.col(names) / divisor))
         by = pl.DataFrame({"period": self.data.periods}).with_columns(by=divisor)["by"].to_numpy()
         shares = {name: self.data.values[name] / by[:, None] for name in names}
@@ -152,6 +154,6 @@ def _sparse(entries: Mapping[str, Sequence[Entries]]) -> pl.DataFrame:
         [
             pl.Series("series", series),
             pl.Series("period", periods[cells - series * width]),
-            *(nullable(name, total) for name, total in sums.items() if name != BLANK),
+            *(to_column(name, total) for name, total in sums.items() if name != BLANK),
         ]
     )

@@ -15,13 +15,13 @@ from bullwhip_polars.series.grouping import aggregate, join_on, labelled, total_
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Options
 from bullwhip_polars.series.panel import SPAN, Panel, make_panel, moments_over
-from bullwhip_polars.series.table import Parts, Table
-from bullwhip_polars.series.totals import Totals
+from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
 
 def each_product_panel(
-    table: Table,
+    table: PeriodTable,
     analysis: Callable[[Panel, pl.DataFrame], pl.DataFrame],
     *,
     whole_groups: bool = False,

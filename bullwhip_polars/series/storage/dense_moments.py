@@ -8,13 +8,14 @@ import polars as pl
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
-from bullwhip_polars.series.sheet import Sheet, valued
+from bullwhip_polars.series.amounts import valued
+from bullwhip_polars.series.storage.dense import DenseTotals
 
 CELLS_FOR_A_LOOP = 4096
 """Subsets of this size are worth a turn of a Python loop each."""
 
 
-def observed(sheet: Sheet, flows: Sequence[str]) -> pl.DataFrame:
+def observed(sheet: DenseTotals, flows: Sequence[str]) -> pl.DataFrame:
     """For each series: `moments.observed`, and the `first` and `last` period with a value."""
     periods, series = sheet.shape
     small = np.min_scalar_type(periods)
@@ -68,14 +69,14 @@ class Subsets(NamedTuple):
     """The summed squares about each subset's mean."""
 
 
-def subsets(sheet: Sheet, labels: Labels, flows: Sequence[str]) -> Iterator[Subsets]:
+def subsets(sheet: DenseTotals, labels: Labels, flows: Sequence[str]) -> Iterator[Subsets]:
     count, (periods, series) = int(labels.table.max()) + 1, sheet.shape
     if labels.table.shape[1] == 1 and periods * series > count * CELLS_FOR_A_LOOP:
         return iter([_by_rows(sheet, labels, flows, count)])
     return _by_cells(sheet, labels, flows, count)
 
 
-def _by_rows(sheet: Sheet, labels: Labels, flows: Sequence[str], count: int) -> Subsets:
+def _by_rows(sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: int) -> Subsets:
     """Where a subset is the same periods for every series: one subset at a time."""
     shape, label = (count, sheet.shape[1]), labels.table[:, 0]
     size = np.zeros(shape, np.int64)
@@ -98,7 +99,9 @@ def _by_rows(sheet: Sheet, labels: Labels, flows: Sequence[str], count: int) -> 
     return Subsets(slice(0, shape[1]), size, sums, squares)
 
 
-def _by_cells(sheet: Sheet, labels: Labels, flows: Sequence[str], count: int) -> Iterator[Subsets]:
+def _by_cells(
+    sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: int
+) -> Iterator[Subsets]:
     period = sheet.periods[:, None]
     for chunk in sheet.chunks():
         width = chunk.stop - chunk.start

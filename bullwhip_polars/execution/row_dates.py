@@ -23,13 +23,13 @@ def days_by_flow(
     """
     options: Options = analysis(_Probe(engine.collect_schema()), **{**keywords, "every": "1d"})
     flows = list(options.flows)
-    census = engine.reduce(options, census=True).census().drop_nulls("day")
-    if census.height < _FEWEST_DAYS and (options.since, options.until) != (None, None):
+    day_counts = engine.reduce(options, day_counts=True).day_counts().drop_nulls("day")
+    if day_counts.height < _FEWEST_DAYS and (options.since, options.until) != (None, None):
         # So narrow a range says too little about how often the data has dates.
         rows = select_rows(engine.frame.lazy(), replace(options, since=None, until=None))
         present = rows.group_by("day").agg(pl.col(flows).count()).drop_nulls("day")
-        census = present.collect(engine="streaming")
-    return census["day"], [census.filter(pl.col(flow) > 0)["day"] for flow in flows]
+        day_counts = present.collect(engine="streaming")
+    return day_counts["day"], [day_counts.filter(pl.col(flow) > 0)["day"] for flow in flows]
 
 
 @dataclass(frozen=True)

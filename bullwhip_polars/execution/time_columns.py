@@ -14,7 +14,7 @@ _NEAR_DAYS = 4096
 """Few enough that a day times a strip of series fits in 32 bits."""
 
 
-class Times:
+class TimeColumns:
     """Days are numbered as they appear, and so are their periods, which are the columns.
 
     The calendar is thus asked once for each day, and far-flung dates leave no gap between columns.

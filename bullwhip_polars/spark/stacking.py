@@ -8,7 +8,7 @@ from bullwhip_polars.analyses.stacking import Stacked, stacked_columns
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.options import Names
 from bullwhip_polars.spark.schema import spark_type
-from bullwhip_polars.spark.source import Source, refuse_expressions
+from bullwhip_polars.spark.source import SparkSource, refuse_expressions
 
 
 def with_orders(
@@ -40,7 +40,7 @@ def with_orders(
     -------
     The keys, `date`, `demand`, `orders` and the kept columns, null where a table has none.
     """
-    tables = Source.of(frame, "frame"), Source.of(other, "other")
+    tables = SparkSource.of(frame, "frame"), SparkSource.of(other, "other")
     arguments = quantity, date, keys, orders_quantity, orders_date, orders_keys, keep
     refuse_expressions(*arguments)
     columns = stacked_columns((tables[0].schema, tables[1].schema), *arguments)
@@ -56,7 +56,7 @@ def with_orders(
     return sales.union(orders).toDF(*(each.name for each in columns))
 
 
-def _values(table: Source, side: int, wanted: Stacked) -> Column:
+def _values(table: SparkSource, side: int, wanted: Stacked) -> Column:
     if (name := wanted.sources[side]) is None:
         return sf.lit(None)
     given = table.key(name) if wanted.is_key else table.column(name)
@@ -70,7 +70,7 @@ def _values(table: Source, side: int, wanted: Stacked) -> Column:
     return sf.when(there.try_cast(table.type_of(name)).eqNullSafe(given), there).otherwise(refusal)
 
 
-def _refuse_unlike_objects(tables: tuple[Source, Source], wanted: Stacked) -> None:
+def _refuse_unlike_objects(tables: tuple[SparkSource, SparkSource], wanted: Stacked) -> None:
     """Arrays, maps and structs are all Object to Polars. They can be kept, but not reconciled."""
     if wanted.dtype != pl.Object or wanted.is_key or None in wanted.sources:
         return

@@ -1,4 +1,4 @@
-"""A call's `Table` from what a reading kept.
+"""A call's `PeriodTable` from what a reading kept.
 
 The reading may have been for another call. It serves any that asks for some of its keys and flows,
 in periods and a range that split none of its columns: longer periods, for instance.
@@ -13,15 +13,15 @@ import polars as pl
 from bullwhip_polars.execution.assembly import DROPPED, Assembly
 from bullwhip_polars.execution.parts import Local, Machine
 from bullwhip_polars.execution.reading import Reading, coarsened
-from bullwhip_polars.series.census import take_census
+from bullwhip_polars.series.day_counts import count_days
 from bullwhip_polars.series.extent import find_extent
 from bullwhip_polars.series.options import Flow, Options
 from bullwhip_polars.series.rows import STOCK, in_range
-from bullwhip_polars.series.table import Table
-from bullwhip_polars.series.totals import BLANK, Totals
+from bullwhip_polars.series.storage import BLANK, Totals
+from bullwhip_polars.series.table import PeriodTable
 
 
-def recall(readings: list[Reading], options: Options, machine: Machine) -> Table | None:
+def reuse(readings: list[Reading], options: Options, machine: Machine) -> PeriodTable | None:
     """None if the rows must be read again. The first reading's sums to fewer keys join it."""
     reading = readings[0]
     read = reading.options
@@ -40,10 +40,10 @@ def recall(readings: list[Reading], options: Options, machine: Machine) -> Table
     kept = (period_of >= extent.first) & (period_of <= extent.last)
 
     @cache
-    def census() -> pl.DataFrame:
+    def day_counts() -> pl.DataFrame:
         assert reading.tallies is not None
         rows = reading.tallies.filter(day.is_null() | in_range(day, options))
-        return take_census(rows, {flow: names[flow][0] for flow in options.flows})
+        return count_days(rows, {flow: names[flow][0] for flow in options.flows})
 
     same_keys = (each for each in readings if each.options.names.keys() == {*keys.values()})
     if (summed := next(same_keys, None)) is None:
@@ -53,8 +53,8 @@ def recall(readings: list[Reading], options: Options, machine: Machine) -> Table
     assembly = Assembly(summed.tiles, renamed, np.where(kept, places, DROPPED), names)
     totals = Local(assembly.makers(), machine)
     if STOCK in options.flows:
-        return Table(options, extent, totals.map(partial(_stamped, times)), census)
-    return Table(options, extent, totals.map(Totals.rows), census, totals)
+        return PeriodTable(options, extent, totals.map(partial(_stamped, times)), day_counts)
+    return PeriodTable(options, extent, totals.map(Totals.rows), day_counts, totals)
 
 
 def _stamped(times: pl.DataFrame, totals: Totals) -> pl.DataFrame:

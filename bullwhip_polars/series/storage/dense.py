@@ -1,51 +1,20 @@
-"""Period totals as dense arrays, for series that fill much of their calendar.
-
-A total with no value is -0.0. Adding to it gives what adding to 0 would, and no sum of values is
-ever -0.0, so the arrays need no mask.
-"""
+"""Period totals as dense arrays, for series that fill much of their calendar."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.series.amounts import NONE, Entries, to_column, valued
 
-NONE = -0.0
 CHUNK_CELLS = 2**16
 """Few enough that the temporary arrays of a chunk stay in the processor's cache."""
 CELLS_PER_ENTRY = 16
 """Arrays are the faster form until they have this many cells for each value."""
-
-_NONE_BITS = np.float64(NONE).view(np.int64)
-
-
-class Entries(NamedTuple):
-    """Amounts to add to the totals of some series and periods. None of them is -0.0."""
-
-    series: Ints
-    period: Ints
-    amount: Floats
-
-
-def valued(totals: Floats) -> NDArray[np.bool_]:
-    mask: NDArray[np.bool_] = totals.view(np.int64) != _NONE_BITS
-    return mask
-
-
-def nullable(name: str, totals: Floats) -> pl.Series:
-    values, mask = pl.Series(name, totals), valued(totals)
-    return values if mask.all() else pl.select(pl.when(pl.Series(mask)).then(values)).to_series()
-
-
-def dense(totals: pl.Series) -> Floats:
-    """The inverse of `nullable`."""
-    values = totals.to_numpy() + 0.0
-    values[totals.is_null().to_numpy()] = NONE
-    return values
 
 
 def is_dense(periods: int, series: int, entries: int) -> bool:
@@ -53,7 +22,7 @@ def is_dense(periods: int, series: int, entries: int) -> bool:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DenseTotals:
     first: int
     """The period of the first row."""
     values: dict[str, Floats]
@@ -95,7 +64,7 @@ class Sheet:
         series = np.repeat(np.arange(self.shape[1]), wanted.sum(axis=0))
         row = np.flatnonzero(wanted.T) - series * self.shape[0]
         cell = row * self.shape[1] + series
-        totals = (nullable(name, self.values[name].take(cell)) for name in names)
+        totals = (to_column(name, self.values[name].take(cell)) for name in names)
         return pl.DataFrame(
             [pl.Series("series", series), pl.Series("period", row + self.first), *totals]
         )

@@ -16,7 +16,7 @@ ROW_COUNTS = ("rows", "either_null", "both_null", "nan", "infinite", "negative")
 """All rows, then those in which a flow is null, all are, and one is NaN, infinite or negative."""
 
 
-def census_schema(flows: Sequence[str]) -> pl.Schema:
+def day_counts_schema(flows: Sequence[str]) -> pl.Schema:
     """`day` is null for undated rows.
 
     Each flow has its count of values and of `_negatives`, and its finite `_gains` and `_losses`:
@@ -61,8 +61,8 @@ def merged(tallies: pl.DataFrame) -> pl.DataFrame:
     return computed(alike.sum()).select(tallies.columns)
 
 
-def take_census(tallies: pl.DataFrame, flows: Mapping[str, str]) -> pl.DataFrame:
-    """The census of some of the flows that were tallied, each under a name of its own."""
+def count_days(tallies: pl.DataFrame, flows: Mapping[str, str]) -> pl.DataFrame:
+    """The day counts of some of the flows that were tallied, each under a name of its own."""
     kinds = pl.col(f"{stored}_kind" for stored in dict.fromkeys(flows.values()))
     counted = {
         "either_null": pl.any_horizontal(kinds == NULL),
@@ -79,7 +79,7 @@ def take_census(tallies: pl.DataFrame, flows: Mapping[str, str]) -> pl.DataFrame
         figures[f"{flow}_losses"] = pl.when(kind == NEGATIVE).then(-total)
     figures |= {name: pl.col("rows") * holds for name, holds in counted.items()}
     days = tallies.lazy().select("day", **figures).group_by("day").sum().sort("day")
-    return computed(days.select(census_schema(list(flows)).names()))
+    return computed(days.select(day_counts_schema(list(flows)).names()))
 
 
 def _kinds(flow: pl.Series) -> int | Ints:
