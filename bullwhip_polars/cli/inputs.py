@@ -9,15 +9,15 @@ import polars as pl
 import bullwhip_polars as bw
 from bullwhip_polars.cli import messages
 from bullwhip_polars.cli.flags import Files
-from bullwhip_polars.cli.intake import advice, asking, guessing, shaping
-from bullwhip_polars.cli.intake.asking import Needs, Source, listing, path_of
 from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files import reading
+from bullwhip_polars.files.intake import guessing, input_file, missing_columns, shaping
+from bullwhip_polars.files.intake.input_file import InputFile, Needs, listing, path_of
 from bullwhip_polars.files.messages import listed
 from bullwhip_polars.files.options import find
 from bullwhip_polars.files.sources import failures, paths
 from bullwhip_polars.files.sources.urls import Place
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.infer_every import infer_every
@@ -66,7 +66,7 @@ def read(files: Files, needs: Needs) -> Input:
     if unknown := [flow for flow in negated if flow not in needs.flows]:
         raise BullwhipError(f"`negate` is {unknown[0]!r}. Use one of {listed(needs.flows)}.")
     with messages.progress("Reading"):
-        shaped = _named(shaping.shaped(asking.sources(files, needs), files.shaping), needs)
+        shaped = _named(shaping.shaped(input_file.sources(files, needs), files.shaping), needs)
         frames = [_typed(source, table, negated) for source, table in shaped]
     sources = [source for source, _ in shaped]
     parts = [
@@ -89,7 +89,9 @@ def read(files: Files, needs: Needs) -> Input:
     return Input(stacked, "date", parts, dict(zip(columns, FLOWS, strict=True)), words)
 
 
-def _named(shaped: list[tuple[Source, Table]], needs: Needs) -> list[tuple[Source, Table]]:
+def _named(
+    shaped: list[tuple[InputFile, FileTable]], needs: Needs
+) -> list[tuple[InputFile, FileTable]]:
     """The sources with the columns that each will give."""
     columns = dict.fromkeys(name for _, table in shaped for name in table.columns)
     for flag, names in {**needs.numbers, **needs.others}.items():
@@ -97,7 +99,7 @@ def _named(shaped: list[tuple[Source, Table]], needs: Needs) -> list[tuple[Sourc
             if not any(find(name, table.columns) for _, table in shaped):
                 raise no_such_column(name, f"`{flag}`", columns)
 
-    def settled(source: Source, table: Table) -> Source:
+    def settled(source: InputFile, table: FileTable) -> InputFile:
         numbers, others = (
             [name for name in listing(named) if find(name, table.columns)]
             for named in (needs.numbers, needs.others)
@@ -109,11 +111,11 @@ def _named(shaped: list[tuple[Source, Table]], needs: Needs) -> list[tuple[Sourc
             return guessing.with_quantities(source, table)
 
     shaped = [(settled(source, table), table) for source, table in shaped]
-    advice.require_columns(shaped)
+    missing_columns.require_columns(shaped)
     return shaped
 
 
-def _typed(source: Source, table: Table, negated: Sequence[str]) -> pl.LazyFrame:
+def _typed(source: InputFile, table: FileTable, negated: Sequence[str]) -> pl.LazyFrame:
     asks = [source.quantity] if source.quantity else source.flows.values()
     amounts = {name: ask.flag for ask in asks for name in ask.names}
     formulas = {text: amounts[text] for text in amounts if guessing.is_formula(text, table.columns)}

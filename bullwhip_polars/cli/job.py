@@ -10,11 +10,11 @@ import bullwhip_polars as bw
 from bullwhip_polars.cli import checking, inputs, messages, results
 from bullwhip_polars.cli.calendar import calendar_files, read_calendar
 from bullwhip_polars.cli.flags import Files, NoCheck, Output, Series
-from bullwhip_polars.cli.intake.asking import Ask, Needs
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.row_dates import days_by_flow
+from bullwhip_polars.files.intake.input_file import Ask, Needs
 from bullwhip_polars.files.sources.urls import is_url
 from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import is_dated

@@ -12,8 +12,8 @@ import typer
 from bullwhip_polars import _startup
 from bullwhip_polars.cli import messages, repeats
 from bullwhip_polars.cli.commands import app
-from bullwhip_polars.cli.intake.advice import IncompleteCallError
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
+from bullwhip_polars.files.intake.missing_columns import IncompleteCallError
 
 # Click's UsageError. Typer has its own copy of Click in some releases, and exports neither.
 _UsageError = typer.BadParameter.__mro__[1]

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from bullwhip_polars.cli import inputs, messages, results
 from bullwhip_polars.cli.flags import Files, Many, Output, flag
-from bullwhip_polars.cli.intake.asking import Ask, Needs
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import atomic
+from bullwhip_polars.files.intake.input_file import Ask, Needs
 
 
 def with_orders(

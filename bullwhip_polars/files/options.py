@@ -14,7 +14,7 @@ DATE = "date"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class ScanOptions:
     """The keywords of `scan`, checked, and what the command line adds to them."""
 
     dates: Sequence[str] = ()

@@ -7,20 +7,20 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import doubles, ledger, wide
+from bullwhip_polars.files.layout import double_counting, ledger, wide
 from bullwhip_polars.files.messages import unreadable
-from bullwhip_polars.files.options import DATE, Options
+from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.shaping import computing, date_parts, rows
 from bullwhip_polars.files.sources import failures, opening, paths
 from bullwhip_polars.files.sources.urls import StorageOptions
-from bullwhip_polars.files.table import Table
+from bullwhip_polars.files.table import FileTable
 from bullwhip_polars.files.values import columns
 
 Sheets = str | int | Sequence[str | int] | None
 
 
 def scan(
-    path: paths.Source,
+    path: paths.Paths,
     *,
     dates: str | Sequence[str] = (),
     numbers: str | Sequence[str] = (),
@@ -89,7 +89,7 @@ def scan(
     BullwhipError
         If a file is missing, corrupt, ambiguous or past a size limit.
     """
-    options = Options(
+    options = ScanOptions(
         dates=_names(dates, "dates") or (["date"] if wide else []),
         numbers=_names(numbers, "numbers"),
         keys=_names(keys, "keys"),
@@ -113,7 +113,7 @@ def scan(
 
 
 @contextmanager
-def explained(path: paths.Source, storage_options: StorageOptions | None = None) -> Iterator[None]:
+def explained(path: paths.Paths, storage_options: StorageOptions | None = None) -> Iterator[None]:
     """Turn the system's and Polars' errors into ones that name the file."""
     if paths.is_remote(path):
         with failures.explained(f"read {paths.describe(path)}", storage_options):
@@ -128,10 +128,10 @@ def explained(path: paths.Source, storage_options: StorageOptions | None = None)
         raise unreadable(paths.describe(path), "a table", error) from error
 
 
-def open_pages(path: paths.Source, sheet: Sheets, options: Options) -> list[Table]:
+def open_pages(path: paths.Paths, sheet: Sheets, options: ScanOptions) -> list[FileTable]:
     """A table for each text file and sheet, and one for all files of a columnar format."""
     sheets = [sheet] if isinstance(sheet, str) or not isinstance(sheet, Sequence) else sheet
-    pages: list[Table] = []
+    pages: list[FileTable] = []
     for one in sheets or [None]:
         known = {page.name for page in pages}
         opened = opening.open_tables(path, replace(options, sheet=one))
@@ -139,7 +139,7 @@ def open_pages(path: paths.Source, sheet: Sheets, options: Options) -> list[Tabl
     return pages
 
 
-def as_table(pages: list[Table], path: paths.Source, options: Options) -> Table:
+def as_table(pages: list[FileTable], path: paths.Paths, options: ScanOptions) -> FileTable:
     if options.wide:
         # Page by page, since each may hold other periods or products.
         pages = [wide.unpivot(page, options) for page in pages]
@@ -147,7 +147,7 @@ def as_table(pages: list[Table], path: paths.Source, options: Options) -> Table:
 
 
 def typed(
-    table: Table, options: Options, *, others: bool, formulas: Mapping[str, str] = {}
+    table: FileTable, options: ScanOptions, *, others: bool, formulas: Mapping[str, str] = {}
 ) -> pl.LazyFrame:
     """The named columns in their types, and the `others` if they are wanted.
 
@@ -155,8 +155,8 @@ def typed(
     """
     # The rows of other flows go first, so that their cells need not parse.
     table, flows = ledger.keep_flows(table, options) if options.split_by else (table, {})
-    doubles.refuse_versions(table, options)
-    doubles.warn_of_sums(table)
+    double_counting.refuse_versions(table, options)
+    double_counting.warn_of_sums(table)
     for formula, argument in formulas.items():
         table = computing.with_formula(table, formula, argument, options)
     if options.date_parts or options.row_order:

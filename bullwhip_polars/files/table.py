@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files.messages import quoted
-from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.options import ScanOptions, find
 
 FILE, ROW = "_bw_file", "_bw_row"
 #: The block that a row stands in, and the label of a row that adds up others.
@@ -29,7 +29,7 @@ class MissingColumnError(BullwhipError):
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     """Rows, and what is known about how their cells were written."""
 
     name: str
@@ -44,7 +44,7 @@ class Table:
     #: Headings that appear more than once. Later copies carry a suffix.
     repeated: frozenset[str] = frozenset()
     #: For each column that came from another table: that table, and its name there.
-    looked_up: Mapping[str, tuple["Table", str]] = field(default_factory=dict)
+    looked_up: Mapping[str, tuple["FileTable", str]] = field(default_factory=dict)
 
     @property
     def frame(self) -> pl.LazyFrame:
@@ -66,7 +66,7 @@ class Table:
             )
         return found
 
-    def renamed(self, names: Mapping[str, str]) -> "Table":
+    def renamed(self, names: Mapping[str, str]) -> "FileTable":
         changes = {old: new for old, new in names.items() if old != new}
         if not changes:
             return self
@@ -76,21 +76,21 @@ class Table:
             looked_up={changes.get(name, name): source for name, source in self.looked_up.items()},
         )
 
-    def through(self, step: Callable[[pl.LazyFrame], pl.LazyFrame]) -> "Table":
+    def through(self, step: Callable[[pl.LazyFrame], pl.LazyFrame]) -> "FileTable":
         """The table after a step that leaves FILE and ROW alone."""
         bare = None if self.bare is None else step(self.bare)
         return replace(self, located=step(self.located), bare=bare)
 
-    def with_column(self, name: str, value: pl.Expr) -> "Table":
+    def with_column(self, name: str, value: pl.Expr) -> "FileTable":
         return self.through(lambda rows: rows.with_columns(value.alias(name)))
 
-    def offering(self, name: str, value: pl.Expr, options: Options) -> "Table":
+    def offering(self, name: str, value: pl.Expr, options: ScanOptions) -> "FileTable":
         """With a first column that the file lacks, if the caller names it."""
         if name not in options.headings or find(name, self.columns):
             return self
         return replace(self, located=self.located.select(value.alias(name), pl.all()))
 
-    def origin(self, column: str) -> "Table":
+    def origin(self, column: str) -> "FileTable":
         """The table in whose format a column is written."""
         return self.looked_up[column][0] if column in self.looked_up else self
 

@@ -11,12 +11,12 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import int96, stored_types
 from bullwhip_polars.files.formats.stored_types import without
 from bullwhip_polars.files.messages import listed, quoted, unreadable
-from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.options import ScanOptions, find
 from bullwhip_polars.files.sources import partitions
 from bullwhip_polars.files.sources.failures import explained
 from bullwhip_polars.files.sources.partitions import Values
 from bullwhip_polars.files.sources.urls import Place, Url, access, address
-from bullwhip_polars.files.table import FILE, ROW, Table
+from bullwhip_polars.files.table import FILE, ROW, FileTable
 
 SCANNERS: dict[str, Callable[..., pl.LazyFrame]] = {
     "Parquet": pl.scan_parquet,
@@ -40,7 +40,7 @@ class _Footer:
         return pl.Schema(self.columns)
 
 
-def read(files: Mapping[Place, Values], kind: str, name: str, options: Options) -> Table:
+def read(files: Mapping[Place, Values], kind: str, name: str, options: ScanOptions) -> FileTable:
     """Scan files of one format, with the columns that their folders give. Only footers are read."""
     alike: dict[_Footer, list[Place]] = {}
     with stored_types.tolerated() as schemas, ThreadPoolExecutor(_FOOTERS_AT_ONCE) as pool:
@@ -64,7 +64,7 @@ def read(files: Mapping[Place, Values], kind: str, name: str, options: Options) 
         for file in files
     )
     bare = _stacked([scan(group) for group in alike.values()])
-    return Table(name, pl.concat(located, how="diagonal_relaxed"), bare=bare, typed=True)
+    return FileTable(name, pl.concat(located, how="diagonal_relaxed"), bare=bare, typed=True)
 
 
 def _footer(file: Place, kind: str) -> _Footer:

@@ -21,10 +21,10 @@ from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
 from bullwhip_polars.files.layout.header import Header
 from bullwhip_polars.files.layout.header_search import HEAD, find_header
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, quoted, too_large
-from bullwhip_polars.files.options import Options, fold
-from bullwhip_polars.files.table import ROW, Table
+from bullwhip_polars.files.options import ScanOptions, fold
+from bullwhip_polars.files.table import ROW, FileTable
 
 # In order of preference: a comma also turns up in titles and numbers.
 _SEPARATORS = "\t;|,"
@@ -35,10 +35,10 @@ _BATCH = 50_000
 class _Body(NamedTuple):
     cells: pl.LazyFrame
     #: The rows among them that may be titles or repeated headers.
-    odd: list[Row]
+    odd: list[PageRow]
 
 
-def read(text: decoding.Text, options: Options) -> Table:
+def read(text: decoding.Text, options: ScanOptions) -> FileTable:
     start = text.start().decode(errors="ignore")
     declared = _DECLARATION.match(start)
     if declared:
@@ -49,19 +49,19 @@ def read(text: decoding.Text, options: Options) -> Table:
     return page.table(body.cells, header, body.odd, decimal_point=separator == ",")
 
 
-def _first_rows(start: str, separator: str, options: Options) -> list[Row]:
+def _first_rows(start: str, separator: str, options: ScanOptions) -> list[PageRow]:
     reader = csv.reader(io.StringIO(start), delimiter=separator, skipinitialspace=True)
     rows, number = [], 1
     try:
         for cells in islice(reader, HEAD + (options.header_row or 0)):
-            rows.append(Row.of(number, cells))
+            rows.append(PageRow.of(number, cells))
             number = reader.line_num + 1
     except csv.Error:
         pass  # The full read reports it, with its row.
     return [row for row in rows if row.filled]
 
 
-def _separator(start: str, options: Options) -> str:
+def _separator(start: str, options: ScanOptions) -> str:
     """The one that brings out the names asked for, and splits the most rows evenly."""
 
     def merit(separator: str) -> tuple[int, int]:
@@ -123,9 +123,9 @@ def _scan_regular(text: decoding.Text, separator: str, header: Header) -> _Body 
     return _Body(cells.filter(filled) if odd["blank"].any() else cells, others)
 
 
-def _parsed(lines: pl.DataFrame, separator: str) -> list[Row]:
+def _parsed(lines: pl.DataFrame, separator: str) -> list[PageRow]:
     return [
-        Row.of(number, next(csv.reader([content], delimiter=separator)))
+        PageRow.of(number, next(csv.reader([content], delimiter=separator)))
         for number, content in lines.select(ROW, "line").iter_rows()
     ]
 
@@ -133,9 +133,9 @@ def _parsed(lines: pl.DataFrame, separator: str) -> list[Row]:
 def _parse_irregular(text: decoding.Text, separator: str, header: Header) -> _Body:
     schema = {ROW: pl.UInt32, **dict.fromkeys(page.cell_names(header.width), pl.String)}
 
-    odd: list[Row] = []
+    odd: list[PageRow] = []
 
-    def frame(rows: list[Row]) -> pl.DataFrame:
+    def frame(rows: list[PageRow]) -> pl.DataFrame:
         values = []
         for row in rows:
             if breaks.kind_of(row, header):
@@ -160,7 +160,7 @@ def _parse_irregular(text: decoding.Text, separator: str, header: Header) -> _Bo
     return _Body(pl.concat(frames).lazy(), odd)
 
 
-def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[Row]:
+def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[PageRow]:
     """The rows below the header that hold anything."""
     padding = re.compile(f'" +(?={re.escape(separator)}|$)')
     number = header.row.number
@@ -169,7 +169,7 @@ def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
         try:
             for cells in reader:
-                row = Row.of(number, cells)
+                row = PageRow.of(number, cells)
                 if number > header.row.number and any(row.cells):
                     yield row
                 number = header.row.number + reader.line_num
@@ -181,7 +181,7 @@ def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[Row]:
             ) from None
 
 
-def _check_width(row: Row, header: Header) -> None:
+def _check_width(row: PageRow, header: Header) -> None:
     if len(row.cells) < header.width:
         fix = "The file may be cut short, or a separator is missing."
     elif any(row.cells[header.width :]):

@@ -9,11 +9,11 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import int96, stored_types
 from bullwhip_polars.files.messages import listed, note
-from bullwhip_polars.files.options import Options
+from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.sources.failures import explained
 from bullwhip_polars.files.sources.lakes import DELTA, HINT, ICEBERG, METADATA, Lake
 from bullwhip_polars.files.sources.urls import Place, StorageOptions, address
-from bullwhip_polars.files.table import FILE, ROW, Table, col
+from bullwhip_polars.files.table import FILE, ROW, FileTable, col
 
 #: The rows, and the columns that they get wrong.
 _Scan = tuple[pl.LazyFrame, list[str]]
@@ -35,7 +35,7 @@ _PROPERTIES = {
 }
 
 
-def read(lake: Lake, options: Options) -> Table:
+def read(lake: Lake, options: ScanOptions) -> FileTable:
     """Scan the table as it is now. A later commit does not change what is collected."""
     extra, library = _EXTRAS[lake.kind]
     task = f"the {lake.kind} table {lake.place}"
@@ -52,7 +52,7 @@ def read(lake: Lake, options: Options) -> Table:
     stored_types.report_left_out(unusable, str(lake.place), options)
     frame = stored_types.without(frame, unusable)
     located = frame.with_row_index(ROW, 1).with_columns(pl.lit(str(lake.place)).alias(FILE))
-    return Table(str(lake.place), located, bare=frame, typed=True)
+    return FileTable(str(lake.place), located, bare=frame, typed=True)
 
 
 def _delta(folder: Place, options: StorageOptions) -> _Scan:

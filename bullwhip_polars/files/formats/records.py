@@ -11,10 +11,10 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import decoding
 from bullwhip_polars.files.messages import quoted, too_large, unreadable
-from bullwhip_polars.files.table import FILE, ROW, Table
+from bullwhip_polars.files.table import FILE, ROW, FileTable
 
 
-def read(text: decoding.Text) -> Table:
+def read(text: decoding.Text) -> FileTable:
     """Types come from every record, so a late fraction or a late field is not lost."""
     is_array = text.start().lstrip().startswith(b"[")
     with text.open() as stream:
@@ -37,7 +37,9 @@ def read(text: decoding.Text) -> Table:
         raise (None if is_array else _bad_line(text)) or unreadable(
             text.name, "JSON", error
         ) from None
-    return Table(text.name, frame.with_row_index(ROW, 1).with_columns(**{FILE: pl.lit(text.name)}))
+    return FileTable(
+        text.name, frame.with_row_index(ROW, 1).with_columns(**{FILE: pl.lit(text.name)})
+    )
 
 
 def _bad_line(text: decoding.Text) -> BullwhipError | None:

@@ -11,7 +11,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import quoted, warn
-from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.options import ScanOptions, find
 from bullwhip_polars.files.table import col
 
 # Without these, a single such column stops Polars from opening the file at all.
@@ -54,7 +54,7 @@ def unreadable(schemas: list[pl.Schema]) -> dict[str, str]:
     return {name: what for name, dtype in columns if (what := _obstacle(dtype))}
 
 
-def report_left_out(columns: Mapping[str, str], source: str, options: Options) -> None:
+def report_left_out(columns: Mapping[str, str], source: str, options: ScanOptions) -> None:
     """Such a column is an error if it is named, and of no concern if only others are."""
     for name, what in columns.items():
         finding = f"Column {quoted(name)} of {source} holds {what}, which Polars cannot read"

@@ -14,10 +14,10 @@ from bullwhip_polars.files.formats import extent
 from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
 from bullwhip_polars.files.layout.header_search import HEAD, find_header
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import listed, needs_excel, note, quoted, unreadable
-from bullwhip_polars.files.options import Options, find, fold
-from bullwhip_polars.files.table import ROW, Table
+from bullwhip_polars.files.options import ScanOptions, find, fold
+from bullwhip_polars.files.table import ROW, FileTable
 from bullwhip_polars.files.values.numbers import proves_comma
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _SHEET = "sheet"
 _ERRORS = {"NA": "#N/A", "Div0": "#DIV/0!", "Name": "#NAME?"}
 
 
-def read(file: Path, options: Options) -> Table:
+def read(file: Path, options: ScanOptions) -> FileTable:
     try:
         import fastexcel
     except ImportError:
@@ -56,7 +56,7 @@ def read(file: Path, options: Options) -> Table:
     return table.offering(_SHEET, pl.lit(sheet), options)
 
 
-def _choose_sheet(book: ExcelReader, file: Path, options: Options) -> str:
+def _choose_sheet(book: ExcelReader, file: Path, options: ScanOptions) -> str:
     names = book.sheet_names
     if options.sheet is not None:
         asked = str(options.sheet)
@@ -128,5 +128,5 @@ def _grid(
     return grid.with_row_index(ROW, 1).filter(filled), not is_typed
 
 
-def _rows(grid: pl.DataFrame) -> list[Row]:
-    return [Row.of(number, cells) for number, *cells in grid.iter_rows()]
+def _rows(grid: pl.DataFrame) -> list[PageRow]:
+    return [PageRow.of(number, cells) for number, *cells in grid.iter_rows()]

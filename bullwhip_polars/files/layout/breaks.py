@@ -13,7 +13,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.layout.header import Header
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, listed, note, quoted
 from bullwhip_polars.files.options import fold
 from bullwhip_polars.files.values.cells import is_marker, is_value
@@ -31,7 +31,7 @@ class Break(Enum):
     TABLE = auto()
 
 
-def kind_of(row: Row, header: Header) -> Break | None:
+def kind_of(row: PageRow, header: Header) -> Break | None:
     filled, own = row.filled, header.row
     if not filled:
         return None
@@ -67,18 +67,18 @@ def _is_printed(header: Header) -> bool:
     return header.is_ruled and not cells[0] and not cells[-1]
 
 
-def _in_printed_list(row: Row, header: Header) -> Break | None:
+def _in_printed_list(row: PageRow, header: Header) -> Break | None:
     if not row.cells[0]:
         return None if row.filled[0].strip("*") else Break.PRINT
     is_page = _shape(row) in map(_shape, header.above[:1]) or _PAGE.search(row.text)
     return Break.PRINT if is_page else Break.TITLE if len(row.filled) == 1 else None
 
 
-def _shape(row: Row) -> str:
+def _shape(row: PageRow) -> str:
     return re.sub(r"\s*\d+", "0", row.text)
 
 
-def _alone(row: Row, header: Header) -> Break | None:
+def _alone(row: PageRow, header: Header) -> Break | None:
     """One cell is a title where it stands for no date, and no quantity."""
     at = row.cells.index(cell := row.filled[0])
     if header.is_wide:
@@ -106,7 +106,7 @@ class Breaks:
     end: int | None = None
 
 
-def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
+def find_breaks(rows: Iterable[PageRow], header: Header) -> Breaks:
     """The breaks among `rows`, which may be any of the page's that includes them all."""
     titles = [row for row in header.above if len(row.filled) == 1]
     found = Breaks(blocks={header.row.number: titles[-1].text if titles else "1"})
@@ -138,7 +138,7 @@ def find_breaks(rows: Iterable[Row], header: Header) -> Breaks:
     return found
 
 
-def _report_table(row: Row, header: Header) -> None:
+def _report_table(row: PageRow, header: Header) -> None:
     said = f"{header.file}, row {row.number}: {quoted(row.text)} is the header of another table"
     if header.options.header_row is None:
         raise BullwhipError(

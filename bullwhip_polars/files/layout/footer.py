@@ -1,7 +1,7 @@
 """Totals and notes at the end of a page."""
 
 from bullwhip_polars.files.layout.header import Header
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, note, quoted
 from bullwhip_polars.files.values.cells import FOOTNOTE, TOTAL, is_marker, is_value
 
@@ -9,9 +9,9 @@ from bullwhip_polars.files.values.cells import FOOTNOTE, TOTAL, is_marker, is_va
 TAIL = 100
 
 
-def find_footer(tail: list[Row], header: Header) -> list[Row]:
+def find_footer(tail: list[PageRow], header: Header) -> list[PageRow]:
     """The totals and notes with which a page's last rows end."""
-    footer: list[Row] = []
+    footer: list[PageRow] = []
     for row in reversed(tail):
         if row.number <= header.row.number or not (row.is_rule or _is_footer(row, header)):
             break
@@ -19,7 +19,7 @@ def find_footer(tail: list[Row], header: Header) -> list[Row]:
     return footer
 
 
-def _is_footer(row: Row, header: Header) -> bool:
+def _is_footer(row: PageRow, header: Header) -> bool:
     values = header.value_columns
     if not values:
         return False
@@ -41,7 +41,7 @@ def _has_merged_cells(header: Header) -> bool:
     )
 
 
-def report_footer(footer: list[Row], header: Header) -> None:
+def report_footer(footer: list[PageRow], header: Header) -> None:
     if rows := [row for row in footer if not row.is_rule]:
         note(
             f"{header.file}: left out {counted(len(rows), 'row')} of totals or notes at the end, "

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from bullwhip_polars.files.layout.row import Row
-from bullwhip_polars.files.options import Options, fold
+from bullwhip_polars.files.layout.row import PageRow
+from bullwhip_polars.files.options import ScanOptions, fold
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import is_value
 
@@ -14,18 +14,18 @@ from bullwhip_polars.files.values.cells import is_value
 class Header:
     file: str
     #: Its last row.
-    row: Row
+    row: PageRow
     #: The first rows below it.
-    below: list[Row]
+    below: list[PageRow]
     #: The rows above it, and of those the one that completes its headings.
-    above: list[Row]
-    upper: Row | None
-    options: Options
+    above: list[PageRow]
+    upper: PageRow | None
+    options: ScanOptions
     #: Whether lines are drawn across the page.
     is_ruled: bool
 
     @cached_property
-    def sample(self) -> list[Row]:
+    def sample(self) -> list[PageRow]:
         """The rows of data. Notes are few, and they must not outvote those of a short table."""
         return [row for row in self.below if not row.is_text] or self.below
 
@@ -61,7 +61,7 @@ class Header:
     @property
     def kept(self) -> list[int]:
         """Positions of the columns with a heading or with data."""
-        rows = [Row(0, self.headings), *self.sample]
+        rows = [PageRow(0, self.headings), *self.sample]
         return [index for index in range(self.width) if any(row.cell(index) for row in rows)]
 
     @cached_property
@@ -94,7 +94,7 @@ class Header:
         return None
 
 
-def parts_of_years(row: Row) -> set[str]:
+def parts_of_years(row: PageRow) -> set[str]:
     """The cells that name a quarter, month or week. Bare numbers do if they count to 12."""
     parts = {cell: part for cell in row.filled if (part := spellings.part(cell.lower()))}
     are_months = max((part.number for part in parts.values()), default=0) == 12

@@ -5,9 +5,9 @@ from collections import Counter
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.layout.header import Header, parts_of_years
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, note, quoted, warn
-from bullwhip_polars.files.options import Options, fold
+from bullwhip_polars.files.options import ScanOptions, fold
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import is_marker, is_value
 
@@ -17,7 +17,7 @@ HEAD = 200
 _NUMBERED_NAME = re.compile(r".* \(\d\d?\)")
 
 
-def find_header(rows: list[Row], file: str, options: Options) -> Header:
+def find_header(rows: list[PageRow], file: str, options: ScanOptions) -> Header:
     """The header among a page's first rows that hold anything."""
     is_ruled = any(row.is_rule for row in rows)
     rows = [row for row in rows if not row.is_rule]
@@ -58,17 +58,17 @@ def _report(header: Header) -> None:
         )
 
 
-def _names_in(row: Row, options: Options) -> int:
+def _names_in(row: PageRow, options: ScanOptions) -> int:
     return len(options.headings & {*map(fold, row.filled)})
 
 
-def _named_row(rows: list[Row], options: Options) -> Row | None:
+def _named_row(rows: list[PageRow], options: ScanOptions) -> PageRow | None:
     """The first row with the most of the names asked for, if that is more than one."""
     best = max(rows, key=lambda row: _names_in(row, options))
     return best if _names_in(best, options) > 1 and not options.split_by else None
 
 
-def _likely_header(rows: list[Row], options: Options) -> Row:
+def _likely_header(rows: list[PageRow], options: ScanOptions) -> PageRow:
     """The first row as full as the data. Words are preferred, but a wide sheet's are periods."""
     data = [row for row in rows if not row.is_text] or rows
     usual = sorted(len(row.filled) for row in data)[len(data) * 3 // 4]
@@ -86,19 +86,19 @@ def _likely_header(rows: list[Row], options: Options) -> Row:
         return full[0]
     extent = max(len(row.cells) for row in data)
 
-    def merit(row: Row) -> tuple[bool, int, int]:
+    def merit(row: PageRow) -> tuple[bool, int, int]:
         named = 0 if options.split_by else _names_in(row, options)
         return len(row.filled) <= extent, named, len({*row.filled})
 
     return max(words, key=merit)
 
 
-def _is_over_numbers(row: Row, data: Row) -> bool:
+def _is_over_numbers(row: PageRow, data: PageRow) -> bool:
     under = (data.cell(at) for at, cell in enumerate(row.cells) if spellings.is_date(cell))
     return data is row or all(is_value(cell) or is_marker(cell) or not cell for cell in under)
 
 
-def _goes_on(row: Row, lower: Row, below: list[Row]) -> bool:
+def _goes_on(row: PageRow, lower: PageRow, below: list[PageRow]) -> bool:
     """Whether the next row has the headings that this one lacks, as under merged cells."""
     first = row.cells.index(row.filled[0])
     is_grouped = lower.is_text and len({*lower.filled}) < len(lower.filled)
@@ -111,7 +111,7 @@ def _goes_on(row: Row, lower: Row, below: list[Row]) -> bool:
     return over_values and bool(lower.is_text or lower.periods or lower.counts_up)
 
 
-def _completes(upper: Row, rest: list[Row], options: Options) -> bool:
+def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> bool:
     """Whether the row above has headings that this one lacks or needs, and is no title."""
     row = rest[0]
     # Programs that use the names of a one-row header keep them.

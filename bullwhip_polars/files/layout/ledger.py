@@ -6,8 +6,8 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import counted, listed, note, quoted
-from bullwhip_polars.files.options import Options, fold
-from bullwhip_polars.files.table import HEADING, Table, col
+from bullwhip_polars.files.options import ScanOptions, fold
+from bullwhip_polars.files.table import HEADING, FileTable, col
 
 _MOST_FLOWS = 100
 
@@ -15,7 +15,7 @@ _MOST_FLOWS = 100
 Flows = dict[str, list[str]]
 
 
-def keep_flows(table: Table, options: Options) -> tuple[Table, Flows]:
+def keep_flows(table: FileTable, options: ScanOptions) -> tuple[FileTable, Flows]:
     """The rows of the flows that are asked for, or of all flows."""
     column = table.resolve(str(options.split_by), "split_by")
     label = col(column).cast(pl.String)
@@ -49,7 +49,7 @@ def keep_flows(table: Table, options: Options) -> tuple[Table, Flows]:
     return kept, {flow: spelled[fold(flow)] for flow in flows}
 
 
-def spread(table: Table, flows: Flows, options: Options) -> Table:
+def spread(table: FileTable, flows: Flows, options: ScanOptions) -> FileTable:
     """A column for each flow, which has the quantity in that flow's rows."""
     column = table.resolve(str(options.split_by), "split_by")
     quantity = table.resolve(options.quantity, "quantity")

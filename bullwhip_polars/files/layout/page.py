@@ -10,9 +10,9 @@ import polars as pl
 
 from bullwhip_polars.files.layout.breaks import find_breaks
 from bullwhip_polars.files.layout.header import Header
-from bullwhip_polars.files.layout.row import Row
+from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, listed, note, quoted
-from bullwhip_polars.files.table import BLOCK, FILE, ROW, Table
+from bullwhip_polars.files.table import BLOCK, FILE, ROW, FileTable
 from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value
 from bullwhip_polars.files.values.spellings import is_date
 
@@ -24,7 +24,9 @@ def cell_names(width: int) -> list[str]:
     return [f"column_{number}" for number in range(1, width + 1)]
 
 
-def table(cells: pl.LazyFrame, header: Header, odd: Iterable[Row], *, decimal_point: bool) -> Table:
+def table(
+    cells: pl.LazyFrame, header: Header, odd: Iterable[PageRow], *, decimal_point: bool
+) -> FileTable:
     """The rows between header and footer. Any that may be a break are also in `odd`."""
     breaks = find_breaks(odd, header)
     if breaks.rows:
@@ -47,7 +49,7 @@ def table(cells: pl.LazyFrame, header: Header, odd: Iterable[Row], *, decimal_po
         pl.lit(header.file).alias(FILE),
     )
     repeated = frozenset(heading for heading, count in seen.items() if count > 1)
-    found = Table(header.file, located, decimal_point=decimal_point, repeated=repeated)
+    found = FileTable(header.file, located, decimal_point=decimal_point, repeated=repeated)
     if len(breaks.blocks) == 1:
         return found
     starts = pl.LazyFrame({"_bw_start": [*breaks.blocks], BLOCK: [*breaks.blocks.values()]})
@@ -60,7 +62,7 @@ def table(cells: pl.LazyFrame, header: Header, odd: Iterable[Row], *, decimal_po
 def _without_details(cells: pl.LazyFrame, header: Header) -> pl.LazyFrame:
     """Leave out the rows under the header that describe the columns: units, codes, updates."""
     start = cells.select(ROW, *cell_names(header.width)).head(_MOST_DETAILS).collect()
-    rows = [Row.of(number, row) for number, *row in start.iter_rows()]
+    rows = [PageRow.of(number, row) for number, *row in start.iter_rows()]
     details = [*takewhile(lambda row: _has_label_for_date(row, header), rows)]
     if len(details) < 2 and rows and _is_units(rows[0], header):
         details = rows[:1]
@@ -73,14 +75,14 @@ def _without_details(cells: pl.LazyFrame, header: Header) -> pl.LazyFrame:
     return cells.filter(pl.col(ROW) > details[-1].number)
 
 
-def _has_label_for_date(row: Row, header: Header) -> bool:
+def _has_label_for_date(row: PageRow, header: Header) -> bool:
     if header.is_wide or header.date_column != header.kept[0]:
         return False
     label = row.cell(header.kept[0])
     return any(map(str.isalpha, label)) and not (any(map(str.isdigit, label)) or is_marker(label))
 
 
-def _may_be_data(row: Row, header: Header) -> bool:
+def _may_be_data(row: PageRow, header: Header) -> bool:
     """Quantities beside a word may be a row with a bad date, which is an error."""
     cells = [row.cell(at) for at in header.value_columns[1:] if row.cell(at)]
     is_detail = (
@@ -89,7 +91,7 @@ def _may_be_data(row: Row, header: Header) -> bool:
     return bool(cells) and not any(is_detail) and not TOTAL.fullmatch(row.filled[0])
 
 
-def _is_units(row: Row, header: Header) -> bool:
+def _is_units(row: PageRow, header: Header) -> bool:
     """Whether a row has words where every column of dates or numbers begins."""
     under = [row.cell(index) for index in header.value_columns]
     has_words = any(cell and not is_marker(cell) for cell in under)

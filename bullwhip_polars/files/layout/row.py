@@ -11,12 +11,12 @@ from bullwhip_polars.files.values.cells import is_marker, is_value
 _RULE = re.compile(r"[-=_+|: ]*[-=_]{4}[-=_+|: ]*")
 
 
-class Row(NamedTuple):
+class PageRow(NamedTuple):
     number: int
     cells: list[str]
 
     @classmethod
-    def of(cls, number: int, cells: Iterable[str | None]) -> "Row":
+    def of(cls, number: int, cells: Iterable[str | None]) -> "PageRow":
         return cls(number, [(cell or "").strip() for cell in cells])
 
     @property

@@ -5,10 +5,10 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import doubles
+from bullwhip_polars.files.layout import double_counting
 from bullwhip_polars.files.messages import counted, listed, note, quoted, sql_text, warn
-from bullwhip_polars.files.options import Options, find
-from bullwhip_polars.files.table import HEADING, PLACE, Table, col
+from bullwhip_polars.files.options import ScanOptions, find
+from bullwhip_polars.files.table import HEADING, PLACE, FileTable, col
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value, trimmed
 
@@ -16,7 +16,7 @@ from bullwhip_polars.files.values.cells import TOTAL, is_marker, is_value, trimm
 MEASURE = "measure"
 
 
-def unpivot(table: Table, options: Options) -> Table:
+def unpivot(table: FileTable, options: ScanOptions) -> FileTable:
     """A row for each filled cell, whose heading goes to the column `wide`."""
     name = str(options.wide)
     quantity = _quantity(options)
@@ -80,7 +80,7 @@ def unpivot(table: Table, options: Options) -> Table:
     )
     if by_period:
         _refuse_quantities(table, spread)
-        table = doubles.with_sums_marked(table, rest, spread)
+        table = double_counting.with_sums_marked(table, rest, spread)
     cells = pl.selectors.by_name(spread)
     located = (
         table.located.with_columns(cells.cast(pl.String))
@@ -106,7 +106,7 @@ def with_measure(heading: str) -> tuple[str, str] | None:
 
 
 def _periods_with_measures(
-    table: Table, free: list[str], options: Options
+    table: FileTable, free: list[str], options: ScanOptions
 ) -> dict[str, tuple[str, str]]:
     """The columns of a sheet that has several under each period."""
     pairs = {column: pair for column in free if (pair := with_measure(column))}
@@ -122,7 +122,7 @@ def _periods_with_measures(
     return pairs
 
 
-def _refuse_quantities(table: Table, headings: list[str]) -> None:
+def _refuse_quantities(table: FileTable, headings: list[str]) -> None:
     """Numbered periods are in order, or close together. Other numbers are a row of data."""
     numbers = [int(text) for text in headings if text.isdecimal()]
     if len(numbers) < len(headings) or sorted(numbers) in (numbers, numbers[::-1]):
@@ -136,7 +136,7 @@ def _refuse_quantities(table: Table, headings: list[str]) -> None:
         )
 
 
-def _quantity(options: Options) -> str:
+def _quantity(options: ScanOptions) -> str:
     """The name for a wide sheet's cells."""
     if options.split_by or not options.numbers:
         return options.quantity
@@ -156,7 +156,7 @@ def _is_part(heading: str) -> bool:
     return heading.isdecimal() or spellings.part(heading.lower()) is not None
 
 
-def _of_numbers(table: Table, columns: list[str]) -> list[str]:
+def _of_numbers(table: FileTable, columns: list[str]) -> list[str]:
     sample = table.frame.head(1000).collect()
 
     def holds_numbers(column: pl.Series) -> bool:

@@ -4,13 +4,13 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import counted, quoted, warn
-from bullwhip_polars.files.options import Options
+from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.shaping.sql import Expression
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import columns, lenient
 
 
-def where(table: Table, condition: str, argument: str, options: Options) -> Table:
+def where(table: FileTable, condition: str, argument: str, options: ScanOptions) -> FileTable:
     """The rows that meet a condition. A cell that is not of its column's type counts as null."""
     expression = Expression.of(condition, table, argument)
     if expression.dtype != pl.Boolean:
@@ -34,7 +34,7 @@ def where(table: Table, condition: str, argument: str, options: Options) -> Tabl
     return kept
 
 
-def with_formula(table: Table, formula: str, argument: str, options: Options) -> Table:
+def with_formula(table: FileTable, formula: str, argument: str, options: ScanOptions) -> FileTable:
     """The table with a column of numbers that is named by its formula."""
     expression = Expression.of(formula, table, argument)
     if not expression.dtype.is_numeric():
@@ -60,7 +60,7 @@ def with_formula(table: Table, formula: str, argument: str, options: Options) ->
     return table
 
 
-def _as_floats(table: Table, expression: Expression) -> dict[str, pl.Expr]:
+def _as_floats(table: FileTable, expression: Expression) -> dict[str, pl.Expr]:
     """Integers would overflow in a product, and Polars 1 rounds their quotient down."""
     schema = table.frame.collect_schema()
     used = expression.columns.values()

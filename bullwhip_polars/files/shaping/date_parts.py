@@ -7,11 +7,11 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import listed, note, quoted
-from bullwhip_polars.files.options import DATE, Options, fold
-from bullwhip_polars.files.table import Table
+from bullwhip_polars.files.options import DATE, ScanOptions, fold
+from bullwhip_polars.files.table import FileTable
 from bullwhip_polars.files.values import keys, spellings
 from bullwhip_polars.files.values.cells import trimmed
-from bullwhip_polars.files.values.survey import Survey
+from bullwhip_polars.files.values.distinct import DistinctCells
 
 _BETWEEN = " | "
 _YEAR = re.compile(r"(\d{4}|\d\d)(?:\.0|年)?")
@@ -28,28 +28,28 @@ def unit_named(heading: str) -> str | None:
     return next((unit for unit, name in _HEADINGS.items() if name.search(words)), None)
 
 
-def joined(table: Table, options: Options) -> Table:
+def joined(table: FileTable, options: ScanOptions) -> FileTable:
     """The table with `date`: the first day of the period that each row's parts name."""
     names = [table.resolve(name, "date_parts") for name in options.date_parts]
     schema = table.frame.collect_schema()
     label = _BETWEEN.join(names)
     cells = (trimmed(keys.spelled(name, schema[name])) for name in names)
     labelled = table.with_column(label, pl.concat_str(cells, separator=_BETWEEN))
-    survey = Survey.of(labelled, label)
-    rows = [text.lower().split(_BETWEEN, len(names) - 1) for text in survey.texts]
+    distinct = DistinctCells.of(labelled, label)
+    rows = [text.lower().split(_BETWEEN, len(names) - 1) for text in distinct.texts]
 
     order = "Give the year first, then a quarter, month or week, then a day"
     years = [_YEAR.fullmatch(row[0]) is not None and not unit_named(names[0]) for row in rows]
-    survey.refuse(~pl.Series(years, dtype=pl.Boolean), f"does not start with a year. {order}")
+    distinct.refuse(~pl.Series(years, dtype=pl.Boolean), f"does not start with a year. {order}")
     parts = [spellings.part(row[1]) for row in rows]
-    survey.refuse(
+    distinct.refuse(
         pl.Series([part is None for part in parts], dtype=pl.Boolean),
         "has no quarter, month or week after its year. Correct the cell, or leave such rows out "
         "with `where`",
     )
     known = [part for part in parts if part]
     unit = _unit(table, names, known, [row[0] for row in rows])
-    survey.refuse(
+    distinct.refuse(
         pl.Series([part.unit not in (unit, None) for part in known], dtype=pl.Boolean),
         f"is not a {unit} like the others. Leave such rows out with `where`",
     )
@@ -58,18 +58,18 @@ def joined(table: Table, options: Options) -> Table:
         dtype=pl.Date,
     )
     kind = "an ISO week" if unit == "week" else f"a {unit}"
-    survey.refuse(
+    distinct.refuse(
         starts.is_null(),
         f"is not in the calendar, as a year and {kind}. Correct the cell, or leave such rows out "
         "with `where`",
     )
     day = ", then a day" if len(names) > 2 else ""
     note(f"{table.name}: read {listed(names)} as a year, then {kind}{day}.")
-    dated = labelled.with_column(DATE, survey.mapped(starts, ""))
+    dated = labelled.with_column(DATE, distinct.mapped(starts, ""))
     return dated.through(lambda frame: frame.drop(pl.selectors.by_name(label)))
 
 
-def _unit(table: Table, names: list[str], parts: list[spellings.Part], years: list[str]) -> str:
+def _unit(table: FileTable, names: list[str], parts: list[spellings.Part], years: list[str]) -> str:
     """What the cells say, or else the heading, or else how far the numbers count."""
     if said := [part.unit for part in parts if part.unit]:
         return max(sorted({*said}), key=said.count)

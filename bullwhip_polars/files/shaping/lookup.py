@@ -8,17 +8,17 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import counted, listed, note, warn
 from bullwhip_polars.files.options import find
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import keys
 
 
 @dataclass(frozen=True)
 class Lookup:
-    table: Table
+    table: FileTable
     key: list[str]
 
     @classmethod
-    def of(cls, table: Table, on: Sequence[str]) -> "Lookup":
+    def of(cls, table: FileTable, on: Sequence[str]) -> "Lookup":
         """Keyed by the columns of `on` that the table has, or else by its first."""
         names = [name for name in on if find(name, table.columns)] or table.columns[:1]
         lookup = cls(table, list(dict.fromkeys(table.resolve(one, "lookup_on") for one in names)))
@@ -32,10 +32,10 @@ class Lookup:
             )
         return lookup
 
-    def fits(self, table: Table) -> bool:
+    def fits(self, table: FileTable) -> bool:
         return all(find(name, table.columns) for name in self.key)
 
-    def added_to(self, table: Table) -> Table:
+    def added_to(self, table: FileTable) -> FileTable:
         """The table's rows in their order, with the columns that it lacks."""
         own = [table.resolve(name, "lookup_on") for name in self.key]
         new = [name for name in self.table.columns if find(name, table.columns) is None]
@@ -70,7 +70,7 @@ class Lookup:
         )
 
 
-def _as_text(table: Table, names: Sequence[str]) -> dict[str, pl.Expr]:
+def _as_text(table: FileTable, names: Sequence[str]) -> dict[str, pl.Expr]:
     """A key as text, so that 12 in Parquet matches ' 12' in a CSV file."""
     schema = table.frame.collect_schema()
     return {

@@ -6,13 +6,13 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.files.messages import listed, note, warn
-from bullwhip_polars.files.options import DATE, Options
-from bullwhip_polars.files.table import FILE, PLACE, ROW, Table, col
+from bullwhip_polars.files.options import DATE, ScanOptions
+from bullwhip_polars.files.table import FILE, PLACE, ROW, FileTable, col
 from bullwhip_polars.files.values.cells import TOTAL, trimmed
 from bullwhip_polars.files.values.keys import as_text
 
 
-def fill_down(table: Table, names: Iterable[str]) -> Table:
+def fill_down(table: FileTable, names: Iterable[str]) -> FileTable:
     """Give each empty cell of these columns the value above it."""
     schema = table.frame.collect_schema()
 
@@ -28,7 +28,7 @@ def fill_down(table: Table, names: Iterable[str]) -> Table:
     return table.through(lambda rows: rows.with_columns(map(filled, columns)))
 
 
-def _warn_of_totals(table: Table, columns: set[str]) -> None:
+def _warn_of_totals(table: FileTable, columns: set[str]) -> None:
     """A subtotal has no date or key either, and would pass for data once it has one."""
     is_empty = pl.any_horizontal(trimmed(col(name).cast(pl.String)).is_null() for name in columns)
     labels = (pl.selectors.string() - PLACE).str.contains(f"(?i)^(?:{TOTAL.pattern})$")
@@ -40,7 +40,7 @@ def _warn_of_totals(table: Table, columns: set[str]) -> None:
         )
 
 
-def numbered(table: Table, options: Options) -> Table:
+def numbered(table: FileTable, options: ScanOptions) -> FileTable:
     """Add `date`, which counts the rows of each series from 1."""
     within = [table.resolve(key, "keys") for key in options.keys if key != options.wide]
     within += [table.resolve(options.split_by, "split_by")] if options.split_by else []

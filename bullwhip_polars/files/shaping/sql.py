@@ -15,7 +15,7 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import quoted
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import kinds
 
 Role = Literal["date", "number", "key"]
@@ -52,7 +52,7 @@ class Expression:
     dtype: pl.DataType
 
     @classmethod
-    def of(cls, text: str, table: Table, argument: str) -> "Expression":
+    def of(cls, text: str, table: FileTable, argument: str) -> "Expression":
         problem = f"`{argument}` is {quoted(text)}, which"
         names = names_in(text)
         if names is None or re.search(r"\b\d{4}-\d\d-\d\d\b", _IN_QUOTES.sub("", text)):

@@ -35,7 +35,7 @@ def explained(
 
 
 def guarded(
-    frame: pl.LazyFrame, source: paths.Source, storage_options: StorageOptions | None = None
+    frame: pl.LazyFrame, source: paths.Paths, storage_options: StorageOptions | None = None
 ) -> pl.LazyFrame:
     """The same scan, whose failures at a URL are explained even when it is collected later."""
     if not paths.is_remote(source) or not unstable.SOURCES_CAN_STREAM:

@@ -9,12 +9,12 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import columnar, decoding, delimited, lake, records, workbook
 from bullwhip_polars.files.messages import counted, listed, unreadable, warn
-from bullwhip_polars.files.options import Options, find
+from bullwhip_polars.files.options import ScanOptions, find
 from bullwhip_polars.files.sources import paths
 from bullwhip_polars.files.sources.folders import DATA_NAME
 from bullwhip_polars.files.sources.partitions import Values
 from bullwhip_polars.files.sources.urls import Place, Url
-from bullwhip_polars.files.table import Table
+from bullwhip_polars.files.table import FileTable
 
 _SIGNATURES = {
     b"PAR1": "Parquet",
@@ -31,7 +31,7 @@ _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\]\s*$')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
-def open_tables(source: paths.Source, options: Options) -> list[Table]:
+def open_tables(source: paths.Paths, options: ScanOptions) -> list[FileTable]:
     """One table for all Parquet or Arrow files, and one for each lake table or other file."""
     found, name = paths.find(source, options.storage_options), paths.describe(source)
     formats = {file: format_of(file) for file in found.files}
@@ -78,7 +78,7 @@ def format_of(file: Place) -> str:
     return "text"
 
 
-def _read_text(file: Path, options: Options) -> Table:
+def _read_text(file: Path, options: ScanOptions) -> FileTable:
     text = decoding.as_utf8(file, options.encoding)
     start = text.start()
     if _JSON.match(start) or file.suffix.lower() in (".json", ".jsonl", ".ndjson"):
@@ -91,7 +91,7 @@ def _read_text(file: Path, options: Options) -> Table:
     return delimited.read(text, options)
 
 
-def _with_partitions(table: Table, values: Values) -> Table:
+def _with_partitions(table: FileTable, values: Values) -> FileTable:
     added = [
         pl.lit(value, pl.String).alias(name)
         for name, value in values.items()
@@ -100,7 +100,7 @@ def _with_partitions(table: Table, values: Values) -> Table:
     return replace(table, located=table.located.with_columns(added)) if added else table
 
 
-def stack(tables: list[Table], name: str) -> Table:
+def stack(tables: list[FileTable], name: str) -> FileTable:
     """Files with the same columns as one table, so that formats are decided across all of them."""
     first, *others = tables
     if not others:
@@ -116,7 +116,7 @@ def stack(tables: list[Table], name: str) -> Table:
             )
         aligned.append(table)
     bare = [table.bare for table in aligned if table.bare is not None]
-    return Table(
+    return FileTable(
         name,
         pl.concat([table.located for table in aligned], how="diagonal_relaxed"),
         bare=pl.concat(bare, how="diagonal_relaxed") if len(bare) == len(aligned) else None,

@@ -14,7 +14,7 @@ from bullwhip_polars.files.sources.partitions import Values, between, shared_fol
 from bullwhip_polars.files.sources.redaction import public
 from bullwhip_polars.files.sources.urls import Place, StorageOptions, Url, is_url
 
-Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")
 
@@ -28,7 +28,7 @@ class Found:
     left_out: list[Place] = field(default_factory=list)
 
 
-def find(source: Source, storage_options: StorageOptions | None = None) -> Found:
+def find(source: Paths, storage_options: StorageOptions | None = None) -> Found:
     """Everything that a source stands for."""
     found = Found()
     taken: dict[Place, tuple[Place, Place]] = {}
@@ -49,13 +49,13 @@ def find(source: Source, storage_options: StorageOptions | None = None) -> Found
     return found
 
 
-def locate(source: Source) -> list[Path]:
+def locate(source: Paths) -> list[Path]:
     """The plain files on this machine that a source stands for. No store is asked."""
     local = [text for text in _texts(source) if not is_remote(text)]
     return [file for file in find(local).files if isinstance(file, Path)] if local else []
 
 
-def occupied(source: Source) -> list[Place]:
+def occupied(source: Paths) -> list[Place]:
     """What no result may overwrite or land in: a source's files and tables, and its URLs."""
     places: list[Place] = []
     for text in _texts(source):
@@ -67,17 +67,17 @@ def occupied(source: Source) -> list[Place]:
     return places
 
 
-def is_remote(source: Source) -> bool:
+def is_remote(source: Paths) -> bool:
     return any(is_url(text) and not text.startswith("file://") for text in _texts(source))
 
 
-def describe(source: Source) -> str:
+def describe(source: Paths) -> str:
     """A source's name for messages and reports, without a URL's login or signed query."""
     first, *others = _texts(source)
     return public(first) + (f" and {len(others)} more" if others else "")
 
 
-def _texts(source: Source) -> list[str]:
+def _texts(source: Paths) -> list[str]:
     if isinstance(source, str | os.PathLike):
         source = [source]
     if not isinstance(source, Sequence) or not all(

@@ -6,12 +6,12 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import warn
-from bullwhip_polars.files.options import Options
-from bullwhip_polars.files.table import Table, col
-from bullwhip_polars.files.values import dates, keys, kinds, numbers, shortcuts
+from bullwhip_polars.files.options import ScanOptions
+from bullwhip_polars.files.table import FileTable, col
+from bullwhip_polars.files.values import dates, fast_casts, keys, kinds, numbers
 from bullwhip_polars.files.values.cells import is_marker, is_value
-from bullwhip_polars.files.values.shortcuts import Role
-from bullwhip_polars.files.values.survey import Survey
+from bullwhip_polars.files.values.distinct import DistinctCells
+from bullwhip_polars.files.values.fast_casts import Role
 
 _MISSING_DATE = "Their rows are left out of every analysis."
 _MISSING_NUMBER = (
@@ -19,7 +19,7 @@ _MISSING_NUMBER = (
 )
 
 
-def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
+def convert(table: FileTable, options: ScanOptions, *, others: bool) -> pl.LazyFrame:
     """Type the named columns, and the `others` too, or else leave those out."""
     schema = table.frame.collect_schema()
     roles: dict[str, Role] = dict.fromkeys(schema if others else (), "unnamed")
@@ -37,7 +37,7 @@ def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
     converted = parse(table, as_text, options)
     for name in options.dates:
         if name not in as_text and _may_hide_dates(table, name, options):
-            converted[name] = _date(Survey.of(table, name), options)
+            converted[name] = _date(DistinctCells.of(table, name), options)
     for name in options.numbers:
         if schema[name] == pl.Null:
             converted[name] = col(name).cast(pl.Float64)
@@ -48,15 +48,15 @@ def convert(table: Table, options: Options, *, others: bool) -> pl.LazyFrame:
     return frame if others else frame.select(col(name) for name in schema if name in roles)
 
 
-def parse(table: Table, roles: Mapping[str, Role], options: Options) -> dict[str, pl.Expr]:
+def parse(table: FileTable, roles: Mapping[str, Role], options: ScanOptions) -> dict[str, pl.Expr]:
     """Columns of text, each in its role."""
     if not roles:
         return {}
     sample = table.frame.select(map(col, roles)).head(kinds.SAMPLE).collect()
-    converted = shortcuts.take(table, roles, sample, options)
+    converted = fast_casts.take(table, roles, sample, options)
     rest = {name: role for name, role in roles.items() if name not in converted}
     readings = {
-        name: numbers.Readings.of(Survey.of(table, name))
+        name: numbers.NumberReadings.of(DistinctCells.of(table, name))
         for name, role in rest.items()
         if role == "number" or (role == "unnamed" and _holds_values(sample[name]))
     }
@@ -74,12 +74,12 @@ def parse(table: Table, roles: Mapping[str, Role], options: Options) -> dict[str
 
     for name, role in rest.items():
         if role == "date":
-            converted[name] = _date(Survey.of(table, name), options)
+            converted[name] = _date(DistinctCells.of(table, name), options)
         elif role == "number":
             parsed = readings[name].settle(options.decimal, shared if alike else None)
-            converted[name] = readings[name].survey.mapped(parsed, _MISSING_NUMBER)
+            converted[name] = readings[name].distinct.mapped(parsed, _MISSING_NUMBER)
         elif role == "key":
-            converted[name] = keys.parse(Survey.of(table, name))
+            converted[name] = keys.parse(DistinctCells.of(table, name))
         elif name in readings:
             converted[name] = _unnamed(readings[name], shared, options)
         else:
@@ -87,42 +87,42 @@ def parse(table: Table, roles: Mapping[str, Role], options: Options) -> dict[str
     return converted
 
 
-def _date(survey: Survey, options: Options) -> pl.Expr:
-    return survey.mapped(dates.parse(survey, options.date_format), _MISSING_DATE)
+def _date(distinct: DistinctCells, options: ScanOptions) -> pl.Expr:
+    return distinct.mapped(dates.parse(distinct, options.date_format), _MISSING_DATE)
 
 
-def _unnamed(readings: numbers.Readings, shared: str | None, options: Options) -> pl.Expr:
+def _unnamed(readings: numbers.NumberReadings, shared: str | None, options: ScanOptions) -> pl.Expr:
     """Dates or numbers if every cell is one, and no code would be altered. Else text."""
-    survey, texts = readings.survey, readings.survey.texts
-    as_written = keys.as_text(col(survey.column))
-    if texts.is_empty() and survey.column in options.inferred and survey.markers.is_empty():
+    distinct, texts = readings.distinct, readings.distinct.texts
+    as_written = keys.as_text(col(distinct.column))
+    if texts.is_empty() and distinct.column in options.inferred and distinct.markers.is_empty():
         return pl.lit(None)  # It takes the type that the other file's column has.
     if texts.is_empty() or texts.str.contains(r"^[-+]?0[0-9]+$|^[0-9]{16,}$").any():
         return as_written
     try:
-        if not _are_numbers(readings) or texts.str.contains(shortcuts.COMPACT_DATE).all():
-            return _date(survey, options)
+        if not _are_numbers(readings) or texts.str.contains(fast_casts.COMPACT_DATE).all():
+            return _date(distinct, options)
         if texts.str.contains(r"^[-+]?0[0-9]").any():
             return as_written
         parsed = readings.settle(options.decimal, shared)
         fractions = texts.str.contains(r"^[0-9]+\.[0-9]*[1-9]0*$")
         if parsed.filter(fractions).n_unique() < texts.filter(fractions).n_unique():
-            survey.refuse(
+            distinct.refuse(
                 fractions & parsed.is_duplicated(),
                 "is the same number as a cell that is written differently, so it may be a code",
             )
         if texts.str.contains(r"^-?[0-9]+$").all():
             parsed = parsed.cast(pl.Int64)
-        return survey.mapped(parsed, _MISSING_NUMBER)
+        return distinct.mapped(parsed, _MISSING_NUMBER)
     except BullwhipError as error:
         if not options.named:
             warn(f"{error} The column stays text.")
         return as_written
 
 
-def _are_numbers(readings: numbers.Readings) -> bool:
+def _are_numbers(readings: numbers.NumberReadings) -> bool:
     parsed = readings.point.is_not_null() | readings.comma.is_not_null()
-    return readings.survey.count(parsed) > readings.survey.count(~parsed)
+    return readings.distinct.count(parsed) > readings.distinct.count(~parsed)
 
 
 def _holds_values(sample: pl.Series) -> bool:
@@ -130,7 +130,7 @@ def _holds_values(sample: pl.Series) -> bool:
     return not cells or 2 * sum(map(is_value, cells)) > len(cells)
 
 
-def _may_hide_dates(table: Table, name: str, options: Options) -> bool:
+def _may_hide_dates(table: FileTable, name: str, options: ScanOptions) -> bool:
     """Whether a typed column holds its dates as something else, such as the integer 20250131."""
     dtype = table.frame.collect_schema()[name]
     if not dtype.is_integer():

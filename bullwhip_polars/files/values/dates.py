@@ -6,9 +6,9 @@ import re
 import polars as pl
 
 from bullwhip_polars.files.messages import note, quoted, sql_name
-from bullwhip_polars.files.values import doubts, spellings
+from bullwhip_polars.files.values import misleading_dates, spellings
 from bullwhip_polars.files.values.cells import plain_digits
-from bullwhip_polars.files.values.survey import TEXT, Survey
+from bullwhip_polars.files.values.distinct import TEXT, DistinctCells
 
 _TIMESTAMP = (
     r"^(?P<day>.*?)(?:(?:t|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)"
@@ -22,51 +22,51 @@ FIRST_SERIAL, _LAST_SERIAL = 25_569, 73_050
 _NOT_A_DATE = "is not a date. Correct the cell, or give its pattern, such as `date_format='%d%m%Y'`"
 
 
-def parse(survey: Survey, date_format: str | None) -> pl.Series:
+def parse(distinct: DistinctCells, date_format: str | None) -> pl.Series:
     """A Date, a Datetime or a period number for each of a column's distinct cells."""
-    texts = survey.values.select(plain_digits(pl.col(TEXT)).str.to_lowercase()).to_series()
+    texts = distinct.values.select(plain_digits(pl.col(TEXT)).str.to_lowercase()).to_series()
     if texts.is_empty():
         return pl.Series(dtype=pl.Date)
     if date_format and "%" in date_format:
-        return _by_pattern(survey, date_format)
+        return _by_pattern(distinct, date_format)
     if date_format == "excel":
-        return _from_serials(survey, texts)
+        return _from_serials(distinct, texts)
     numbers = texts.str.extract(f"^{spellings.NUMBERED.pattern}$").cast(pl.Int64, strict=False)
-    if date_format == "period" or survey.count(numbers.is_null()) < survey.count(numbers >= 0):
-        return _from_numbers(survey, texts, numbers, date_format)
+    if date_format == "period" or distinct.count(numbers.is_null()) < distinct.count(numbers >= 0):
+        return _from_numbers(distinct, texts, numbers, date_format)
     if numbers.null_count() == 0:
         return numbers
-    return _from_text(survey, texts, date_format)
+    return _from_text(distinct, texts, date_format)
 
 
 def _from_numbers(
-    survey: Survey, texts: pl.Series, numbers: pl.Series, date_format: str | None
+    distinct: DistinctCells, texts: pl.Series, numbers: pl.Series, date_format: str | None
 ) -> pl.Series:
     def mostly(low: int, high: int) -> bool:
         within = numbers.is_between(low, high)
-        return date_format != "period" and survey.count(within) > survey.count(~within)
+        return date_format != "period" and distinct.count(within) > distinct.count(~within)
 
     if mostly(19_000_101, 99_991_231):
-        return _from_text(survey, texts.str.replace(r"\.0+$", ""), date_format)
+        return _from_text(distinct, texts.str.replace(r"\.0+$", ""), date_format)
     if mostly(FIRST_SERIAL, _LAST_SERIAL):
-        survey.refuse(
+        distinct.refuse(
             numbers.is_between(FIRST_SERIAL, _LAST_SERIAL),
             "could be a spreadsheet's serial date or a period's number. "
             "Say which: `date_format='excel'` or `date_format='period'`",
         )
     if mostly(1_000_000, 10**15):
-        survey.refuse(
+        distinct.refuse(
             numbers >= 1_000_000,
             "is not a known form of date. Give its pattern, such as `date_format='%d%m%Y'` or "
             "`date_format='%s'` (Unix time), or `date_format='period'` for period numbers",
         )
-    survey.refuse(numbers.is_null(), "is not a period's number like the others. Correct the cell")
+    distinct.refuse(numbers.is_null(), "is not a period's number like the others. Correct the cell")
     if mostly(190_001, 210_053):
-        return _from_year_and_number(survey, numbers)
+        return _from_year_and_number(distinct, numbers)
     return numbers
 
 
-def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
+def _from_year_and_number(distinct: DistinctCells, numbers: pl.Series) -> pl.Series:
     """202501 is a month, unless the column also counts past 12."""
     numbered = pl.DataFrame({"year": numbers // 100, "last": numbers % 100})
     *whole_years, this_year = numbered.group_by("year").max().sort("year")["last"]
@@ -74,34 +74,34 @@ def _from_year_and_number(survey: Survey, numbers: pl.Series) -> pl.Series:
     weekly = min(whole_years) > 13 if whole_years else this_year > 12
     texts = numbers.cast(pl.String).str.replace(r"(\d\d)$", "-w$1" if weekly else "-$1")
     if not weekly:
-        condition = f"{sql_name(survey.column)} % 100 <= 12"
-        survey.refuse(
+        condition = f"{sql_name(distinct.column)} % 100 <= 12"
+        distinct.refuse(
             numbers % 100 == 13,
             "is not a date: a 13th month may be the year's total, or a fiscal period. Leave totals "
             f"out with `where={condition}`",
         )
-    starts = _from_text(survey, texts, None)
+    starts = _from_text(distinct, texts, None)
     note(
-        f"{survey.table.name}: read {numbers[0]} in {quoted(survey.column)} as a year and "
+        f"{distinct.table.name}: read {numbers[0]} in {quoted(distinct.column)} as a year and "
         f"{'an ISO week' if weekly else 'a month'}. For period numbers, set `date_format='period'`."
     )
     return starts
 
 
-def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series:
+def _from_text(distinct: DistinctCells, texts: pl.Series, order: str | None) -> pl.Series:
     parts = texts.str.extract_groups(_TIMESTAMP).struct.unnest()
     days = parts["day"].fill_null("")
-    distinct = days.unique().to_list()
-    order = order or _order(survey, days, distinct)
-    periods = {text: period for text in distinct if (period := spellings.parse(text, order))}
-    survey.refuse(
+    written = days.unique().to_list()
+    order = order or _order(distinct, days, written)
+    periods = {text: period for text in written if (period := spellings.parse(text, order))}
+    distinct.refuse(
         ~days.is_in(list(periods)) & days.str.contains(_THREE_NUMBERS),
         f"is not a date in the order {order!r}, in which this column is read. "
         "Correct the cell, or set `date_format`",
     )
-    doubts.refuse_mixed_units(survey, days, periods)
-    survey.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
-    doubts.refuse_short_years(survey, days)
+    misleading_dates.refuse_mixed_units(distinct, days, periods)
+    distinct.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
+    misleading_dates.refuse_short_years(distinct, days)
 
     starts = days.replace_strict({text: period.start for text, period in periods.items()})
     hour, minute = pl.col("hour").cast(pl.Int64), pl.col("minute").cast(pl.Int64)
@@ -109,17 +109,17 @@ def _from_text(survey: Survey, texts: pl.Series, order: str | None) -> pl.Series
     half = pl.col("half")
     hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "pm"))
     bad = parts.select((hour > 23) | (minute > 59) | (second >= 60)).to_series()
-    survey.refuse(bad, "has an impossible time of day. Correct the cell")
+    distinct.refuse(bad, "has an impossible time of day. Correct the cell")
     # An offset is dropped: a timestamp counts on the calendar day that is written.
     micros = ((hour * 3600 + minute * 60 + second) * 1e6).round().cast(pl.Int64).fill_null(0)
     times = parts.select(pl.duration(microseconds=micros)).to_series()
     return _as_simple_as_possible(starts.cast(pl.Datetime("us")) + times)
 
 
-def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
+def _order(distinct: DistinctCells, days: pl.Series, written: list[str]) -> str:
     """Day, month or year first: the order under which the most cells are dates."""
     readings = {
-        order: {text: day.start for text in distinct if (day := spellings.parse(text, order))}
+        order: {text: day.start for text in written if (day := spellings.parse(text, order))}
         for order in ("dmy", "mdy", "ymd")
     }
     # The year seldom comes first with two digits, so it counts only where it fits best.
@@ -136,7 +136,7 @@ def _order(survey: Survey, days: pl.Series, distinct: list[str]) -> str:
     if rivals:
         other = readings[rivals[0]]
         first = {"dmy": "day", "mdy": "month", "ymd": "year"}
-        survey.refuse(
+        distinct.refuse(
             days.is_in([text for text in best if best[text] != other.get(text)]),
             f"could have the {first[order]} or the {first[rivals[0]]} first, and no other cell "
             f"tells which. Say which: `date_format={order!r}` or `date_format={rivals[0]!r}`",
@@ -149,9 +149,9 @@ def _fit(dates: dict[str, dt.date]) -> tuple[int, int]:
     return len(dates), -(max(dates.values()) - min(dates.values())).days if dates else 0
 
 
-def _from_serials(survey: Survey, texts: pl.Series) -> pl.Series:
+def _from_serials(distinct: DistinctCells, texts: pl.Series) -> pl.Series:
     serials = texts.str.replace(",", ".").cast(pl.Float64, strict=False)
-    survey.refuse(
+    distinct.refuse(
         ~serials.is_between(61, 2_958_466, closed="left").fill_null(False),
         "is not a spreadsheet's serial date. Correct the cell, or set another `date_format`",
     )
@@ -161,7 +161,7 @@ def _from_serials(survey: Survey, texts: pl.Series) -> pl.Series:
     )
 
 
-def _by_pattern(survey: Survey, pattern: str) -> pl.Series:
+def _by_pattern(distinct: DistinctCells, pattern: str) -> pl.Series:
     def moment(text: str) -> dt.datetime | None:
         try:
             if pattern == "%s":
@@ -170,8 +170,8 @@ def _by_pattern(survey: Survey, pattern: str) -> pl.Series:
         except (ValueError, OverflowError, re.error):
             return None
 
-    moments = pl.Series(map(moment, survey.texts), dtype=pl.Datetime("us"))
-    survey.refuse(moments.is_null(), f"does not fit date_format={pattern!r}. Correct one of them")
+    moments = pl.Series(map(moment, distinct.texts), dtype=pl.Datetime("us"))
+    distinct.refuse(moments.is_null(), f"does not fit date_format={pattern!r}. Correct one of them")
     return _as_simple_as_possible(moments)
 
 

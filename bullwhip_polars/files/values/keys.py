@@ -7,23 +7,23 @@ import polars as pl
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import col
 from bullwhip_polars.files.values.cells import as_meant, trimmed
-from bullwhip_polars.files.values.survey import RAW, Survey
+from bullwhip_polars.files.values.distinct import RAW, DistinctCells
 
 SUBTOTAL = r"(?i)(?:^|\s)(?:sub-?)?totals?:?$"
 
 
-def parse(survey: Survey) -> pl.Expr:
+def parse(distinct: DistinctCells) -> pl.Expr:
     """A marker is a key like any other here: NA is also North America."""
-    table, column = survey.table, survey.column
-    cells = pl.concat([survey.values, survey.markers]).select(as_text(pl.col(RAW))).to_series()
+    table, column = distinct.table, distinct.column
+    cells = pl.concat([distinct.values, distinct.markers]).select(as_text(pl.col(RAW))).to_series()
     if len(totals := cells.filter(cells.str.contains(SUBTOTAL)).sort()):
         warn(
             f"{table.name}: {quoted(column)} holds {listed(totals)}. If such rows add up "
             "others, filter them out, or any sum over this column counts them twice."
         )
-    if survey.empty:
+    if distinct.empty:
         warn(
-            f"{table.name}: {quoted(column)} is empty in {counted(survey.empty, 'row')}, which "
+            f"{table.name}: {quoted(column)} is empty in {counted(distinct.empty, 'row')}, which "
             f"count under one null key. If these were merged cells, set `fill_down={column!r}`."
         )
     text = as_text(col(column))

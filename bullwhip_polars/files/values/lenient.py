@@ -6,43 +6,48 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.files.messages import counted, listed, note, quoted
-from bullwhip_polars.files.options import Options
-from bullwhip_polars.files.table import Table, col
-from bullwhip_polars.files.values import dates, keys, kinds, numbers, shortcuts, spellings
-from bullwhip_polars.files.values.shortcuts import Role
-from bullwhip_polars.files.values.survey import Survey
+from bullwhip_polars.files.options import ScanOptions
+from bullwhip_polars.files.table import FileTable, col
+from bullwhip_polars.files.values import dates, fast_casts, keys, kinds, numbers, spellings
+from bullwhip_polars.files.values.distinct import DistinctCells
+from bullwhip_polars.files.values.fast_casts import Role
 
 
-def parse(table: Table, roles: Mapping[str, Role], options: Options) -> dict[str, pl.Expr]:
+def parse(table: FileTable, roles: Mapping[str, Role], options: ScanOptions) -> dict[str, pl.Expr]:
     texts = [name for name, role in roles.items() if role == "key"]
     parsed = {name: keys.as_text(col(name)) for name in texts if not table.origin(name).typed}
     if rest := {name: role for name, role in roles.items() if role != "key"}:
         sample = table.frame.select(map(col, rest)).head(kinds.SAMPLE).collect()
-        parsed |= shortcuts.take(table, rest, sample, options)
+        parsed |= fast_casts.take(table, rest, sample, options)
     for name, role in rest.items():
         if name not in parsed:
-            parsed[name] = (_dates if role == "date" else _numbers)(Survey.of(table, name), options)
+            parsed[name] = (_dates if role == "date" else _numbers)(
+                DistinctCells.of(table, name), options
+            )
     return parsed
 
 
-def _numbers(survey: Survey, options: Options) -> pl.Expr:
-    readings = numbers.Readings.of(survey)
-    survey = _only(survey, readings.point.is_not_null() | readings.comma.is_not_null(), "number")
-    return survey.mapped(numbers.Readings.of(survey).settle(options.decimal, None), "")
+def _numbers(distinct: DistinctCells, options: ScanOptions) -> pl.Expr:
+    readings = numbers.NumberReadings.of(distinct)
+    distinct = _only(
+        distinct, readings.point.is_not_null() | readings.comma.is_not_null(), "number"
+    )
+    return distinct.mapped(numbers.NumberReadings.of(distinct).settle(options.decimal, None), "")
 
 
-def _dates(survey: Survey, options: Options) -> pl.Expr:
-    fits = pl.Series(map(bool, map(spellings.parse_any, survey.texts)), dtype=pl.Boolean)
+def _dates(distinct: DistinctCells, options: ScanOptions) -> pl.Expr:
+    fits = pl.Series(map(bool, map(spellings.parse_any, distinct.texts)), dtype=pl.Boolean)
     if not fits.any():
-        fits = survey.texts.str.contains("[0-9]")
-    survey = _only(survey, fits, "date")
-    return survey.mapped(dates.parse(survey, options.date_format), "")
+        fits = distinct.texts.str.contains("[0-9]")
+    distinct = _only(distinct, fits, "date")
+    return distinct.mapped(dates.parse(distinct, options.date_format), "")
 
 
-def _only(survey: Survey, fits: pl.Series, kind: str) -> Survey:
+def _only(distinct: DistinctCells, fits: pl.Series, kind: str) -> DistinctCells:
     if not fits.all():
+        count, examples = distinct.count(~fits), listed(distinct.texts.filter(~fits))
         note(
-            f"{survey.table.name}: the condition takes {counted(survey.count(~fits), 'cell')} of "
-            f"{quoted(survey.column)} with no {kind} as null: {listed(survey.texts.filter(~fits))}."
+            f"{distinct.table.name}: the condition takes {counted(count, 'cell')} of "
+            f"{quoted(distinct.column)} with no {kind} as null: {examples}."
         )
-    return replace(survey, values=survey.values.filter(fits), markers=survey.markers.clear())
+    return replace(distinct, values=distinct.values.filter(fits), markers=distinct.markers.clear())

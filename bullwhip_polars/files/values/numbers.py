@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from bullwhip_polars.files.values.cells import plain_digits
-from bullwhip_polars.files.values.survey import TEXT, Survey
+from bullwhip_polars.files.values.distinct import TEXT, DistinctCells
 
 _CURRENCY = (
     r"(?:[A-Z]{1,2}\$|\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL|MXN"
@@ -15,29 +15,29 @@ _NEGATIVE = r"^\((.*)\)$|^-(.*)$|^(.*)-$"
 
 
 @dataclass(frozen=True)
-class Readings:
+class NumberReadings:
     """A column's distinct cells, read with a decimal point and with a decimal comma."""
 
-    survey: Survey
+    distinct: DistinctCells
     point: pl.Series
     comma: pl.Series
 
     @classmethod
-    def of(cls, survey: Survey) -> "Readings":
+    def of(cls, distinct: DistinctCells) -> "NumberReadings":
         text = plain_digits(pl.col(TEXT))
         # A currency sign may stand inside or outside a minus sign or brackets.
         text = text.str.replace(rf"^([-+(]?) *{_CURRENCY} *| *{_CURRENCY} *([-)]?)$", "$1$2")
-        parts = survey.values.select(
+        parts = distinct.values.select(
             size=text.str.replace(_NEGATIVE + r"|^\+(.*)$", "$1$2$3$4").str.strip_chars(),
             sign=pl.when(text.str.contains(_NEGATIVE)).then(-1.0).otherwise(1.0),
         )
-        return cls(survey, *parts.select(point=_number(".", ","), comma=_number(",", ".")))
+        return cls(distinct, *parts.select(point=_number(".", ","), comma=_number(",", ".")))
 
     @property
     def decimal(self) -> str | None:
         """The decimal mark that most cells prove, if any proves one."""
-        points = self.survey.count(self.point.is_not_null() & self.comma.is_null())
-        commas = self.survey.count(self.comma.is_not_null() & self.point.is_null())
+        points = self.distinct.count(self.point.is_not_null() & self.comma.is_null())
+        commas = self.distinct.count(self.comma.is_not_null() & self.point.is_null())
         return None if not points + commas else "." if points >= commas else ","
 
     def settle(self, given: str | None, elsewhere: str | None) -> pl.Series:
@@ -46,28 +46,28 @@ class Readings:
         differ = (self.point != self.comma).fill_null(False)
         # Where points are the format's own, as in a workbook's number cells, 1.234 is a fraction,
         # and text with decimal commas beside it does not make it a thousand.
-        origin = self.survey.table.origin(self.survey.column)
-        fraction = self.survey.texts.str.contains(".", literal=True) & origin.decimal_point
+        origin = self.distinct.table.origin(self.distinct.column)
+        fraction = self.distinct.texts.str.contains(".", literal=True) & origin.decimal_point
         if not given and decimal != ".":
-            self.survey.refuse(
+            self.distinct.refuse(
                 differ & (fraction if decimal else ~fraction),
                 "could hold a decimal mark or a thousands separator. "
                 "Say how decimals are written: `decimal='.'` or `decimal=','`",
             )
         numbers = self.comma if decimal == "," else self.point
         other = self.point if decimal == "," else self.comma
-        self.survey.refuse(
+        self.distinct.refuse(
             numbers.is_null() & other.is_null(),
             "is not a number. Correct the cell, or empty it to count it as missing",
         )
-        self.survey.refuse(
+        self.distinct.refuse(
             numbers.is_null(),
             f"does not fit the decimal mark {decimal!r}, with which this column is read. "
             "Write all numbers one way, or set `decimal`",
         )
-        currencies = self.survey.texts.str.extract(f"({_CURRENCY})")
+        currencies = self.distinct.texts.str.extract(f"({_CURRENCY})")
         if len(used := currencies.drop_nulls().unique(maintain_order=True)) > 1:
-            self.survey.refuse(
+            self.distinct.refuse(
                 currencies == used[1],
                 f"is in another currency than the cells in {used[0]}. Convert them to one",
             )

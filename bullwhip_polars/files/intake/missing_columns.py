@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from bullwhip_polars.cli.intake.asking import Ask, Source
-from bullwhip_polars.cli.intake.guessing import Candidates, absent, words
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.files.intake.guessing import Candidates, absent, words
+from bullwhip_polars.files.intake.input_file import Ask, InputFile
 from bullwhip_polars.files.layout import wide
 from bullwhip_polars.files.messages import listed
 from bullwhip_polars.files.options import find, fold
-from bullwhip_polars.files.table import Table
+from bullwhip_polars.files.table import FileTable
 from bullwhip_polars.files.values import kinds
 
 _MEANINGS = {
@@ -36,7 +36,7 @@ class _Advice(NamedTuple):
     flags: Sequence[tuple[str, ...]] = ()
 
 
-def require_columns(shaped: Sequence[tuple[Source, Table]]) -> None:
+def require_columns(shaped: Sequence[tuple[InputFile, FileTable]]) -> None:
     texts, flags = [], []
     for source, table in shaped:
         others = [other for _, other in shaped if other is not table]
@@ -48,12 +48,12 @@ def require_columns(shaped: Sequence[tuple[Source, Table]]) -> None:
         raise IncompleteCallError(" ".join(texts), _without_repeats(flags))
 
 
-def require_dates(source: Source, table: Table) -> None:
+def require_dates(source: InputFile, table: FileTable) -> None:
     if _has_periods_in_headings(source, Candidates(source, table)):
         require_columns([(source, table)])
 
 
-def _has_periods_in_headings(source: Source, found: Candidates) -> bool:
+def _has_periods_in_headings(source: InputFile, found: Candidates) -> bool:
     is_undated = not source.date.is_given and bool(absent(source.date, found.table))
     periods = [name for name in found.free if wide.is_period(name) or wide.with_measure(name)]
     return is_undated and not source.reading.row_order and len(periods) > 2
@@ -69,7 +69,7 @@ def _without_repeats(flags: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(flag for flag in flags if not is_shared(flag[0])))
 
 
-def _advise(source: Source, table: Table, others: list[Table]) -> Iterator[_Advice]:
+def _advise(source: InputFile, table: FileTable, others: list[FileTable]) -> Iterator[_Advice]:
     found = Candidates(source, table)
     if _has_periods_in_headings(source, found):
         yield from _periods_in_headings(source, found)
@@ -92,7 +92,7 @@ def _no_column(*asks: Ask) -> str:
     return f"No column {' or '.join(names)}."
 
 
-def _misnamed(ask: Ask, table: Table) -> _Advice:
+def _misnamed(ask: Ask, table: FileTable) -> _Advice:
     names = absent(ask, table, formulas=True) or absent(ask, table)
     folded = {fold(column): column for column in table.columns}
     nearest = get_close_matches(fold(names[0]), folded, n=1)
@@ -104,7 +104,7 @@ def _misnamed(ask: Ask, table: Table) -> _Advice:
     return _Advice(_no_column(Ask(ask.flag, names)) + hint)
 
 
-def _periods_in_headings(source: Source, found: Candidates) -> Iterator[_Advice]:
+def _periods_in_headings(source: InputFile, found: Candidates) -> Iterator[_Advice]:
     said = f"{_no_column(source.date)} Its headings are periods, which `wide=date` reads."
     yield _Advice(said, [("wide", "date")])
     if len(source.flows) > 1 and not source.quantity:
@@ -127,7 +127,7 @@ def _date(ask: Ask, found: Candidates) -> _Advice:
     return _Advice(f"{said} It could be {listed(found.dates)}.", [(ask.flag, "COLUMN")])
 
 
-def _key(ask: Ask, found: Candidates, others: list[Table]) -> _Advice:
+def _key(ask: Ask, found: Candidates, others: list[FileTable]) -> _Advice:
     """A key that the other file has may be here under another name, with the same values."""
     for other in others:
         if own := find(ask.names[0], other.columns):

@@ -6,8 +6,8 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import listed, quoted, sql_text, warn
-from bullwhip_polars.files.options import Options, fold
-from bullwhip_polars.files.table import BLOCK, FILE, ROW, SUM, Table, col
+from bullwhip_polars.files.options import ScanOptions, fold
+from bullwhip_polars.files.table import BLOCK, FILE, ROW, SUM, FileTable, col
 from bullwhip_polars.files.values import keys, kinds
 from bullwhip_polars.files.values.cells import TOTAL
 
@@ -16,7 +16,7 @@ _MOST_SUMMED_ROWS = 1000
 _ROUNDING = 0.01
 
 
-def refuse_versions(table: Table, options: Options) -> None:
+def refuse_versions(table: FileTable, options: ScanOptions) -> None:
     """Blocks that repeat each other's keys may be raw and adjusted figures, or plan and actual."""
     if not _has(table, BLOCK) or "block" in options.headings:
         return
@@ -53,7 +53,7 @@ def refuse_versions(table: Table, options: Options) -> None:
         )
 
 
-def with_sums_marked(table: Table, labels: list[str], spread: list[str]) -> Table:
+def with_sums_marked(table: FileTable, labels: list[str], spread: list[str]) -> FileTable:
     """A wide sheet, with SUM: the label of each row that is called a total, or is one."""
     sheet = table.located.head(_MOST_SUMMED_ROWS + 1).collect()
     if not labels or len(sheet) > _MOST_SUMMED_ROWS:
@@ -82,7 +82,7 @@ def with_sums_marked(table: Table, labels: list[str], spread: list[str]) -> Tabl
     return replace(table, located=table.located.with_columns(label.alias(SUM)), bare=None)
 
 
-def warn_of_sums(table: Table) -> None:
+def warn_of_sums(table: FileTable) -> None:
     if not _has(table, SUM):
         return
     rows = table.located.select(FILE, ROW, SUM).unique().sort(FILE, ROW).collect()
@@ -94,6 +94,6 @@ def warn_of_sums(table: Table) -> None:
         )
 
 
-def _has(table: Table, mark: str) -> bool:
+def _has(table: FileTable, mark: str) -> bool:
     """Columnar files have no marks, and the schema of their `located` rows is slow to find."""
     return table.bare is None and mark in table.located.collect_schema()

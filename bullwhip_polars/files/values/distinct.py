@@ -6,15 +6,15 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values.cells import MARKERS, trimmed
 
 RAW, TEXT, COUNT = "raw", "text", "count"
 
 
 @dataclass(frozen=True)
-class Survey:
-    table: Table
+class DistinctCells:
+    table: FileTable
     column: str
     #: RAW, TEXT (trimmed) and COUNT of each distinct cell that should hold a value.
     values: pl.DataFrame
@@ -24,7 +24,7 @@ class Survey:
     empty: int
 
     @classmethod
-    def of(cls, table: Table, column: str) -> "Survey":
+    def of(cls, table: FileTable, column: str) -> "DistinctCells":
         cells = (
             table.frame.group_by(_raw(column).alias(RAW))
             .len(COUNT)

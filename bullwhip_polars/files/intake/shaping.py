@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from bullwhip_polars.cli import messages
 from bullwhip_polars.cli.flags import Shaping
-from bullwhip_polars.cli.intake import advice, asking, guessing
-from bullwhip_polars.cli.intake.asking import Source
 from bullwhip_polars.errors import BullwhipError, no_such_column
 from bullwhip_polars.files import reading
+from bullwhip_polars.files.intake import guessing, input_file, missing_columns
+from bullwhip_polars.files.intake.input_file import InputFile
 from bullwhip_polars.files.messages import listed, quoted
-from bullwhip_polars.files.options import Options, find, fold
+from bullwhip_polars.files.options import ScanOptions, find, fold
 from bullwhip_polars.files.shaping import computing, rows, sql
 from bullwhip_polars.files.shaping.lookup import Lookup
-from bullwhip_polars.files.table import Table
+from bullwhip_polars.files.table import FileTable
 
 
-def shaped(sources: Sequence[Source], flags: Shaping) -> list[tuple[Source, Table]]:
+def shaped(sources: Sequence[InputFile], flags: Shaping) -> list[tuple[InputFile, FileTable]]:
     """Each file as a table of the rows that count, before its columns have types."""
     renames = _renames(flags.rename or [])
     sources = [_with_mentions(source, flags, renames) for source in sources]
@@ -32,7 +32,7 @@ def shaped(sources: Sequence[Source], flags: Shaping) -> list[tuple[Source, Tabl
     tables = [_as_table(*pair) for pair in zip(sources, opened, strict=False)]
     for file, pages in zip(flags.lookup or [], opened[len(sources) :], strict=True):
         with reading.explained(file):
-            lookup = Lookup.of(reading.as_table(pages, file, Options()), flags.lookup_on or [])
+            lookup = Lookup.of(reading.as_table(pages, file, ScanOptions()), flags.lookup_on or [])
             tables = _looked_up(tables, lookup)
     conditions = _conditions(flags, tables)
     return [
@@ -52,12 +52,12 @@ def _renames(given: Sequence[str]) -> dict[str, str]:
     return renames
 
 
-def _open(source: Source) -> list[Table]:
+def _open(source: InputFile) -> list[FileTable]:
     with source.explained():
         return reading.open_pages(source.path, source.sheets, source.options)
 
 
-def _with_mentions(source: Source, flags: Shaping, renames: Mapping[str, str]) -> Source:
+def _with_mentions(source: InputFile, flags: Shaping, renames: Mapping[str, str]) -> InputFile:
     """The names in the flags help to find the header, and ask for `block` and `sheet`."""
     options = source.options
     texts = [options.quantity] if options.split_by else [*options.numbers]
@@ -67,14 +67,14 @@ def _with_mentions(source: Source, flags: Shaping, renames: Mapping[str, str]) -
     return replace(source, reading=options)
 
 
-def _open_lookup(file: str, flags: Shaping, options: Options) -> list[Table]:
-    sheet = flags.lookup_sheet if asking.is_workbook(file) else None
-    options = Options(encoding=options.encoding, keys=flags.lookup_on or ())
-    with asking.explained(file, "lookup_", "sheet"):
+def _open_lookup(file: str, flags: Shaping, options: ScanOptions) -> list[FileTable]:
+    sheet = flags.lookup_sheet if input_file.is_workbook(file) else None
+    options = ScanOptions(encoding=options.encoding, keys=flags.lookup_on or ())
+    with input_file.explained(file, "lookup_", "sheet"):
         return reading.open_pages(file, sheet, options)
 
 
-def _require(flag: str, names: Sequence[str], opened: Sequence[Sequence[Table]]) -> None:
+def _require(flag: str, names: Sequence[str], opened: Sequence[Sequence[FileTable]]) -> None:
     columns = [name for pages in opened for page in pages for name in page.columns]
     for name in names:
         if not columns:
@@ -85,7 +85,7 @@ def _require(flag: str, names: Sequence[str], opened: Sequence[Sequence[Table]])
             raise no_such_column(name, f"`{flag}` in any file", dict.fromkeys(columns))
 
 
-def _renamed(table: Table, renames: Mapping[str, str]) -> Table:
+def _renamed(table: FileTable, renames: Mapping[str, str]) -> FileTable:
     columns = table.columns
     changes = {own: new for old, new in renames.items() if (own := find(old, columns))}
     after = [changes.get(name, name) for name in columns]
@@ -98,11 +98,11 @@ def _renamed(table: Table, renames: Mapping[str, str]) -> Table:
     return table.renamed(changes)
 
 
-def _filled(table: Table, names: Sequence[str]) -> Table:
+def _filled(table: FileTable, names: Sequence[str]) -> FileTable:
     return rows.fill_down(table, [name for name in names if find(name, table.columns)])
 
 
-def _as_table(source: Source, pages: list[Table]) -> Table:
+def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:
     options = source.options
     # A wide sheet's cells take the quantity's name, unless that is a formula which uses them.
     amounts = [*options.numbers, options.quantity]
@@ -110,12 +110,12 @@ def _as_table(source: Source, pages: list[Table]) -> Table:
         options = replace(options, numbers=(), quantity="quantity")
     if not options.wide and len({frozenset(page.columns) for page in pages}) > 1:
         # Sheets of different years cannot be stacked as they are, and the cause is worth more.
-        advice.require_dates(source, pages[0])
+        missing_columns.require_dates(source, pages[0])
     with source.explained():
         return reading.as_table(pages, source.path, options)
 
 
-def _looked_up(tables: list[Table], lookup: Lookup) -> list[Table]:
+def _looked_up(tables: list[FileTable], lookup: Lookup) -> list[FileTable]:
     if not any(map(lookup.fits, tables)):
         raise BullwhipError(
             f"The key of {lookup.table.name} is {listed(lookup.key)}, which no file has. Name the "
@@ -125,7 +125,7 @@ def _looked_up(tables: list[Table], lookup: Lookup) -> list[Table]:
     return [lookup.added_to(table) if lookup.fits(table) else table for table in tables]
 
 
-def _conditions(flags: Shaping, tables: Sequence[Table]) -> list[list[tuple[str, str]]]:
+def _conditions(flags: Shaping, tables: Sequence[FileTable]) -> list[list[tuple[str, str]]]:
     """Each file's conditions, with their flags."""
 
     def names(text: str) -> set[str]:
@@ -150,7 +150,7 @@ def _conditions(flags: Shaping, tables: Sequence[Table]) -> list[list[tuple[str,
     return conditions
 
 
-def _filtered(source: Source, table: Table, conditions: list[tuple[str, str]]) -> Table:
+def _filtered(source: InputFile, table: FileTable, conditions: list[tuple[str, str]]) -> FileTable:
     with source.explained():
         for text, flag in conditions:
             table = computing.where(table, text, flag, source.reading)

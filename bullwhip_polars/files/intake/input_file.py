@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from bullwhip_polars.cli.flags import SECOND_FILE, Files
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import reading
-from bullwhip_polars.files.options import DATE, Options
+from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.sources import opening, paths
 from bullwhip_polars.files.table import MissingColumnError
 
@@ -48,13 +48,13 @@ class Ask:
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """One file of the command line."""
 
     file: str
     sheets: Sequence[str]
     #: How to read it, but for the names below.
-    reading: Options
+    reading: ScanOptions
     date: Ask
     #: The columns of each flow or, with `split_by`, its values there.
     flows: Mapping[str, Ask]
@@ -68,7 +68,7 @@ class Source:
         return path_of(self.file)
 
     @property
-    def options(self) -> Options:
+    def options(self) -> ScanOptions:
         is_made = len(self.date.names) > 1 or self.reading.row_order
         return replace(
             self.reading,
@@ -104,10 +104,10 @@ def listing(named: Named) -> list[str]:
     return list(dict.fromkeys(name for names in named.values() for name in names))
 
 
-def sources(files: Files, needs: Needs) -> list[Source]:
+def sources(files: Files, needs: Needs) -> list[InputFile]:
     if files.shaping.row_order and (files.date or files.orders_date):
         raise BullwhipError("`row_order` is for files without dates. Leave it or `date` out.")
-    first = Source(
+    first = InputFile(
         files.file,
         files.sheet or (),
         _options(files),
@@ -118,7 +118,7 @@ def sources(files: Files, needs: Needs) -> list[Source]:
     return [_alone(first, files)] if files.orders_file is None else _pair(first, files, needs)
 
 
-def _alone(source: Source, files: Files) -> Source:
+def _alone(source: InputFile, files: Files) -> InputFile:
     for name in SECOND_FILE:
         if (vars(files) | vars(files.shaping))[name]:
             raise BullwhipError(f"`{name}` is for a second file. Give one, or leave the flag out.")
@@ -134,7 +134,7 @@ def _alone(source: Source, files: Files) -> Source:
     )
 
 
-def _pair(first: Source, files: Files, needs: Needs) -> list[Source]:
+def _pair(first: InputFile, files: Files, needs: Needs) -> list[InputFile]:
     if files.split_by is not None:
         raise BullwhipError("`split_by` is for one file that holds both flows. Leave it out.")
     if needs.orders_keys and len(needs.orders_keys) != len(listing(needs.keys)):
@@ -155,7 +155,7 @@ def _pair(first: Source, files: Files, needs: Needs) -> list[Source]:
 
     dated = Ask.of("orders_date", files.orders_date, *first.date.names)
     ours = first.reading
-    second = Source(
+    second = InputFile(
         str(files.orders_file),
         files.orders_sheet or first.sheets,
         replace(
@@ -183,8 +183,8 @@ def is_workbook(path: str) -> bool:
     return "Excel" in map(opening.format_of, paths.locate(path))
 
 
-def _options(files: Files) -> Options:
-    return Options(
+def _options(files: Files) -> ScanOptions:
+    return ScanOptions(
         encoding=files.encoding,
         separator="\t" if files.separator in ("tab", r"\t") else files.separator,
         header_row=files.header_row,

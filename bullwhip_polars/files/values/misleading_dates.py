@@ -6,36 +6,38 @@ import polars as pl
 
 from bullwhip_polars.files.messages import sql_name, sql_text
 from bullwhip_polars.files.values import spellings
+from bullwhip_polars.files.values.distinct import DistinctCells
 from bullwhip_polars.files.values.spellings import Period
-from bullwhip_polars.files.values.survey import Survey
 
 
-def refuse_mixed_units(survey: Survey, days: pl.Series, periods: dict[str, Period]) -> None:
+def refuse_mixed_units(
+    distinct: DistinctCells, days: pl.Series, periods: dict[str, Period]
+) -> None:
     """A quarter among months is a subtotal, and a month among days is a date cut short."""
     known = {text: period.unit for text, period in periods.items()}
     if not known:
         return
     years = dict.fromkeys(filter(spellings.YEAR.fullmatch, days), "year")
     units = days.replace_strict(known | years, default=None)
-    usual = max(sorted({*known.values()}), key=lambda unit: survey.count(units == unit))
+    usual = max(sorted({*known.values()}), key=lambda unit: distinct.count(units == unit))
     odd = (units != usual).fill_null(False)
-    shapes = sorted({re.sub(r"\d", "_", text) for text in survey.texts.filter(odd)})
-    is_other = survey.texts.str.contains(
+    shapes = sorted({re.sub(r"\d", "_", text) for text in distinct.texts.filter(odd)})
+    is_other = distinct.texts.str.contains(
         "^(?:" + "|".join(map(pl.escape_regex, shapes)).replace("_", ".") + ")$"
     )
     fix = "Correct or remove it"
     if 0 < len(shapes) <= 12 and not (is_other & ~odd).any():
-        tests = (f"{sql_name(survey.column)} NOT LIKE {sql_text(shape)}" for shape in shapes)
+        tests = (f"{sql_name(distinct.column)} NOT LIKE {sql_text(shape)}" for shape in shapes)
         fix = f"Keep the {usual}s alone with `where={' AND '.join(tests)}`"
     mixed = " and ".join(f"{unit}s" for unit in sorted({*units.filter(odd)}))
-    survey.refuse(
+    distinct.refuse(
         odd,
         f"is not a {usual} like the other dates, and {mixed} among {usual}s may be their totals. "
         f"{fix}",
     )
 
 
-def refuse_short_years(survey: Survey, days: pl.Series) -> None:
+def refuse_short_years(distinct: DistinctCells, days: pl.Series) -> None:
     """Jan-25 is a month, but Jan-01 to Jan-31 are days without a year."""
     named = days.str.extract_groups(r"^([a-z]+)[-/. ]+(\d\d)$").struct.unnest()
     months, numbers = (column.drop_nulls() for column in named)
@@ -43,7 +45,7 @@ def refuse_short_years(survey: Survey, days: pl.Series) -> None:
         numbers.n_unique() > max(months.n_unique(), 4)
         and numbers.cast(pl.Int8).is_between(1, 31).all()
     ):
-        survey.refuse(
+        distinct.refuse(
             named.to_series().is_not_null(),
             "could be a day without a year, or a month. Add the year, or for months give the "
             "pattern, such as `date_format='%b-%y'`",

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
-from bullwhip_polars.files.options import Options
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.options import ScanOptions
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import dates, keys, numbers
 
 Role = Literal["date", "number", "key", "unnamed"]
@@ -20,14 +20,14 @@ _CODE = r"^[-+]?0[0-9]|\.[0-9]+0$|^[0-9]{16,}$"
 _TIDY_KEY = r"^[!-&(-<>-~]([ -~]*[!-~])?$"
 
 
-class Shortcut(NamedTuple):
+class FastCast(NamedTuple):
     value: pl.Expr
     #: True in each row for which `value` is right.
     holds: pl.Expr
 
 
 def take(
-    table: Table, roles: Mapping[str, Role], sample: pl.DataFrame, options: Options
+    table: FileTable, roles: Mapping[str, Role], sample: pl.DataFrame, options: ScanOptions
 ) -> dict[str, pl.Expr]:
     """The columns that a plain cast reads rightly, found in one streaming pass."""
     commas = {
@@ -40,32 +40,32 @@ def take(
         return table.origin(name).decimal_point and table.origin(name).name not in commas
 
     guesses = [
-        (name, shortcut)
+        (name, guess)
         for name, role in roles.items()
-        for shortcut in _guesses(col(name), role, sample[name], trusts_points(name), options)
-        if sample.select(shortcut.holds.all()).item()
+        for guess in _guesses(col(name), role, sample[name], trusts_points(name), options)
+        if sample.select(guess.holds.all()).item()
     ]
     if not guesses:
         return {}
     proofs = table.frame.select(
-        shortcut.holds.all().alias(str(index)) for index, (_, shortcut) in enumerate(guesses)
+        guess.holds.all().alias(str(index)) for index, (_, guess) in enumerate(guesses)
     )
     found: dict[str, pl.Expr] = {}
-    for (name, shortcut), proven in zip(
+    for (name, guess), proven in zip(
         guesses, proofs.collect(engine="streaming").row(0), strict=True
     ):
         if proven:
-            found.setdefault(name, shortcut.value)
+            found.setdefault(name, guess.value)
     return found
 
 
 def _guesses(
-    cell: pl.Expr, role: Role, sample: pl.Series, decimal_point: bool, options: Options
-) -> list[Shortcut]:
+    cell: pl.Expr, role: Role, sample: pl.Series, decimal_point: bool, options: ScanOptions
+) -> list[FastCast]:
     """Readings worth trying, the preferred first."""
 
-    def cast(value: pl.Expr, condition: pl.Expr | bool = True) -> Shortcut:
-        return Shortcut(value, cell.is_null() | (value.is_not_null() & condition))
+    def cast(value: pl.Expr, condition: pl.Expr | bool = True) -> FastCast:
+        return FastCast(value, cell.is_null() | (value.is_not_null() & condition))
 
     integer, real = cell.cast(pl.Int64, strict=False), cell.cast(pl.Float64, strict=False)
     has_point = options.decimal == "." or (
@@ -78,9 +78,9 @@ def _guesses(
             sample.count()
             and sample.to_frame().select(keys.is_integer(keys.as_text(cell)).all()).item()
         ):
-            return [Shortcut(integer, cell.is_not_null() & keys.is_integer(cell))]
+            return [FastCast(integer, cell.is_not_null() & keys.is_integer(cell))]
         tidy = cell.str.contains(_TIDY_KEY) & ~cell.str.contains(keys.SUBTOTAL)
-        return [Shortcut(cell, tidy.fill_null(False))]
+        return [FastCast(cell, tidy.fill_null(False))]
 
     guesses = []
     if "%" not in (options.date_format or ""):

@@ -8,11 +8,11 @@ from functools import cached_property
 import polars as pl
 
 from bullwhip_polars.cli import messages
-from bullwhip_polars.cli.intake.asking import Ask, Source, listing
+from bullwhip_polars.files.intake.input_file import Ask, InputFile, listing
 from bullwhip_polars.files.messages import quoted
 from bullwhip_polars.files.options import find, fold
 from bullwhip_polars.files.shaping import date_parts, sql
-from bullwhip_polars.files.table import Table, col
+from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import kinds
 
 _YEAR = re.compile(r"year|jahr|ann[ée]e|\b(yr|fy|jaar|a[ñn]n?o|år)\b")
@@ -27,7 +27,7 @@ _NO_QUANTITY = re.compile(
 class Candidates:
     """A table's first rows, and what each of its free columns could be."""
 
-    def __init__(self, source: Source, table: Table) -> None:
+    def __init__(self, source: InputFile, table: FileTable) -> None:
         self.table = table
         asks = [source.date, *([source.quantity] if source.quantity else source.flows.values())]
         options = source.reading
@@ -85,25 +85,25 @@ def is_formula(text: str, columns: Collection[str]) -> bool:
     return text == "1" or any(find(name, columns) for name in sql.names_in(text) or [])
 
 
-def absent(ask: Ask, table: Table, *, formulas: bool = False) -> list[str]:
+def absent(ask: Ask, table: FileTable, *, formulas: bool = False) -> list[str]:
     columns = table.columns
     unknown = (name for name in ask.names if find(name, columns) is None)
     return [name for name in unknown if not (formulas and is_formula(name, columns))]
 
 
-def before_unpivot(source: Source, pages: Sequence[Table]) -> Source:
+def before_unpivot(source: InputFile, pages: Sequence[FileTable]) -> InputFile:
     """A sheet with a column for each product must know its dates from its products."""
     is_by_key = source.reading.wide not in (None, *source.date.names)
     return with_date(source, pages[0]) if is_by_key else source
 
 
-def with_date(source: Source, table: Table) -> Source:
+def with_date(source: InputFile, table: FileTable) -> InputFile:
     if source.reading.row_order or source.date.is_given or not absent(source.date, table):
         return source
     return replace(source, date=_lone(source.date, Candidates(source, table).dates, source))
 
 
-def with_quantities(source: Source, table: Table) -> Source:
+def with_quantities(source: InputFile, table: FileTable) -> InputFile:
     asks = [source.quantity] if source.quantity else [*source.flows.values()]
     lacking = [ask for ask in asks if absent(ask, table, formulas=True)]
     if len(lacking) != 1 or lacking[0].is_given:
@@ -115,7 +115,7 @@ def with_quantities(source: Source, table: Table) -> Source:
     return replace(source, flows=flows)
 
 
-def _lone(ask: Ask, candidates: list[str], source: Source) -> Ask:
+def _lone(ask: Ask, candidates: list[str], source: InputFile) -> Ask:
     if len(candidates) != 1:
         return ask
     messages.note(
@@ -124,7 +124,7 @@ def _lone(ask: Ask, candidates: list[str], source: Source) -> Ask:
     return Ask(ask.flag, candidates)
 
 
-def warn_of_years(source: Source, table: Table) -> None:
+def warn_of_years(source: InputFile, table: FileTable) -> None:
     """Months 1 to 12 without their years would add up every January."""
     candidates, date = Candidates(source, table), find(source.date.names[0], table.columns)
     if (
