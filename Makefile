@@ -6,10 +6,10 @@ BENCH_DATA ?= build/warehouse
 # The oldest supported engines, read from pyproject.toml.
 FLOORS := $(shell sed -nE 's/^ *"(polars|duckdb)>=([0-9.]+),.*/\1==\2/p' pyproject.toml)
 CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files tests/test_expr.py
-# The release whose programs and stored files must keep working.
-RELEASE := 6f56caf
+# The releases whose programs and stored files must keep working.
+RELEASES := 6f56caf 261106e
 
-.PHONY: demo release test test-release test-spark test-floors lint bench bench-scale
+.PHONY: demo releases test test-release test-spark test-floors lint bench bench-scale
 .PRECIOUS: $(VENV)/.has-%
 
 demo: $(VENV)/.has-report
@@ -21,7 +21,7 @@ demo: $(VENV)/.has-report
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release
 
-test-release: release
+test-release: $(VENV)/.has-dev releases
 	$(BIN)/pytest tests/release
 
 test-spark: $(VENV)/.has-dev
@@ -35,18 +35,18 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.has-test release
+bench: $(VENV)/.has-test releases
 	$(BIN)/python -m benchmarks.speed $(BENCH_DATA)
 
-bench-scale: $(VENV)/.has-test release
+bench-scale: $(VENV)/.has-test releases
 	$(BIN)/python -m benchmarks.scale $(BENCH_DATA)
 
-release: build/release/.is-$(RELEASE)
+releases: $(RELEASES:%=build/releases/%/.installed)
 
-# From the clone's own history, and without dependencies: it runs on today's.
-build/release/.is-$(RELEASE): | $(VENV)/.has-test
-	rm -rf build/release
-	$(BIN)/pip install --quiet --no-deps --target build/release "git+file://$(CURDIR)@$(RELEASE)"
+# From the clone's own history, and without dependencies: each runs on today's.
+build/releases/%/.installed: | $(VENV)/.has-test
+	rm -rf $(@D)
+	$(BIN)/pip install --quiet --no-deps --target $(@D) "git+file://$(CURDIR)@$*"
 	touch $@
 
 $(VENV)/.has-%: pyproject.toml

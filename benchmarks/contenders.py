@@ -14,8 +14,8 @@ from pathlib import Path
 import polars as pl
 
 KEYS = ["store", "sku"]
-RELEASE = Path(__file__).parents[1] / "build" / "release"
-"""Where `make` installs the last release."""
+RELEASE = Path(__file__).parents[1] / "build" / "releases" / "6f56caf"
+"""Where `make` installs release 0.1."""
 MONDAY = 4
 """Days from 1970-01-01 to the first Monday."""
 

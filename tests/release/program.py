@@ -1,11 +1,15 @@
-"""A user's program, written against the release: `python program.py INPUTS RESULTS`.
+"""A user's program, written against the releases: `python program.py RELEASE PART`.
 
-It calls every released method, macro and subcommand. Leave it as it is, for it stands for
-programs that nobody will update. It imports nothing from the tests.
+It runs in a folder of input files, makes one part's calls, and writes each result to `results/`,
+or else its error. Add calls, but change none: they stand for programs that nobody will update.
+It imports nothing from the tests.
 """
 
 import contextlib
 import sys
+import traceback
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 
 import duckdb
@@ -13,34 +17,18 @@ import polars as pl
 
 import bullwhip_polars as bw
 from bullwhip_polars.cli import main
-from bullwhip_polars.duckdb import register
+from bullwhip_polars.duckdb import register, script
+from bullwhip_polars.files import write
+
+RELEASES = FIRST, SECOND = "6f56caf", "261106e"
 
 KEYS = ["store", "category", "sku"]
-# Each method's own arguments, in their order.
-CALLS = {
-    "totals": {},
-    "ratio": {"measure": "variance", "transform": "diff", "confidence": 0.9},
-    "time_aggregation": {"buckets": ["2", "1mo"], "tolerance": 0.05},
-    "time_contributions": {"bucket": 4},
-    "product_aggregation": {"product": "sku", "tolerance": 0.05},
-    "product_contributions": {"product": "sku"},
-    "product_covariance": {"product": "category"},
-    "product_bounds": {"product": "sku"},
-    "rollup": {"levels": ["category", "sku"], "tolerance": 0.05},
-    "seasonality": {"season": 7, "method": "means", "transform": None, "tolerance": 0.05},
-    "deseasonalize": {"season": 7, "method": "stl"},
-    "rolling": {"size": 14, "step": 7, "measure": "variance"},
-    "echelons": {"flows": ["demand", "orders"]},
-    "orders_from_inventory": {"inventory": "stock"},
-    "check": {},
-}
 DAILY = {"every": "1d", "group_by": ["store"]}
-EVERY_KEYWORD = {
+WEEKLY = {"every": "1w", "group_by": ["store", "sku"]}
+EVERY_KEYWORD = WEEKLY | {
     "demand": "orders",
     "orders": "demand",
     "date": "date",
-    "every": "1w",
-    "group_by": ["store", "sku"],
     "origin": "2024-01-07",
     "since": "2024-01-10",
     "until": "2024-03-20",
@@ -48,116 +36,268 @@ EVERY_KEYWORD = {
     "span": "table",
     "missing": "skip",
 }
+POLICY = {"lead_time": 2, "forecast": "moving_average", "size": 4, "review": 2, "pack": 6}
+# What each release added: a method, then perhaps a dot and a name, with its arguments in order.
+ADDED = {
+    FIRST: {
+        "totals": DAILY,
+        "ratio": {"measure": "variance", "transform": "diff", "confidence": 0.9, **DAILY},
+        "ratio.every_keyword": {"measure": "cv", **EVERY_KEYWORD},
+        "time_aggregation": {"buckets": ["2", "1mo"], "tolerance": 0.05, **DAILY},
+        "time_contributions": {"bucket": 4, **DAILY},
+        "product_aggregation": {"product": "sku", "tolerance": 0.05, **DAILY},
+        "product_contributions": {"product": "sku", **DAILY},
+        "product_covariance": {"product": "category", **DAILY},
+        "product_bounds": {"product": "sku", **DAILY},
+        "rollup": {"levels": ["category", "sku"], "tolerance": 0.05, **DAILY},
+        "seasonality": {"season": 7, "method": "means", "transform": None, "tolerance": 0.05}
+        | DAILY,
+        "deseasonalize": {"season": 7, "method": "stl", **DAILY},
+        "rolling": {"size": 14, "step": 7, "measure": "variance", **DAILY},
+        "echelons": {"flows": ["demand", "orders"], **DAILY},
+        "orders_from_inventory": {"inventory": "stock", **DAILY},
+        "check": DAILY,
+        "check.weekly": WEEKLY,
+    },
+    SECOND: {
+        "ratio.retail_calendar": {"every": "1w", "calendar": "4-4-5"},
+        "totals.per_day": {"every": "1mo", "per_day": True},
+        "causes": {"drivers": ["price"], "every": "1d", "group_by": ["store", "sku"]},
+        "change_point": {"transform": "diff", "every": "1d", "group_by": ["store", "sku"]},
+        "replay": {**POLICY, "smoothing": 2, "safety_stock": 5, "returns": True, **DAILY},
+        "tradeoff": {**POLICY, "smoothing": [1, 3], "service": 0.9, **DAILY},
+        "tradeoff.verdict": {"lead_time": 2, "alpha": 0.3, "verdict": True, **DAILY},
+    },
+}
+NOTHING_REQUIRED = "totals", "ratio", "check", "causes", "change_point"
+NEED_PYTHON = "product_bounds", "deseasonalize", "causes", "replay", "tradeoff"
 CHARTS = "totals", "rolling", "echelons", "time_aggregation", "seasonality", "product_contributions"
+FILES = "sales.parquet", "orders.csv"
 
 
-def cases():
-    """A name for the result, the method, its own arguments and the shared keywords."""
-    for method, own in CALLS.items():
-        yield method, method, own, DAILY
-    yield "every_keyword", "ratio", {"measure": "cv"}, EVERY_KEYWORD
-    yield "weekly_check", "check", {}, {"every": "1w", "group_by": ["store", "sku"]}
+def analyses(release):
+    """A name for each result, with its method and arguments."""
+    for each in RELEASES[: RELEASES.index(release) + 1]:
+        for name, arguments in ADDED[each].items():
+            yield name, name.partition(".")[0], arguments
 
 
 def split(method, arguments):
     """A method's required argument, which goes by position, and those that go by name."""
-    names = [] if method in ("totals", "ratio", "check") else [*arguments][:1]
-    return [arguments[name] for name in names], {
-        k: v for k, v in arguments.items() if k not in names
-    }
+    options = dict(arguments)
+    return [] if method in NOTHING_REQUIRED else [options.pop(next(iter(options)))], options
 
 
-def in_python(inputs, results):
-    sales, orders = bw.scan(inputs / "sales.parquet"), bw.scan(inputs / "orders.csv", dates="date")
-    stacked = sales.bullwhip.with_orders(orders, "quantity", "date", KEYS, "quantity", "date")
-    found = {"with_orders": stacked.collect()}
-    flows = pl.scan_parquet(inputs / "flows.parquet")
-    for name, method, own, shared in cases():
-        required, options = split(method, own | shared)
-        found[name] = getattr(flows.bullwhip, method)(*required, **options).collect()
-    found["eager"] = bw.ratio(flows.collect(), **DAILY)
-    found["in_batches"] = bw.in_batches(flows, bw.ratio, memory_mb=100, **DAILY)
-    found["simulate"] = bw.simulate(stores=1, skus=2, days=14, seed=1)[1]
+def flows():
+    return pl.scan_parquet("flows.parquet")
+
+
+def analyse(method, arguments):
+    required, options = split(method, arguments)
+    return getattr(flows().bullwhip, method)(*required, **options).collect()
+
+
+def stacked():
+    sales, orders = bw.scan("sales.parquet"), bw.scan("orders.csv", dates="date")
+    return sales.bullwhip.with_orders(orders, "quantity", "date", KEYS, "quantity", "date")
+
+
+def expressions():
     month = pl.col("date").dt.month()
-    found["expr"] = found["totals"].select(
+    return analyse("totals", DAILY).select(
         ratio=bw.expr.ratio("orders", "demand"),
         bound=pl.col("orders").bullwhip.ratio("demand"),
         within=bw.expr.within_variance("orders", month),
         between=bw.expr.between_variance("orders", month),
     )
-    charts = [getattr(bw.plot, name)(found[name]) for name in CHARTS]
-    charts.append(bw.plot.triangles(found["time_aggregation"]))
-    found["plot"] = pl.DataFrame({"drawn": [hasattr(chart, "save") for chart in charts]})
-    bw.report(flows, results / "python.html", every="1w", title="A title")
-    for name, frame in found.items():
-        frame.write_parquet(results / f"python_{name}.parquet")
 
 
-def sql_call(method, own, shared):
+def charts(release):
+    calls = {name: arguments for name, _, arguments in analyses(release)}
+    drawn = [getattr(bw.plot, name)(analyse(name, calls[name])) for name in CHARTS]
+    drawn.append(bw.plot.triangles(analyse("time_aggregation", calls["time_aggregation"])))
+    return pl.DataFrame({"drawn": [hasattr(chart, "save") for chart in drawn]})
+
+
+def later_charts():
+    change = analyse("change_point", DAILY)
+    drawn = [
+        bw.plot.causes(analyse("causes", DAILY)),
+        bw.plot.tradeoff(analyse("tradeoff", ADDED[SECOND]["tradeoff"])),
+        bw.plot.rolling(analyse("rolling", {"size": 14, **DAILY}), change=change),
+    ]
+    return pl.DataFrame({"drawn": [hasattr(chart, "save") for chart in drawn]})
+
+
+def written():
+    write(analyse("totals", DAILY), "written.csv")
+    return pl.read_csv("written.csv")
+
+
+def public_names():
+    """What the package and its documented modules export."""
+    modules = [import_module(f"bullwhip_polars.{name}") for name in ("duckdb", "spark", "dbt")]
+    names = [
+        f"{module.__name__}.{name}"
+        for module in (bw, bw.expr, bw.plot, *modules)
+        for name in module.__all__
+        if hasattr(module, name)
+    ]
+    return pl.DataFrame({"name": names})
+
+
+def in_python(release):
+    calls = {name: partial(analyse, *call) for name, *call in analyses(release)} | {
+        "with_orders": lambda: stacked().collect(),
+        "eager": lambda: bw.ratio(flows().collect(), **DAILY),
+        "in_batches": lambda: bw.in_batches(flows(), bw.ratio, memory_mb=100, **DAILY),
+        "simulate": lambda: bw.simulate(stores=1, skus=2, days=14, seed=1)[1],
+        "expr": expressions,
+        "plot": partial(charts, FIRST),
+        "write": written,
+        "names": public_names,
+    }
+    later = {
+        "plot.later": later_charts,
+        "simulate.habits": lambda: bw.simulate(stores=1, skus=8, days=56, habits=True)[1],
+    }
+    return calls if release == FIRST else calls | later
+
+
+def queries(release):
     def literal(value):
         return "NULL" if value is None else repr(value)
 
-    required, options = split(method, own | shared)
-    words = [*map(literal, required), *(f"{k} := {literal(v)}" for k, v in options.items())]
-    return f"FROM bullwhip_{method}('flows', {', '.join(words)})"
+    found = {
+        "with_orders": f"FROM bullwhip_with_orders('sales', 'orders', keys := {KEYS})",
+        "aggregate": "SELECT bullwhip_ratio(stock, demand) AS ratio FROM flows",
+        "ratio.of_a_path": "FROM bullwhip_ratio('flows.parquet', every := '1w')",
+    }
+    for name, method, arguments in analyses(release):
+        required, options = split(method, arguments)
+        words = [*map(literal, required), *(f"{k} := {literal(v)}" for k, v in options.items())]
+        found[name] = f"FROM bullwhip_{method}('flows', {', '.join(words)})"
+    return found
 
 
-def sql_queries():
-    queries = {name: sql_call(*call) for name, *call in cases()}
-    queries["with_orders"] = f"FROM bullwhip_with_orders('sales', 'orders', keys := {KEYS})"
-    queries["aggregate"] = "SELECT bullwhip_ratio(stock, demand) AS ratio FROM flows"
-    return queries
+def with_tables(connection):
+    for name in (*FILES, "flows.parquet"):
+        connection.execute(f"CREATE TABLE {Path(name).stem} AS FROM '{name}'")
+    return connection
 
 
-def load_tables(connection, inputs):
-    for name in ("sales.parquet", "orders.csv", "flows.parquet"):
-        connection.execute(f"CREATE TABLE {Path(name).stem} AS FROM '{inputs / name}'")
+@cache
+def registered():
+    connection = duckdb.connect()
+    register(connection)
+    return with_tables(connection)
 
 
-def in_sql(inputs, results):
-    with duckdb.connect() as connection:
-        register(connection)
-        load_tables(connection, inputs)
-        for name, query in sql_queries().items():
-            connection.sql(query).pl().write_parquet(results / f"sql_{name}.parquet")
+def ask(query):
+    return registered().sql(query).pl()
+
+
+def in_sql(release):
+    return {name: partial(ask, query) for name, query in queries(release).items()}
 
 
 def run(*words):
-    assert main([*map(str, words)]) == 0, words
+    """Run a subcommand, and give the file that holds what it printed."""
+    with Path("printed").open("w") as file, contextlib.redirect_stdout(file):
+        assert main([*map(str, words)]) == 0, words
+    return Path("printed")
 
 
-def on_the_command_line(inputs, results):
-    def flags(options):
-        for name, value in options.items():
-            for each in value if isinstance(value, list) else [value]:
-                yield from () if each is None else (f"--{name.replace('_', '-')}", each)
-
-    files = inputs / "sales.parquet", inputs / "orders.csv"
-    for name, method, own, shared in cases():
-        words = method.replace("_", "-"), inputs / "flows.parquet", *flags(own | shared)
-        run(*words, "--output", results / f"cli_{name}.parquet")
-    stacked = results / "cli_with_orders.parquet"
-    run("with-orders", *files, *flags({"keys": KEYS}), "--output", stacked)
-    with (results / "cli_printed.csv").open("w") as file, contextlib.redirect_stdout(file):
-        run("ratio", *files, "--group-by", "sku", "--format", "csv", "--no-check")
-    with (results / "bullwhip.sql").open("w") as file, contextlib.redirect_stdout(file):
-        run("sql")
-    run("report", *files, "--every", "1w", "--output", results / "cli.html")
-    run("demo", "--output", results / "demo")
+def flags(options):
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        for each in value if isinstance(value, list) else [value]:
+            yield from () if each is None else (flag,) if each is True else (flag, each)
 
 
-def store_macros(inputs, results):
-    """A database file with the macros in it, and a view over each that needs no Python."""
-    with duckdb.connect(results / "warehouse.duckdb") as connection:
-        connection.execute((results / "bullwhip.sql").read_text().replace("TEMP MACRO", "MACRO"))
-        load_tables(connection, inputs)
-        for name, query in sql_queries().items():
-            if name not in ("product_bounds", "deseasonalize"):
-                connection.execute(f"CREATE VIEW stored_{name} AS {query}")
+def command(method, arguments, files=("flows.parquet",)):
+    run(method.replace("_", "-"), *files, *flags(arguments), "--output", "output.parquet")
+    return pl.read_parquet("output.parquet")
 
+
+def demo():
+    run("demo", "--output", "demo")
+    return pl.read_parquet("demo/orders.parquet")
+
+
+def on_the_command_line(release):
+    printed = "ratio", *FILES, "--group-by", "sku", "--no-check", "--format"
+    return {name: partial(command, *call) for name, *call in analyses(release)} | {
+        "with_orders": partial(command, "with_orders", {"keys": KEYS}, FILES),
+        "printed_csv": lambda: pl.read_csv(run(*printed, "csv")),
+        "printed_json": lambda: pl.read_json(run(*printed, "json")),
+        "sql": lambda: pl.DataFrame({"loads": [bool(duckdb.execute(run("sql").read_text()))]}),
+        "demo": demo,
+    }
+
+
+def report(name, **options):
+    bw.report(pl.scan_parquet("year.parquet"), f"results/{name}", **options)
+
+
+def report_of_two_files(name):
+    run("report", *FILES, "--every", "1w", "--output", f"results/{name}")
+
+
+def reports(release):
+    """These write their own results."""
+    whole = {"levels": ["category", "sku"], "season": 4, "buckets": ["2w", "4w"], "every": "1w"}
+    whole |= {"group_by": "store", "title": "A title"}
+    advice = whole | {"drivers": "price", "lead_time": "2w"}
+    calls = {
+        "plain.html": partial(report, "plain.html", every="1w"),
+        "whole.html": partial(report, "whole.html", **whole),
+        "files.html": partial(report_of_two_files, "files.html"),
+    }
+    later = {name: partial(report, name, **advice) for name in ("advice.html", "advice.xlsx")}
+    return calls if release == FIRST else calls | later
+
+
+@cache
+def warehouse():
+    """A database file with the macros in it."""
+    connection = duckdb.connect("warehouse.duckdb")
+    connection.execute(script().replace("TEMP MACRO", "MACRO"))
+    return with_tables(connection)
+
+
+def store_view(name, query):
+    warehouse().execute(f'CREATE VIEW "stored {name}" AS {query}')
+    return warehouse().sql(f'FROM "stored {name}"').pl()
+
+
+def stored(release):
+    """Totals with their ratio, and a view over each macro that needs no Python."""
+    return {
+        "period_totals": partial(analyse, "totals", DAILY),
+        "period_totals.ratio": partial(analyse, "ratio", ADDED[FIRST]["ratio"]),
+    } | {
+        name: partial(store_view, name, query)
+        for name, query in queries(release).items()
+        if not name.startswith(NEED_PYTHON)
+    }
+
+
+PARTS = {
+    "python": in_python,
+    "sql": in_sql,
+    "cli": on_the_command_line,
+    "report": reports,
+    "stored": stored,
+}
 
 if __name__ == "__main__":
-    inputs, results = map(Path, sys.argv[1:])
-    (results / "package.txt").write_text(bw.__file__)
-    for part in (in_python, in_sql, on_the_command_line, store_macros):
-        part(inputs, results)
+    release, part = sys.argv[1:]
+    Path("results").mkdir()
+    Path("package.txt").write_text(bw.__file__)
+    for name, call in PARTS[part](release).items():
+        try:
+            if (result := call()) is not None:
+                result.write_parquet(f"results/{name}")
+        except Exception:
+            Path(f"results/{name}.error").write_text(traceback.format_exc())

@@ -1,14 +1,8 @@
-"""What was written against the release still runs, and what it stored still opens.
+"""What was written against a release still runs, and what it stored still opens."""
 
-`make release` installs the release in build/release.
-"""
-
-import os
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
+from fnmatch import filter as matching
 
 import duckdb
 import polars as pl
@@ -17,125 +11,96 @@ import pytest
 import bullwhip_polars as bw
 from bullwhip_polars.duckdb import register, script
 from tests.release import program
+from tests.release.differences import DIFFERENCES, without_differences
+from tests.release.results import read
 from tests.tables import assert_same
 
-ROOT = Path(__file__).parents[2]
-RELEASE = ROOT / "build" / "release"
-NAMES = [name for name, *_ in program.cases()] + ["with_orders"]
-RESULTS = [f"{way}_{name}.parquet" for way in ("python", "sql", "cli") for name in NAMES]
-RESULTS += [
-    f"python_{name}.parquet" for name in ("eager", "in_batches", "simulate", "expr", "plot")
+RESULTS = [
+    (release, f"{part}/{name}")
+    for part, calls in program.PARTS.items()
+    for release in program.RELEASES
+    for name in calls(release)
 ]
-RESULTS += ["sql_aggregate.parquet", "cli_printed.csv", "demo/orders.parquet"]
+each_release = pytest.mark.parametrize("release", program.RELEASES)
 
 
-def write_inputs(folder):
-    """Simulated rows, with enough flaws for the check to have something to say."""
-    sales, orders = bw.simulate(stores=2, skus=8, days=90)
-    sales, orders = (
-        table.filter(pl.col("date").is_between(pl.date(2024, 1, 3), pl.date(2024, 3, 28)))
-        for table in (sales, orders)
-    )
-    sales.write_parquet(folder / "sales.parquet")
-    orders.write_csv(folder / "orders.csv")
-    row = pl.int_range(pl.len())
-    flows = bw.with_orders(sales, orders, keys=program.KEYS).with_columns(
-        date=pl.when(row != 5).then("date"),
-        demand=pl.when(row % 97 == 0).then(-pl.col("demand")).otherwise("demand"),
-        stock=pl.when(pl.struct("store", "date").is_first_distinct()).then(row % 23 + 10),
-    )
-    flows.write_parquet(folder / "flows.parquet")
+def macros_of(folder):
+    return "".join(path.read_text() for path in folder.glob("bullwhip_polars/sql/**/*.sql"))
 
 
-@pytest.fixture(scope="module")
-def folders(tmp_path_factory):
-    """The program's results under the release, and under today's code."""
-    if not RELEASE.is_dir():
-        (pytest.fail if os.environ.get("BULLWHIP_TEST_ALL") else pytest.skip)("run `make release`")
-    inputs, then, now = map(tmp_path_factory.mktemp, ("inputs", "then", "now"))
-    write_inputs(inputs)
-    runs = [
-        subprocess.Popen(
-            [sys.executable, program.__file__, inputs, results],
-            env=os.environ | {"PYTHONPATH": str(code)},
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
-        for code, results in ((RELEASE, then), (ROOT, now))
-    ]
-    errors = [run.communicate()[1] for run in runs]
-    for run, error in zip(runs, errors, strict=True):
-        assert run.returncode == 0, error[-3000:]
-    return then, now
+@pytest.fixture
+def assert_as_released(installed, release):
+    def compare(result, found, released):
+        assert len(released)
+        found, released = (without_differences(each, result, release) for each in (found, released))
+        if released is None:
+            return
+        if result.startswith("report/") or result == "python/names":
+            lost = released.join(found, on=released.columns, how="anti")
+            assert not lost.rows(), f"lost: {lost.rows()}"
+            return
+        if "/check" in result:
+            # Messages may be reworded, and findings added or put in another order.
+            known = re.findall(r"'(\w+)'", macros_of(installed / release))
+            found = found.filter(pl.col("finding").is_in(known))
+            found, released = (each.with_columns(message=pl.lit("")) for each in (found, released))
+        if "/check" in result or "/with_orders" in result:
+            found, released = found.sort(pl.all()), released.sort(pl.all())
+        assert_same(found, released)
+
+    return compare
 
 
-def read(path):
-    return pl.read_csv(path) if path.suffix == ".csv" else pl.read_parquet(path)
+@each_release
+def test_the_program_calls_every_method(installed, release):
+    macros = re.findall(r"MACRO bullwhip_(\w+)", macros_of(installed / release))
+    assert set(macros) == {"with_orders", *(method for _, method, _ in program.analyses(release))}
 
 
-def assert_as_released(name, found, released):
-    if "check" in name:
-        # Messages may be reworded, and findings added or put in another order.
-        codes = (RELEASE / "bullwhip_polars/analyses/findings.py").read_text()
-        known = pl.col("finding").is_in(re.findall(r'^    "(\w+)": \($', codes, re.MULTILINE))
-        assert found.schema == released.schema
-        assert len(released) > 1
-        found, released = found.filter(known).drop("message"), released.drop("message")
-    if "check" in name or "with_orders" in name:
-        found, released = found.sort(pl.all()), released.sort(pl.all())
-    assert len(released)
-    assert_same(found, released)
-
-
-def test_the_two_runs_used_different_code(folders):
-    used = [Path((folder / "package.txt").read_text()).parents[1] for folder in folders]
-    assert used == [RELEASE, ROOT]
-
-
-def test_the_program_calls_every_released_method(folders):
-    macros = re.findall(r"MACRO bullwhip_(\w+)", (folders[0] / "bullwhip.sql").read_text())
-    assert set(macros) == {*program.CALLS, "with_orders"}
-
-
-@pytest.mark.parametrize("name", RESULTS)
-def test_results(folders, name):
-    then, now = folders
-    assert_as_released(name, read(now / name), read(then / name))
+def test_each_difference_names_a_result():
+    results = [result for _, result in RESULTS]
+    assert not [each for each in DIFFERENCES if not matching(results, each.results)]
 
 
 @pytest.mark.parametrize(
-    ("name", "title"), [("python.html", "A title"), ("cli.html", "Bullwhip report")]
+    ("release", "result"), [each for each in RESULTS if not each[1].startswith("stored/")]
 )
-def test_reports_are_written(folders, name, title):
-    for folder in folders:
-        assert re.search(f"<h1[^>]*>{title}", (folder / name).read_text(encoding="utf-8"))
+def test_same(run, assert_as_released, release, result):
+    part, name = result.split("/", 1)
+    assert_as_released(result, read(run(part), name), read(run(part, release), name))
 
 
-def test_stored_totals_give_the_same_figures(folders, engine):
-    then = folders[0]
-    totals = bw.scan(then / "python_totals.parquet").collect()
-    found = engine.ratio(totals, **program.CALLS["ratio"], **program.DAILY)
+def test_a_report_keeps_its_title(run):
+    page = (run("report") / "results/whole.html").read_text(encoding="utf-8")
+    assert re.search("<h1[^>]*>A title", page)
+
+
+@each_release
+def test_stored_totals(run, engine, release):
+    folder = run("stored", release)
+    totals = bw.scan(shutil.copy(folder / "results/period_totals", folder / "totals.parquet"))
+    found = engine.ratio(totals.collect(), **program.ADDED[program.FIRST]["ratio"])
     # Totals have their zeros filled in, so none of their periods is missing.
-    released = read(then / "python_ratio.parquet").with_columns(pl.col("^.*_missing$") * 0)
+    released = read(folder, "period_totals.ratio").with_columns(pl.col("^.*_missing$") * 0)
     assert_same(found, released)
 
 
 LOADERS = {
     "alone": lambda connection: None,
-    "under the script": lambda connection: connection.execute(script()),
-    "under register": register,
+    "under_the_script": lambda connection: connection.execute(script()),
+    "under_register": register,
     "replaced": lambda connection: connection.execute(script().replace("TEMP MACRO", "MACRO")),
 }
 
 
+@each_release
 @pytest.mark.parametrize("loader", LOADERS)
-def test_stored_macros_and_views_give_the_same_figures(folders, tmp_path, loader):
-    then = folders[0]
-    with duckdb.connect(shutil.copy(then / "warehouse.duckdb", tmp_path)) as connection:
+def test_stored_macros_and_views(run, assert_as_released, tmp_path, monkeypatch, release, loader):
+    folder = run("stored", release)
+    monkeypatch.chdir(shutil.copytree(folder, tmp_path / "copy"))
+    with duckdb.connect("warehouse.duckdb") as connection:
         LOADERS[loader](connection)
-        views = connection.sql("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
-        assert len(views) == len(NAMES) - 1
-        for (view,) in views:
-            released = read(then / f"sql_{view.removeprefix('stored_')}.parquet")
-            assert_as_released(view, connection.sql(f"FROM {view}").pl(), released)
+        for name in program.stored(release):
+            if not name.startswith("period_totals"):
+                found = connection.sql(f'FROM "stored {name}"').pl()
+                assert_as_released(f"stored/{name}", found, read(folder, name))
