@@ -1,6 +1,8 @@
 """The analyses as DuckDB macros. Their source is the plain SQL in ``sql/``."""
 
 import re
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -18,63 +20,9 @@ from bullwhip_polars.numerics.stl import seasonal_parts
 __all__ = ["register", "script"]
 
 _REGISTERING = Lock()
-
-# DuckDB wants a macro defined before another one calls it.
-_FILES = (
-    "series/calendar",
-    "series/named_calendars",
-    "series/options",
-    "series/source",
-    "series/listed_calendar",
-    "series/periods",
-    "series/columns",
-    "series/paths",
-    "series/traps",
-    "series/rows",
-    "series/keys",
-    "series/range",
-    "series/cells",
-    "series/moments",
-    "series/spans",
-    "series/grid",
-    "series/transform",
-    "series/means",
-    "without_python",
-    "analyses/with_orders",
-    "analyses/totals",
-    "analyses/measures",
-    "analyses/confidence",
-    "analyses/ratio",
-    "analyses/buckets",
-    "analyses/time",
-    "analyses/time_contributions",
-    "analyses/nodes",
-    "analyses/product",
-    "analyses/product_contributions",
-    "analyses/rollup",
-    "analyses/matrix",
-    "analyses/seasonal_parts",
-    "analyses/season",
-    "analyses/rolling",
-    "analyses/causes",
-    "analyses/change",
-    "analyses/change_point",
-    "analyses/echelons",
-    "analyses/inventory",
-    "analyses/replay",
-    "analyses/tradeoff",
-    "analyses/check/wording",
-    "analyses/check/spelling",
-    "analyses/check/days",
-    "analyses/check/rows",
-    "analyses/check/dates",
-    "analyses/check/periods",
-    "analyses/check/cycles",
-    "analyses/check/gaps",
-    "analyses/check/series",
-    "analyses/check/stretches",
-    "analyses/check",
-)
+_DEFINITION = re.compile(r"MACRO (\w+)\(")
+# Comments and strings are matched too, so that a macro which they mention is passed over.
+_CALL = re.compile(r"--.*|'[^']*'|(_bw_\w+|bullwhip_\w+)\(")
 
 
 def script() -> str:
@@ -88,7 +36,7 @@ def script() -> str:
     str
         What ``bullwhip sql`` prints.
     """
-    return "\n".join(map(_read, _FILES))
+    return "\n".join(_in_load_order())
 
 
 def register(connection: DuckDBPyConnection) -> None:
@@ -112,7 +60,7 @@ def register(connection: DuckDBPyConnection) -> None:
     >>> connection.sql("SELECT bullwhip_ratio(2 * x, x) FROM range(5) AS t(x)").fetchall()
     [(4.0,)]
     """
-    macros = script() + _read("with_python")
+    macros = script() + _files()["with_python"]
     # What cursors share is added by a cursor of its own, which no caller can roll back.
     with _REGISTERING, connection.cursor() as own:
         is_shared = _add_first_kernels(own) and _is_in_memory(own) and _at(own) == _at(connection)
@@ -125,14 +73,31 @@ def register(connection: DuckDBPyConnection) -> None:
         connection.execute(re.sub(r"_bw_numpy_\w+", rf"\g<0>{suffix}", macros))
     else:
         # Temporary macros come first, and the plain script may have left some here.
-        connection.execute(_read("with_python") if is_shared else macros)
+        connection.execute(_files()["with_python"] if is_shared else macros)
 
 
-def _read(name: str) -> str:
+@cache
+def _files() -> dict[str, str]:
+    """The text of each SQL file, under a name such as "series/rows"."""
     package = Path(__file__).parent
     # A wheel has the folder inside the package; a clone has it beside the package.
     folder = package / "sql" if (package / "sql").is_dir() else package.parent / "sql"
-    return (folder / f"{name}.sql").read_text(encoding="utf-8")
+    return {
+        path.relative_to(folder).with_suffix("").as_posix(): path.read_text(encoding="utf-8")
+        for path in sorted(folder.rglob("*.sql"))
+    }
+
+
+@cache
+def _in_load_order() -> list[str]:
+    """Each file after those whose macros it calls, since DuckDB looks them up as it defines one."""
+    files = {name: text for name, text in _files().items() if name != "with_python"}
+    home = {macro: name for name, text in files.items() for macro in _DEFINITION.findall(text)}
+    needs = {
+        name: sorted({home[macro] for macro in _CALL.findall(text) if macro in home} - {name})
+        for name, text in files.items()
+    }
+    return [files[name] for name in TopologicalSorter(needs).static_order()]
 
 
 def _at(connection: DuckDBPyConnection) -> object:

@@ -7,24 +7,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import polars as pl
 
 from bullwhip_polars import expr
-from bullwhip_polars.analyses import (
-    causes,
-    change_point,
-    check,
-    echelons,
-    inventory,
-    matrix,
-    product,
-    product_contributions,
-    ratio,
-    replay,
-    rolling,
-    season,
-    time,
-    totals,
-    tradeoff,
-    with_orders,
-)
+from bullwhip_polars.analyses.catalog import ANALYSES
+from bullwhip_polars.analyses.with_orders import with_orders
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -44,28 +28,9 @@ def _method(function: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[
 
 
 class FrameNamespace(_Namespace):
-    """Bullwhip analyses of this DataFrame or LazyFrame."""
+    """Bullwhip analyses of this DataFrame or LazyFrame. `register` adds those of the catalog."""
 
-    with_orders = _method(with_orders.with_orders)
-    totals = _method(totals.totals)
-    ratio = _method(ratio.ratio)
-    time_aggregation = _method(time.time_aggregation)
-    time_contributions = _method(time.time_contributions)
-    product_aggregation = _method(product.product_aggregation)
-    product_contributions = _method(product_contributions.product_contributions)
-    product_covariance = _method(matrix.product_covariance)
-    product_bounds = _method(matrix.product_bounds)
-    rollup = _method(product.rollup)
-    seasonality = _method(season.seasonality)
-    deseasonalize = _method(season.deseasonalize)
-    rolling = _method(rolling.rolling)
-    causes = _method(causes.causes)
-    change_point = _method(change_point.change_point)
-    echelons = _method(echelons.echelons)
-    orders_from_inventory = _method(inventory.orders_from_inventory)
-    replay = _method(replay.replay)
-    tradeoff = _method(tradeoff.tradeoff)
-    check = _method(check.check)
+    with_orders = _method(with_orders)
 
 
 class ExprNamespace(_Namespace):
@@ -77,6 +42,8 @@ class ExprNamespace(_Namespace):
 
 
 def register() -> None:
+    for analysis in ANALYSES:
+        setattr(FrameNamespace, analysis.name, _method(analysis.function))
     # `pl.api.register_*_namespace` caches the namespace on the frame. That cycle would keep a large
     # frame alive until the next garbage collection, so these are plain properties.
     for owner in (pl.DataFrame, pl.LazyFrame):

@@ -11,7 +11,7 @@ import polars as pl
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from tests.tables import INF, NAN
+from tests.tables import ARGUMENTS, INF, NAN
 
 EXAMPLES = int(os.environ.get("BULLWHIP_EXAMPLES", "12"))
 
@@ -82,7 +82,7 @@ def draw(random, method, infinities=False):
         reach = moment(-2 * step), moment((length + 2) * step)
         options, buckets = _with_calendar(random, options, buckets, *reach)
     options |= _own_options(random, method, options, buckets)
-    if method == "orders_from_inventory":
+    if "inventory" in options:
         first = pl.struct(*options["group_by"] or [], "date").is_first_distinct()
         frame = frame.with_columns(stock=pl.when(first).then("factory"))
     if method in ("replay", "tradeoff"):
@@ -188,8 +188,6 @@ def _own_options(random, method, shared, buckets):
     if cycle["method"] == "stl" and shared["missing"] == "skip":
         transform = None
     return {
-        "totals": {},
-        "check": {},
         "ratio": {
             "measure": None if transform else measure,
             "transform": transform,
@@ -212,8 +210,6 @@ def _own_options(random, method, shared, buckets):
             "step": random.choice([None, 2, 9]),
             "measure": measure,
         },
-        "causes": {},
         "change_point": {"transform": transform},
         "echelons": {"flows": random.sample(_FLOWS, k=random.randint(2, 3))},
-        "orders_from_inventory": {"inventory": "stock"},
-    }[method]
+    }.get(method, ARGUMENTS.get(method, {}))

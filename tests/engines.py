@@ -10,29 +10,13 @@ import polars as pl
 import pytest
 
 import bullwhip_polars as bw
+from bullwhip_polars.analyses.catalog import ANALYSES
 from bullwhip_polars.errors import BullwhipError
 
 # Each method that starts from rows, and the argument that it cannot do without.
 METHODS = {
-    "totals": None,
-    "ratio": None,
-    "time_aggregation": "buckets",
-    "time_contributions": "bucket",
-    "product_aggregation": "product",
-    "product_contributions": "product",
-    "product_covariance": "product",
-    "product_bounds": "product",
-    "rollup": "levels",
-    "seasonality": "season",
-    "deseasonalize": "season",
-    "rolling": "size",
-    "causes": None,
-    "change_point": None,
-    "echelons": "flows",
-    "orders_from_inventory": "inventory",
-    "replay": "lead_time",
-    "tradeoff": "lead_time",
-    "check": None,
+    each.name: next((own.name for own in each.parameters if own.default is own.empty), None)
+    for each in ANALYSES
 }
 
 

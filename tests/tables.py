@@ -1,6 +1,7 @@
 """Small input tables, and the comparison of results."""
 
 import datetime as dt
+import json
 import re
 from pathlib import Path
 
@@ -8,32 +9,20 @@ import numpy as np
 import polars as pl
 from polars.testing import assert_frame_equal
 
+from bullwhip_polars.analyses.catalog import ANALYSES
 from tests import reference
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 MONDAY = dt.date(2024, 1, 1)
 INF, NAN = float("inf"), float("nan")
 
-# A value for each method's required argument that suits `shop()`.
+PINNED = json.loads((FIXTURES / "interface.json").read_text())
+
+# For each analysis that has a reference: the arguments with which to run it on `shop()`.
 ARGUMENTS = {
-    "totals": {},
-    "ratio": {},
-    "time_aggregation": {"buckets": [2, 3]},
-    "time_contributions": {"bucket": 3},
-    "product_aggregation": {"product": "sku"},
-    "product_contributions": {"product": "sku"},
-    "product_covariance": {"product": "sku"},
-    "product_bounds": {"product": "sku"},
-    "rollup": {"levels": ["sku"]},
-    "seasonality": {"season": 3},
-    "deseasonalize": {"season": 3},
-    "rolling": {"size": 4},
-    "causes": {},
-    "change_point": {},
-    "echelons": {"flows": ["demand", "orders"]},
-    "orders_from_inventory": {"inventory": "stock"},
-    "replay": {"lead_time": 2},
-    "tradeoff": {"lead_time": 2},
+    each.name: PINNED["methods"][each.name].get("example", {})
+    for each in ANALYSES
+    if hasattr(reference, each.name)
 }
 
 _FLOORED = re.compile(r"(demand_|orders_)?(variance|within|between|aggregated|eigen_m..)")

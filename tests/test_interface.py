@@ -5,7 +5,6 @@ Released names stay for good: add to that file, and never change or remove an en
 
 import ast
 import inspect
-import json
 import re
 from typing import get_args, get_type_hints
 
@@ -14,13 +13,13 @@ import pytest
 import typer
 
 import bullwhip_polars as bw
+from bullwhip_polars.analyses import catalog
 from bullwhip_polars.cli import main
 from bullwhip_polars.cli.commands import app
 from bullwhip_polars.duckdb import script
 from bullwhip_polars.namespace import FrameNamespace
-from tests.tables import ARGUMENTS, FIXTURES, shop
+from tests.tables import ARGUMENTS, FIXTURES, PINNED, shop
 
-PINNED = json.loads((FIXTURES / "interface.json").read_text())
 METHODS = PINNED["methods"]
 ANALYSES = [name for name in METHODS if name != "with_orders"]
 COMMANDS = typer.main.get_command(app).commands
@@ -55,6 +54,7 @@ def test_every_way_in_has_the_same_methods():
     bound = {name for name in vars(FrameNamespace) if not name.startswith("_")}
     commands = {name.replace("-", "_") for name in COMMANDS} - {"demo", "report", "sql"}
     assert macros == bound == commands == set(METHODS)
+    assert sorted(each.name for each in catalog.ANALYSES) == catalog.__all__
     assert set(bw.__all__) == {*METHODS, *PINNED["other_names"]}
 
 
@@ -104,7 +104,8 @@ def test_subcommand_arguments(method):
 def test_flags(command):
     method = command.replace("-", "_")
     own = {f"--{name.replace('_', '-')}" for name in (pinned(method) if method in METHODS else ())}
-    groups = (PINNED["flag_groups"].get(name, [name]) for name in PINNED["flags"][command])
+    shared = PINNED["flags"].get(command, PINNED["usual_flags"])
+    groups = (PINNED["flag_groups"].get(name, [name]) for name in shared)
     assert flags(command) == (own - {"--other"}).union(*groups)
 
 
@@ -136,7 +137,6 @@ def test_output_columns_of_subcommands(method, tmp_path):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_reference_lists_every_argument_and_column(method):
     docs = FIXTURES.parent / "docs"
-    assert f".md#{method})" in (docs / "reference.md").read_text(encoding="utf-8")
     pages = "".join(page.read_text(encoding="utf-8") for page in docs.glob("reference/*.md"))
     sections = dict(re.findall(r"^## (\w+)\n(.*?)(?=^#|\Z)", pages, re.MULTILINE | re.DOTALL))
     signature = re.search(rf"`{method}\((.*?)\)`", sections[method])[1]

@@ -1,20 +1,28 @@
 """Lets a subcommand take a dataclass of flags as one parameter, which Typer alone does not."""
 
 import inspect
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import is_dataclass
 from functools import wraps
 from typing import Any
 
 
-def unbundled(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
-    """The command with a parameter for each field of its dataclasses, but for those `without`."""
+def unbundled(
+    command: Callable[..., None],
+    without: Collection[str] = (),
+    own: Iterable[inspect.Parameter] = (),
+) -> Callable[..., None]:
+    """The command with a parameter for each field of its dataclasses, but for those `without`.
+
+    It gets its `own` parameters as further keywords.
+    """
+    added = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in own]
 
     @wraps(command)
     def run(**values: Any) -> None:
-        _call(command, values)
+        _call(command, values, **{each.name: values[each.name] for each in added})
 
-    parameters = [each for each in _parameters(command) if each.name not in without]
+    parameters = [each for each in _parameters(command) if each.name not in without] + added
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
@@ -24,12 +32,11 @@ def _parameters(function: Any) -> Iterator[inspect.Parameter]:
     for parameter in inspect.signature(function).parameters.values():
         if is_dataclass(parameter.annotation):
             yield from _parameters(parameter.annotation)
-        else:
+        elif parameter.kind != parameter.VAR_KEYWORD:
             yield parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
 
 
-def _call(function: Any, values: dict[str, Any]) -> Any:
-    arguments = {}
+def _call(function: Any, values: dict[str, Any], /, **arguments: Any) -> Any:
     for name, parameter in inspect.signature(function).parameters.items():
         if is_dataclass(parameter.annotation):
             arguments[name] = _call(parameter.annotation, values)

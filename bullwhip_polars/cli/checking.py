@@ -1,13 +1,13 @@
 """The findings of `check` on the command line: spelt as flags, and the largest first."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, cast
 
 import polars as pl
 
-import bullwhip_polars as bw
+from bullwhip_polars.analyses.catalog import Analysis, named_columns
 from bullwhip_polars.analyses.check import as_table, findings, largest_first
 from bullwhip_polars.analyses.check.finding import TRIFLE, Finding
 from bullwhip_polars.analyses.check.spelling import Spelling
@@ -48,13 +48,13 @@ def listed(engine: LocalEngine, keywords: Mapping[str, Any]) -> pl.DataFrame:
     return as_table(_findings(engine, keywords), Flags())
 
 
-def warn(engine: LocalEngine, analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> None:
+def warn(engine: LocalEngine, analysis: Analysis, keywords: Mapping[str, Any]) -> None:
     """Warn of what bears on one subcommand's result. Trifles share one note."""
     shared = {name: keywords[name] for name in PeriodKeywords.__annotations__}
-    leaves = next((name for name in ("product", "levels") if name in keywords), None)
+    leaves = next(iter(named_columns(keywords, "keys")), None)
     if leaves:
         shared["group_by"] = [*(shared["group_by"] or []), *keywords[leaves]]
-    second = "inventory" if "inventory" in keywords else "orders"
+    second = "inventory" if "inventory" in analysis.flows else "orders"
     flags = Flags(leaves or "group_by", "measure" in keywords, ("demand", second))
 
     pairs, irrelevant = _pairs(keywords), _irrelevant(analysis, keywords)
@@ -95,13 +95,13 @@ def _pairs(keywords: Mapping[str, Any]) -> list[Link]:
     return [(demand, keywords.get("orders") or keywords.get("inventory", demand))]
 
 
-def _irrelevant(analysis: Callable[..., Any], keywords: Mapping[str, Any]) -> set[str]:
+def _irrelevant(analysis: Analysis, keywords: Mapping[str, Any]) -> set[str]:
     codes: set[str] = set()
-    if "product" in keywords or "levels" in keywords:
+    if named_columns(keywords, "keys"):
         codes |= _OF_OWN_SPAN
-    if analysis in (bw.totals, bw.deseasonalize, bw.orders_from_inventory, bw.replay):
+    if not analysis.gives_ratios:
         codes |= _OF_OWN_SPAN | _OF_RATIOS
-    if analysis is bw.orders_from_inventory:
+    if "inventory" in analysis.flows:
         # Stock is carried over the periods that lack it, so its gaps are no zeros.
         codes |= {"null_quantities", "uneven_ranges", "trailing_zeros"}
     if keywords.get("measure") == "cv" or keywords.get("transform") == "log_diff":

@@ -1,13 +1,32 @@
 """Every flag that more than one subcommand takes, declared once."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import typer
 
+from bullwhip_polars.analyses.catalog import KEYWORDS, Keyword
+
 
 def flag(text: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
+
+
+def option(name: str, keyword: Keyword) -> Any:
+    """The flag for one of an analysis's own keywords."""
+    if keyword.columns == "setting":
+        return typer.Option(help=keyword.help, metavar=keyword.metavar, parser=_number_or_column)
+    # A switch is named outright, or Typer would give it a --no- twin.
+    names = ["--" + name.replace("_", "-")] if keyword.type is bool else []
+    return flag(keyword.help, keyword.metavar, None, *names)
+
+
+def _number_or_column(text: str) -> float | str:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(str(text))
+    return text
 
 
 def _column(text: str) -> Any:
@@ -158,17 +177,6 @@ class Output:
 
 NoCheck = Annotated[bool, flag("Skip the data check.", None, "Output", "--no-check")]
 
-Measure = Annotated[
-    Literal["variance", "cv", "dispersion"],
-    flag("Compare variances, coefficients of variation, or variances over means."),
-]
-Transform = Annotated[
-    Literal["diff", "log_diff"] | None, flag("Use changes between periods, to remove a trend.")
-]
-Tolerance = Annotated[float, flag("The relative change that still counts as 'maintain'.", "SHARE")]
-Method = Annotated[Literal["means", "stl"], flag("Seasonal means, or STL.")]
-
-PRODUCT = flag("What tells products apart. Repeat for more columns.", "COLUMN")
-LEVELS = flag("A level of the hierarchy. Repeat, from the top down.", "COLUMN")
-SEASON = flag("Periods in one cycle: 12, 52, 7.", "N")
-BUCKETS = flag("A count of periods (4) or a calendar length (1mo). Repeat for more.", "LENGTH")
+PRODUCT, LEVELS, DRIVERS, SEASON, BUCKETS = (
+    option(name, KEYWORDS[name]) for name in ("product", "levels", "drivers", "season", "buckets")
+)

@@ -27,9 +27,7 @@ def report(
     ),
     product: Annotated[Many, flags.PRODUCT] = None,
     levels: Annotated[Many, flags.LEVELS] = None,
-    drivers: Annotated[
-        Many, flag("A price or promotion that orders may answer. Repeatable.", "COLUMN")
-    ] = None,
+    drivers: Annotated[Many, flags.DRIVERS] = None,
     lead_time: Annotated[str | None, flag(_LEAD_TIME, "LENGTH|N|COLUMN")] = None,
     season: Annotated[int | None, flags.SEASON] = None,
     buckets: Annotated[Many, flags.BUCKETS] = None,

@@ -23,7 +23,8 @@ class Query:
     order: Sequence[str]
     """The columns that the result is sorted by, nulls last."""
     day_counts: bool = False
-    """Whether the analysis asks for the table's day counts."""
+    """Whether the analysis asks for the table's day counts, or for more of its extent than which
+    periods are kept. Each costs Spark a pass over the rows."""
 
     def output_names(self, columns: Sequence[str]) -> dict[str, str]:
         """The name that the user sees for each column of the analysis."""

@@ -6,53 +6,35 @@ on partitions of whole series. `docs/spark.md` says what differs, and how to siz
 
 from importlib.util import find_spec
 
-import bullwhip_polars as bw
+from bullwhip_polars.analyses import catalog
+from bullwhip_polars.errors import BullwhipError
 
 if find_spec("pyspark") is None:
-    raise bw.BullwhipError('Spark needs the spark extra. In a clone: pip install ".[spark]"')
+    raise BullwhipError('Spark needs the spark extra. In a clone: pip install ".[spark]"')
 
 from bullwhip_polars.spark.engine import on_spark
 from bullwhip_polars.spark.stacking import with_orders
 
-totals = on_spark(bw.totals)
-ratio = on_spark(bw.ratio)
-time_aggregation = on_spark(bw.time_aggregation)
-time_contributions = on_spark(bw.time_contributions)
-product_aggregation = on_spark(bw.product_aggregation)
-product_contributions = on_spark(bw.product_contributions)
-product_covariance = on_spark(bw.product_covariance)
-product_bounds = on_spark(bw.product_bounds)
-rollup = on_spark(bw.rollup)
-seasonality = on_spark(bw.seasonality)
-deseasonalize = on_spark(bw.deseasonalize)
-rolling = on_spark(bw.rolling)
-causes = on_spark(bw.causes)
-change_point = on_spark(bw.change_point)
-echelons = on_spark(bw.echelons)
-orders_from_inventory = on_spark(bw.orders_from_inventory)
-replay = on_spark(bw.replay)
-tradeoff = on_spark(bw.tradeoff)
-check = on_spark(bw.check, reports_extent=True)
+# Each is written out, so that type checkers and editors know its signature.
+totals = on_spark(catalog.totals)
+ratio = on_spark(catalog.ratio)
+time_aggregation = on_spark(catalog.time_aggregation)
+time_contributions = on_spark(catalog.time_contributions)
+product_aggregation = on_spark(catalog.product_aggregation)
+product_contributions = on_spark(catalog.product_contributions)
+product_covariance = on_spark(catalog.product_covariance)
+product_bounds = on_spark(catalog.product_bounds)
+rollup = on_spark(catalog.rollup)
+seasonality = on_spark(catalog.seasonality)
+deseasonalize = on_spark(catalog.deseasonalize)
+rolling = on_spark(catalog.rolling)
+causes = on_spark(catalog.causes)
+change_point = on_spark(catalog.change_point)
+echelons = on_spark(catalog.echelons)
+orders_from_inventory = on_spark(catalog.orders_from_inventory)
+replay = on_spark(catalog.replay)
+tradeoff = on_spark(catalog.tradeoff)
+check = on_spark(catalog.check)
 
-__all__ = [
-    "causes",
-    "change_point",
-    "check",
-    "deseasonalize",
-    "echelons",
-    "orders_from_inventory",
-    "product_aggregation",
-    "product_bounds",
-    "product_contributions",
-    "product_covariance",
-    "ratio",
-    "replay",
-    "rolling",
-    "rollup",
-    "seasonality",
-    "time_aggregation",
-    "time_contributions",
-    "totals",
-    "tradeoff",
-    "with_orders",
-]
+__all__ = ["with_orders"]
+__all__ += catalog.__all__

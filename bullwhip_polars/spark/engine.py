@@ -4,18 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, wraps
 from inspect import signature
+from itertools import chain
 from typing import Any, Concatenate, ParamSpec, cast
 
 import polars as pl
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
+from bullwhip_polars.analyses.catalog import named_columns
 from bullwhip_polars.arguments import as_list
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.day_counts import count_days, tally
-from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.table import PeriodTable
 from bullwhip_polars.spark.extent import kept_periods, read_extent
 from bullwhip_polars.spark.parts import SparkParts
@@ -28,20 +29,20 @@ P = ParamSpec("P")
 
 
 def on_spark(
-    analysis: Callable[Concatenate[Any, P], Any], *, reports_extent: bool = False
+    analysis: Callable[Concatenate[Any, P], Any],
 ) -> Callable[Concatenate[DataFrame, P], DataFrame]:
     """An analysis that takes and gives a Spark DataFrame."""
 
     @wraps(analysis)
     def method(frame: DataFrame, *args: P.args, **keywords: P.kwargs) -> DataFrame:
-        engine = SparkEngine(SparkSource.of(frame, "frame"), reports_extent)
+        engine = SparkEngine(SparkSource.of(frame, "frame"))
         refuse_expressions(*args, *keywords.values())
         # Only Spark knows what an array or a map is; the analysis would call it an Object.
         given = dict(zip(list(signature(analysis).parameters)[1:], args, strict=False)) | keywords
-        for argument in ("group_by", "product", "levels"):
-            for key in as_list(given.get(argument)):
-                if isinstance(key, str) and key in engine.source.names:
-                    engine.source.key(key)
+        products = chain.from_iterable(named_columns(given, "keys").values())
+        for key in (*as_list(given.get("group_by")), *products):
+            if isinstance(key, str) and key in engine.source.names:
+                engine.source.key(key)
         if keywords.get("date", "date") is None:
             raise BullwhipError(
                 "`date` is None, but Spark's rows have no order. Name a column of dates or period "
@@ -58,8 +59,6 @@ def on_spark(
 @dataclass(frozen=True)
 class SparkEngine(Engine):
     source: SparkSource
-    reports_extent: bool = False
-    """Whether the analysis reads more of the extent than which periods are kept."""
 
     def collect_schema(self) -> pl.Schema:
         return self.source.schema
@@ -69,7 +68,7 @@ class SparkEngine(Engine):
         rows = select_rows(self.source, options)
         # Names that clash are refused before any job is started.
         self.source.refuse_clash_of_case(options.names.values(), result_schema(query).names())
-        result = query.analysis(self._reduce(rows, options))
+        result = query.analysis(self._reduce(rows, query))
         if isinstance(result, SparkParts):
             table = result.frame
         else:
@@ -81,8 +80,9 @@ class SparkEngine(Engine):
             table = table.repartition(*query.order).orderBy(*map(sf.asc_nulls_last, query.order))
         return table.select(*names).toDF(*names.values())
 
-    def _reduce(self, rows: DataFrame, options: Options) -> PeriodTable:
-        extent = (read_extent if self.reports_extent else kept_periods)(rows, options)
+    def _reduce(self, rows: DataFrame, query: Query) -> PeriodTable:
+        options = query.options
+        extent = (read_extent if query.day_counts else kept_periods)(rows, options)
         cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
         as_given = select_rows(self.source, options, undated=True).select("day", *options.flows)
         flows = list(options.flows)

@@ -129,7 +129,7 @@ def test_further_columns_come_from_whichever_file_has_them(save, tmp_path, monke
     save("bought.csv", "date,sku,qty\n1,A,6\n")
     save("items.csv", "sku,safety\nA,0.5\n")
     files = Files("sold.csv", "bought.csv", shaping=Shaping(lookup=["items.csv"]))
-    own = {"drivers": ["price"], "safety_stock_column": "safety"}
+    own = {"drivers": ["price"], "safety_stock": "safety"}
     table, _ = prepare(files, Series(group_by=["safety"]), own)
     rows = table.frame.select("safety", "price", "demand", "orders").collect().rows()
     assert rows == [(0.5, 2.5, 5, None), (0.5, None, None, 6)]

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import bullwhip_polars as bw
+from tests.engines import METHODS
 from tests.tables import ARGUMENTS, MONDAY, assert_same, daily, noise, shop
 
 DATE_TYPES = [pl.Date, pl.Datetime("ns"), pl.Datetime("us", "America/Sao_Paulo")]
@@ -73,7 +74,7 @@ def test_unused_columns_are_not_read(tmp_path, scan):
     assert_same(bw.totals(scan(path), every="1d").collect(), three_weeks().drop("note"))
 
 
-@pytest.mark.parametrize("method", [*ARGUMENTS, "check"])
+@pytest.mark.parametrize("method", METHODS)
 def test_no_row_is_read_until_the_result_is_collected(method):
     reads = []
     source = pl.defer(lambda: reads.append(1) or shop(), schema=shop().schema)

@@ -9,6 +9,7 @@ from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.bounded import bounded
 from tests import reference
 from tests.cases import random_cases
+from tests.engines import METHODS
 from tests.tables import ARGUMENTS, assert_same, shop
 
 
@@ -29,7 +30,7 @@ def passes(monkeypatch):
     return made
 
 
-@pytest.mark.parametrize("method", [*ARGUMENTS, "check"])
+@pytest.mark.parametrize("method", METHODS)
 def test_an_analysis_reads_once(source, reads, method):
     getattr(bw, method)(source, every="1d", group_by="store", **ARGUMENTS.get(method, {})).collect()
     assert len(reads) == 1

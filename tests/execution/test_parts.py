@@ -6,8 +6,8 @@ import pytest
 import bullwhip_polars as bw
 from bullwhip_polars.execution import parts, reading, tiles
 from tests.cases import random_cases
-from tests.engines import METHODS, Eager, Engine
-from tests.tables import assert_agrees, assert_same, shop
+from tests.engines import Eager, Engine
+from tests.tables import ARGUMENTS, assert_agrees, assert_same, shop
 
 
 class InBatches(Engine):
@@ -22,7 +22,7 @@ def tiny_parts(monkeypatch):
     monkeypatch.setattr(tiles, "STRIP_BITS", 1)
 
 
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "check"])
+@pytest.mark.parametrize("method", ARGUMENTS)
 def test_random_calls_in_tiny_spilled_parts(tiny_parts, method):
     @random_cases(method)
     def agrees(case):

@@ -10,11 +10,11 @@ import bullwhip_polars as bw
 from bullwhip_polars.execution import ordering, parts, reading, tiles
 from bullwhip_polars.series.storage import dense, dense_moments
 from tests.cases import random_cases
-from tests.engines import METHODS, Eager
+from tests.engines import Eager
 from tests.tables import ARGUMENTS, MONDAY, assert_agrees, assert_same
 
 
-@pytest.mark.parametrize("method", [method for method in METHODS if method != "check"])
+@pytest.mark.parametrize("method", ARGUMENTS)
 def test_random_calls_give_the_same_from_arrays_and_from_rows(monkeypatch, method):
     monkeypatch.setattr(dense, "CHUNK_CELLS", 60)
 

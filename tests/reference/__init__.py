@@ -1,41 +1,16 @@
 """Every method but `check`, written densely and slowly so that it is easy to see that it is right.
 
 It shares no code with the package and validates nothing. NaN stands for null until a table is made.
+Each function of any file here is also `reference.<name>`.
 """
 
-from tests.reference.causes import causes
-from tests.reference.chain import echelons, orders_from_inventory, with_orders
-from tests.reference.change import change_point
-from tests.reference.policies import replay, tradeoff
-from tests.reference.products import (
-    product_aggregation,
-    product_bounds,
-    product_contributions,
-    product_covariance,
-    rollup,
-)
-from tests.reference.ratios import ratio, rolling, totals
-from tests.reference.season import deseasonalize, seasonality
-from tests.reference.time import time_aggregation, time_contributions
+from importlib import import_module
+from pkgutil import iter_modules
 
-__all__ = [
-    "causes",
-    "change_point",
-    "deseasonalize",
-    "echelons",
-    "orders_from_inventory",
-    "product_aggregation",
-    "product_bounds",
-    "product_contributions",
-    "product_covariance",
-    "ratio",
-    "replay",
-    "rolling",
-    "rollup",
-    "seasonality",
-    "time_aggregation",
-    "time_contributions",
-    "totals",
-    "tradeoff",
-    "with_orders",
-]
+_modules = [import_module(f"{__name__}.{found.name}") for found in iter_modules(__path__)]
+globals().update(
+    (name, function)
+    for module in _modules
+    for name, function in vars(module).items()
+    if getattr(function, "__module__", None) == module.__name__
+)

@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
 from tests import reference
+from tests.engines import METHODS
 from tests.tables import ARGUMENTS, INF, assert_agrees, assert_same, noise, numbered, shop
 
 every_method = pytest.mark.parametrize("method", ARGUMENTS)
@@ -98,7 +99,7 @@ def test_enum_keys_sort_in_their_own_order(engine):
     assert result["size"].dtype == sizes.dtype
 
 
-@pytest.mark.parametrize("method", [*ARGUMENTS, "check"])
+@pytest.mark.parametrize("method", METHODS)
 def test_a_lazy_frame_is_not_read_until_it_is_collected(method):
     reads = []
 

@@ -6,7 +6,7 @@ import pytest
 
 from bullwhip_polars.duckdb import register
 from tests import reference
-from tests.engines import literal
+from tests.engines import METHODS, literal
 from tests.tables import ARGUMENTS, assert_same, shop
 
 RANGE = {"since": dt.date(2024, 1, 4), "until": dt.date(2024, 1, 9)}
@@ -66,7 +66,7 @@ def test_unused_columns_are_not_read(connection):
     assert_same(result.pl(), reference.ratio(shop(), every="1d"))
 
 
-@pytest.mark.parametrize("method", [*ARGUMENTS, "check"])
+@pytest.mark.parametrize("method", METHODS)
 def test_the_source_is_read_once(connection, method):
     def run(source):
         arguments = ", ".join(map(literal, [source, *ARGUMENTS.get(method, {}).values()]))
