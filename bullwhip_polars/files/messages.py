@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from bullwhip_polars.errors import BullwhipError, BullwhipWarning
+from bullwhip_polars.errors import BullwhipError, BullwhipWarning, Text
 
 _PACKAGE = str(Path(__file__).parents[1])
 _SQL_WORDS = {"interval", "when", "end", "from", "order", "group", "case", "user"}
@@ -16,12 +16,12 @@ class Note(BullwhipWarning):
     """Says how a file was read, where no data was lost."""
 
 
-def note(message: str) -> None:
-    _issue(Note(message))
+def note(message: Text) -> None:
+    _issue(Note(str(message)))
 
 
-def warn(message: str) -> None:
-    _issue(BullwhipWarning(message))
+def warn(message: Text) -> None:
+    _issue(BullwhipWarning(str(message)))
 
 
 def _issue(warning: BullwhipWarning) -> None:
