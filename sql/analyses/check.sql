@@ -131,7 +131,9 @@ _bw_of_dates AS (
     FROM _bw_date_findings('_bw_days', '_bw_extent', '_bw_open_days', missing, calendar)
 ),
 
-_bw_findings AS (
+_bw_changing AS MATERIALIZED (FROM _bw_changing_dates('_bw_main_days', '_bw_extent')),
+
+_bw_others AS (
     FROM _bw_row_findings('_bw_days', '_bw_undated')
     UNION ALL BY NAME
     FROM _bw_of_dates
@@ -146,6 +148,14 @@ _bw_findings AS (
     WHERE NOT EXISTS (FROM _bw_of_dates WHERE finding = 'dates_as_numbers')
     UNION ALL BY NAME
     FROM _bw_series_findings('_bw_flagged', '_bw_bounds', '_bw_extent')
+),
+
+_bw_findings AS (
+    FROM _bw_changing
+    UNION ALL BY NAME
+    FROM _bw_others
+    WHERE finding NOT IN ('coarse_dates', 'missing_stretch', 'order_cycle')
+        OR NOT EXISTS (FROM _bw_changing)
 )
 
 -- This is bound first, before an argument named with = can fail in DuckDB's own words.

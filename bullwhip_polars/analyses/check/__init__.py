@@ -1,8 +1,8 @@
 """What would make a table's ratios misleading.
 
 `findings` gives records of facts: from the day counts (`rows`, `dates`, `periods`,
-`stretches`), and from each series (`shapes`, `rules`, `series`). Words are put to them last
-(`wording`, `spelling`).
+`spacing`, `stretches`), and from each series (`shapes`, `rules`, `series`).
+Words are put to them last (`wording`, `spelling`).
 """
 
 from typing import Unpack
@@ -14,6 +14,7 @@ from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.check.periods import period_findings
 from bullwhip_polars.analyses.check.rows import row_findings
 from bullwhip_polars.analyses.check.series import flagged_series, series_findings
+from bullwhip_polars.analyses.check.spacing import changing_dates
 from bullwhip_polars.analyses.check.spelling import Spelling
 from bullwhip_polars.analyses.check.stretches import missing_stretch, valued_periods
 from bullwhip_polars.analyses.check.wording import CODES
@@ -23,6 +24,7 @@ from bullwhip_polars.series.options import Keywords, parse_options
 from bullwhip_polars.series.table import PeriodTable
 
 _SCHEMA = pl.Schema({"finding": pl.String, "count": pl.Int64, "message": pl.String})
+_SIGNS_OF_CHANGING_DATES = ("coarse_dates", "missing_stretch", "order_cycle")
 
 
 def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
@@ -57,6 +59,8 @@ def findings(table: PeriodTable) -> list[Finding]:
     if not any(each.code == "dates_as_numbers" for each in found):
         found += missing_stretch(days, flagged, table)
     found += series_findings(flagged, table)
+    if changing := list(changing_dates(days, table)):
+        found = changing + [each for each in found if each.code not in _SIGNS_OF_CHANGING_DATES]
     return sorted((each for each in found if each.count), key=largest_first)
 
 

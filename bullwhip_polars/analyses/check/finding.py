@@ -12,6 +12,7 @@ _GRAVE = {
     "placeholder_dates",
     "dates_as_numbers",
     "coarse_dates",
+    "changing_dates",
     "uneven_periods",
     "empty_weekdays",
     "partial_periods",

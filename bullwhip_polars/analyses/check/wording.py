@@ -79,6 +79,12 @@ _TEXTS = {
         "Dates are about {gap} days apart, as after {example}: more than one period of {every}.",
         "Zeros that never happened swamp the ratio. Set {fix}.",
     ),
+    "changing_dates": (
+        "rows that change how often they come",
+        "Periods left empty where a flow's rows are totals of a longer period",
+        "Rows of {flows} are {spacing} {side} {example}, and more frequent on the other side.",
+        "The jumps between totals and zeros swamp the ratio. Set {fix}.",
+    ),
     "uneven_periods": (
         "rows that fall unevenly into the periods",
         "Periods that hold more of a flow's dates than most",

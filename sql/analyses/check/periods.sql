@@ -5,6 +5,7 @@ FROM (
     SELECT
         number, period, opens, closes, length, opened,
         unnest(['demand', 'orders']) AS flow,
+        unnest([demand_gains + demand_losses, orders_gains + orders_losses]) AS amount,
         unnest([demand_values, orders_values]) > 0 AS valued,
         unnest([orders_values, demand_values]) > 0 AS shared
     FROM query_table(days)
