@@ -12,7 +12,7 @@ from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.causes import FIGURES, PARTS, split_ratio
 from bullwhip_polars.series.blocks import Block
 from bullwhip_polars.series.moments import NOISE
-from bullwhip_polars.series.options import Keywords, Names, parse_options
+from bullwhip_polars.series.options import Keywords, Names, Options, parse_options
 from bullwhip_polars.series.panel import Panel
 
 MOST_DRIVERS = 10
@@ -40,13 +40,18 @@ def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) 
     >>> causes(weeks, date=None).select("ratio", "batching", "cause").row(0)
     (25.0, 24.0, 'batching')
     """
-    options = parse_options(schema_of(frame), keywords, averaged=("drivers", drivers))
+    options = parse_drivers(schema_of(frame), keywords, drivers)
+    return run(frame, options, lambda table: table.each_panel(causes_of))
+
+
+def parse_drivers(schema: pl.Schema, keywords: Keywords, drivers: Names) -> Options:
+    options = parse_options(schema, keywords, averaged=("drivers", drivers))
     if len(options.averaged) > MOST_DRIVERS:
         raise BullwhipError(
             f"`drivers` names {len(options.averaged)} columns, and the limit is {MOST_DRIVERS}. "
             "Keep those that orders are likeliest to answer."
         )
-    return run(frame, options, lambda table: table.each_panel(causes_of))
+    return options
 
 
 def causes_of(panel: Panel) -> pl.LazyFrame:

@@ -46,12 +46,12 @@ def change_point(
     check_transform(transform)
 
     def analysis(panel: Panel) -> pl.LazyFrame:
-        return _change_point(transformed(panel, transform))
+        return change_point_of(transformed(panel, transform))
 
     return run(frame, options, lambda table: table.each_panel(analysis))
 
 
-def _change_point(panel: Panel) -> pl.LazyFrame:
+def change_point_of(panel: Panel) -> pl.LazyFrame:
     figures = with_kernel_figures(panel, _kernel, ["period", *FIGURES[1:]], _CELLS)
     ratio = ratio_of("variance")
     known = ratio.is_not_null() & (pl.col("periods") >= FEWEST_PERIODS)

@@ -43,6 +43,8 @@ class Policy:
     rule: Rule
     terms: Mapping[str, float | str]
     """Each a number, or the name of the key that holds it."""
+    holdout: float = 0
+    """The last periods, which the policy may not see beforehand: a number, or a share below 1."""
 
     def replays(self, panel: Panel) -> Iterator[tuple[Block, Replay, Floats]]:
         """Each block of series, ready to replay, and its safety stocks."""
@@ -58,7 +60,9 @@ class Policy:
             at = np.searchsorted(ids, block.series)
             lead_time, review = (terms[name][at].astype(int) for name in ("lead_time", "review"))
             demand, pack = block.values["demand"], terms["pack"][at]
-            replay = Replay(self.rule, demand, block.lengths, lead_time, review, pack)
+            held_out = self.holdout * block.lengths + 0.5 if self.holdout < 1 else self.holdout
+            known = np.maximum(block.lengths - np.int64(held_out), 0)
+            replay = Replay(self.rule, demand, block.lengths, lead_time, review, pack, known)
             yield block, replay, terms["safety_stock"][at]
 
 

@@ -48,6 +48,8 @@ class Replay:
     review: Counts
     pack: Floats
     """NaN where any amount can be ordered."""
+    known: Counts
+    """How many of the first periods the policy may see before it starts."""
 
     @cached_property
     def period(self) -> Counts:
@@ -67,7 +69,8 @@ class Replay:
     def opening(self) -> Floats:
         """The first forecast, and the size of each order that is on its way at the start."""
         periods = len(self.demand) if self.rule.forecast == "constant" else OPENING_PERIODS
-        return total(self.demand[:periods]) / np.minimum(self.lengths, periods)
+        seen = np.where(self.period[:periods] < self.known, self.demand[:periods], 0)
+        return total(seen) / np.minimum(self.known, periods)
 
     def forecast_changes(self) -> Floats:
         """Each period's forecast, made once its demand is known, less the `opening` one."""

@@ -1,11 +1,12 @@
-"""What real and replayed orders cost in stock, when all must give the same service."""
+"""What real and replayed orders cost in stock, when all aim at the same service."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.policies import Replay, total
+from bullwhip_polars.numerics.policies import Counts, Replay, total
 
 LEAST_PERIODS = 3
 """After the lead time. A straight line fits fewer exactly, and would leave no observed stock."""
@@ -13,73 +14,100 @@ LEAST_PERIODS = 3
 Figures = dict[str, Floats]
 
 
-def compare(replay: Replay, observed: Floats, service: float) -> Iterator[Figures]:
-    """Each series' figures under the observed orders, then under each policy. NaN is unknown."""
-    ledger = _Ledger(replay, service)
-    real = ledger.of_orders(observed)
-    stock = ledger.detrended(replay.stock(observed))
+def compare(replay: Replay, observed: Floats, service: float, held_out: bool) -> Iterator[Figures]:
+    """Each series' figures under the observed orders, then under each policy. NaN is unknown.
+
+    Safety stock is chosen on the replay's `known` periods. The other figures are from the same
+    periods, or from those after them if these are `held_out`.
+    """
+    past = _Stretch(replay, np.zeros_like(replay.known), replay.known)
+    judged = _Stretch(replay, replay.known, replay.lengths) if held_out else past
+    demand = {"demand_variance": judged.variance(replay.demand)}
+
+    stock = judged.detrended(replay.stock(observed))
     # Without a single order, the trend that is taken out would be the whole supply.
-    stock[:, ~(real["order_count"] > 0)] = np.nan
-    yield real | ledger.of_stock(stock) | {"safety_stock": np.full(stock.shape[1], np.nan)}
+    stock[:, ~(observed > 0).any(axis=0)] = np.nan
+    real = judged.of_orders(observed) | judged.of_stock(stock, judged.safety_stock(stock, service))
+    yield demand | real | {"safety_stock": np.full(len(replay.lengths), np.nan)}
     for orders in replay.orders():
-        yield ledger.of_orders(orders) | ledger.of_stock(replay.stock(orders))
+        stock = replay.stock(orders)
+        figures = judged.of_stock(stock, past.safety_stock(stock, service))
+        yield demand | judged.of_orders(orders) | figures
 
 
-class _Ledger:
-    """The periods in which stock counts: those in which an order of the series can arrive."""
+class _Stretch:
+    """Each series' periods from `start` up to `stop`. Stock counts once an order can arrive."""
 
-    def __init__(self, replay: Replay, service: float) -> None:
-        self.replay = replay
-        counted = replay.inside & (replay.period >= replay.lead_time)
-        periods = np.maximum(replay.lengths - replay.lead_time, 1)
-        self.weight = counted.astype(float)
-        self.last_if_left_out = np.where(counted, 0, np.inf)
-        self.periods = np.where(periods >= LEAST_PERIODS, periods, np.nan)
-        served = np.maximum(np.ceil(service * periods - 1e-9), 1).astype(np.int64)
-        self.short = (periods - served)[None]
-        self.asked = np.maximum(replay.demand, 0) * self.weight
-        self.all_asked = total(self.asked)
+    def __init__(self, replay: Replay, start: Counts, stop: Counts) -> None:
+        self.replay, self.start, self.stop = replay, start, stop
+        # No series has a period outside these rows. An empty stretch keeps one, to sum over.
+        last = max(stop.max(), 1)
+        self.rows = slice(min(start.min(), last - 1), last)
+        period = replay.period[self.rows]
+        self.inside = (period >= start) & (period < stop)
+        self.stocked_from = np.maximum(start, replay.lead_time)
+        self.stocked = self.inside & (period >= self.stocked_from)
+        self.weight = self.stocked.astype(float)
+        self.count = np.maximum(stop - self.stocked_from, 1)
+        self.periods = np.where(self.count >= LEAST_PERIODS, self.count, np.nan)
+
+    @cached_property
+    def asked(self) -> Floats:
+        return np.maximum(self.replay.demand[self.rows], 0) * self.weight
+
+    def variance(self, flow: Floats) -> Floats:
+        flow, lengths = flow[self.rows] * self.inside, self.stop - self.start
+        flow -= total(flow) / lengths
+        flow *= flow
+        flow *= self.inside
+        return total(flow) / lengths
 
     def of_orders(self, orders: Floats) -> Figures:
-        lengths = self.replay.lengths
-        spread = orders - total(orders) / lengths
-        spread *= spread
-        spread *= self.replay.inside
+        variance = self.variance(orders)
+        count = ((orders[self.rows] > 0) & self.inside).sum(axis=0)
         return {
-            "orders_variance": total(spread) / lengths,
-            "order_count": np.where(np.isfinite(spread[0]), (orders > 0).sum(axis=0), np.nan),
+            "orders_variance": variance,
+            "order_count": np.where(np.isfinite(variance), count, np.nan),
         }
 
-    def of_stock(self, stock: Floats) -> Figures:
-        """Figures once `stock` is raised just enough for the service. This overwrites it."""
-        ranked = stock + self.last_if_left_out
+    def safety_stock(self, stock: Floats, service: float) -> Floats:
+        """The least by which `stock` must be raised to give the service."""
+        ranked = np.where(self.stocked, stock[self.rows], np.inf)
         ranked.sort(axis=0)
-        safety_stock = 0 - np.take_along_axis(ranked, self.short, axis=0)[0]
-        stock += safety_stock
+        served = np.maximum(np.ceil(service * self.count - 1e-9), 1).astype(np.int64)
+        lowest_served = np.take_along_axis(ranked, (self.count - served)[None], axis=0)[0]
+        return np.where(np.isnan(self.periods), np.nan, 0 - lowest_served)
+
+    def of_stock(self, stock: Floats, safety_stock: Floats) -> Figures:
+        """Figures once `stock` is raised by `safety_stock`."""
+        noise = self.replay.noise
+        stock = stock[self.rows] + safety_stock
         stock *= self.weight
         mean = total(stock) / self.periods
         backlog = np.maximum(-stock, 0)
         backlog_mean = total(backlog) / self.periods
+        short = (backlog > noise).sum(axis=0)
         # What waited already is served first, so the backlog's newest part is this period's.
         unmet = total(np.minimum(backlog, self.asked, out=backlog))
         stock -= mean
         stock *= self.weight
         stock *= stock
-        figures = {
+        amounts = {
             "safety_stock": safety_stock,
             "stock_mean": mean + backlog_mean,
             "backlog_mean": backlog_mean,
         }
-        noise = self.replay.noise
-        figures = {name: np.where(abs(value) <= noise, 0, value) for name, value in figures.items()}
+        figures = {name: np.where(abs(value) <= noise, 0, value) for name, value in amounts.items()}
         figures["stock_variance"] = total(stock) / self.periods
-        figures["fill_rate"] = 1 - np.where(unmet <= noise, 0, unmet) / self.all_asked
+        figures["fill_rate"] = 1 - np.where(unmet <= noise, 0, unmet) / total(self.asked)
+        figures["service_met"] = (self.periods - short) / self.periods
         return {name: np.where(np.isfinite(mean), value, np.nan) for name, value in figures.items()}
 
     def detrended(self, stock: Floats) -> Floats:
-        """Stock without its least-squares line."""
-        middle = (self.replay.lead_time + self.replay.lengths - 1) / 2
-        time = (self.replay.period - middle) * self.weight
-        level = stock - total(stock * self.weight) / self.periods
-        flat: Floats = level - time * (total(time * level) / total(time * time))
+        """Stock without the least-squares line through this stretch of it."""
+        time = self.replay.period - (self.stocked_from + self.stop - 1) / 2
+        own_time = time[self.rows] * self.weight
+        level = stock - total(stock[self.rows] * self.weight) / self.periods
+        slope = total(own_time * level[self.rows]) / total(own_time * own_time)
+        flat: Floats = level - time * slope
         return flat
