@@ -26,7 +26,7 @@ def compare(replay: Replay, observed: Floats, service: float, held_out: bool) ->
 
     stock = judged.detrended(replay.stock(observed))
     # Without a single order, the trend that is taken out would be the whole supply.
-    stock[:, ~(observed > 0).any(axis=0)] = np.nan
+    stock[:, ~((observed > 0).any(axis=0) & np.isfinite(total(observed)))] = np.nan
     real = judged.of_orders(observed) | judged.of_stock(stock, judged.safety_stock(stock, service))
     yield demand | real | {"safety_stock": np.full(len(replay.lengths), np.nan)}
     for orders in replay.orders():
