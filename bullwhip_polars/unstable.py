@@ -1,14 +1,17 @@
 """Every call that Polars marks as unstable, so that a new release can break only this file."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
+from typing import Any
 
 import polars as pl
 from polars.io.plugins import register_io_source
 
 from bullwhip_polars.errors import BullwhipError
 
-SOURCES_CAN_STREAM = not pl.__version__.startswith("1.")
+IS_POLARS_1 = pl.__version__.startswith("1.")
+SOURCES_CAN_STREAM = not IS_POLARS_1
 """Polars 1 can deadlock when a source streams another query."""
 
 _END = "_bw_end"
@@ -97,3 +100,46 @@ def within(
             yield from batches(query)
 
     return register_io_source(source, schema=schema)
+
+
+def streamed(
+    read: Callable[[list[str]], Iterator[pl.DataFrame]], schema: pl.Schema
+) -> pl.LazyFrame:
+    """Another library's rows. At each collect, `read` gives batches of the columns it is told."""
+
+    def source(
+        columns: list[str] | None, predicate: pl.Expr | None, rows: int | None, _: int | None
+    ) -> Iterator[pl.DataFrame]:
+        # Even a count of rows needs one column.
+        names = schema.names() if columns is None else columns or schema.names()[:1]
+        left = math.inf if rows is None else rows
+        for batch in read(names):
+            kept = batch if batch.height <= left else batch.head(int(left))
+            yield kept if predicate is None else kept.filter(predicate)
+            if (left := left - batch.height) <= 0:
+                return
+
+    return register_io_source(source, schema=schema)
+
+
+def objects_under(folder: str, storage_options: dict[str, Any] | None) -> list[str]:
+    """The keys below a store's folder, relative to it. Polars leaves out the empty objects."""
+    from polars.io._expand_paths import _expand_paths
+
+    # A glob finds nothing under a name such as "köln". A folder that is given alone is refused if
+    # its files' extensions differ, so a made-up file goes with it, which comes back last.
+    paths = [f"{folder}/", f"{folder}/made-up.parquet"]
+    found = _expand_paths(paths, glob=False, storage_options=storage_options).collect()
+    return [path.removeprefix(f"{folder}/") for path in found["path"][:-1]]
+
+
+def store_settings(url: str, storage_options: Mapping[str, Any] | None) -> dict[str, str]:
+    """For another library: the options, with the credentials that Polars finds, as in a profile."""
+    from polars.io.cloud._utils import POLARS_STORAGE_CONFIG_KEYS
+    from polars.io.cloud.credential_provider import _builder, _providers
+
+    given = dict(storage_options or {})
+    builder = _builder._init_credential_provider_builder("auto", url, given or None, "scan")
+    if builder and (provider := builder.build_credential_provider()):
+        given |= _providers._get_credentials_from_provider_expiry_aware(provider) or {}
+    return {name: str(given[name]) for name in given if name not in POLARS_STORAGE_CONFIG_KEYS}

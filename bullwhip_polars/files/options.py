@@ -33,6 +33,9 @@ class ScanOptions:
     date_parts: Sequence[str] = ()
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 
+    #: Whether a folder such as `store=1` in or above the path makes a column that nobody named.
+    #: The command line would mistake `date=2025-01-31/` for the rows' dates when it guesses.
+    every_folder: bool = False
     row_order: bool = False
     #: Numbers that are no flow, such as a price.
     carried: Sequence[str] = ()

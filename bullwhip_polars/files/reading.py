@@ -104,6 +104,7 @@ def scan(
         date_parts=_names(date_parts, "date_parts"),
         fill_down=_names(fill_down, "fill_down"),
         storage_options=storage_options,
+        every_folder=True,
     )
     with explained(path, storage_options):
         pages = open_pages(path, sheet, options)

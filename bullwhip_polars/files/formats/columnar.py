@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -16,7 +16,7 @@ from bullwhip_polars.files.sources import partitions
 from bullwhip_polars.files.sources.failures import explained
 from bullwhip_polars.files.sources.partitions import Values
 from bullwhip_polars.files.sources.urls import Place, Url, access, address
-from bullwhip_polars.files.table import FILE, ROW, FileTable
+from bullwhip_polars.files.table import FILE, ROW, FileTable, col
 
 SCANNERS: dict[str, Callable[..., pl.LazyFrame]] = {
     "Parquet": pl.scan_parquet,
@@ -54,10 +54,20 @@ def read(files: Mapping[Place, Values], kind: str, name: str, options: ScanOptio
     added = _folder_columns(files, schemas[0])
     unusable = stored_types.unreadable(schemas)
     stored_types.report_left_out(unusable, name, options)
+    varying = {
+        column for schema in schemas for column in schema if schema[column] != schemas[0][column]
+    }
 
     def scan(group: list[Place]) -> pl.LazyFrame:
-        frame = _scan({file: files[file] for file in group}, kind, footers[group[0]], added)
-        return without(frame, unusable)
+        footer = footers[group[0]]
+        frame = _scan({file: files[file] for file in group}, kind, footer, added)
+        # Enums whose categories differ from file to file have no common type but text.
+        texts = [
+            col(column).cast(_as_text(dtype))
+            for column, dtype in footer.columns
+            if column in varying and _as_text(dtype) != dtype
+        ]
+        return without(frame.with_columns(texts) if texts else frame, unusable)
 
     located = (
         scan([file]).with_row_index(ROW, 1).with_columns(pl.lit(str(file)).alias(FILE))
@@ -98,7 +108,8 @@ def _scan(
 
     if not added:
         return scan([*files])
-    # Polars skips whole folders for a filter, but it takes every folder of the path for a column.
+    # Polars' own partitioning lets a filter skip whole folders. But it makes a column of every
+    # folder in the path, even over a stored one. Where that would go wrong, the values are added.
     layouts = {tuple(_folder_names(file)) for file in files}
     names = next(iter(layouts))
     is_plain = len(layouts) == 1 and len({*names}) == len(names) and {*added} <= {*names}
@@ -126,9 +137,8 @@ def _typed(text: str | None, dtype: pl.DataType) -> object:
 
 
 def _folder_names(file: Place) -> list[str]:
-    """What each folder of the whole path would name. Nothing, where that is in doubt."""
-    parts = (file.absolute() if isinstance(file, Path) else file).parts[:-1]
-    pairs = [part.split("=") for part in parts if "=" in part]
+    """The column that Polars would make of each folder with `=`, or "" if it may misread it."""
+    pairs = [part.split("=") for part in partitions.folders_of(file) if "=" in part]
     return [pair[0] if len(pair) == 2 and "%" not in pair[0] else "" for pair in pairs]
 
 
@@ -172,6 +182,13 @@ def _compare(first: Place, ours: pl.Schema, other: Place, theirs: pl.Schema) -> 
 def _kind(dtype: pl.DataType) -> object:
     if dtype.is_numeric():
         return "number"
-    if isinstance(dtype, pl.Datetime):
-        return ("timestamp", dtype.time_zone)
-    return "text" if isinstance(dtype, pl.String | pl.Categorical) else dtype
+    return ("timestamp", dtype.time_zone) if isinstance(dtype, pl.Datetime) else _as_text(dtype)
+
+
+def _as_text(dtype: Any) -> Any:
+    """The type with text in place of each enum or categorical, at any depth."""
+    if isinstance(dtype, pl.List):
+        return pl.List(_as_text(dtype.inner))
+    if isinstance(dtype, pl.Struct):
+        return pl.Struct({field.name: _as_text(field.dtype) for field in dtype.fields})
+    return pl.String() if isinstance(dtype, pl.Enum | pl.Categorical) else dtype

@@ -11,7 +11,7 @@ from bullwhip_polars.cli import messages
 from bullwhip_polars.files.intake.input_file import Ask, InputFile, listing
 from bullwhip_polars.files.messages import quoted
 from bullwhip_polars.files.options import find, fold
-from bullwhip_polars.files.shaping import date_parts, sql
+from bullwhip_polars.files.shaping import date_parts, dialects
 from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import kinds
 
@@ -82,7 +82,7 @@ def is_formula(text: str, columns: Collection[str]) -> bool:
     """Whether text that names no column is arithmetic on some, or 1 for counting rows."""
     if find(text, columns):
         return False
-    return text == "1" or any(find(name, columns) for name in sql.names_in(text) or [])
+    return text == "1" or any(find(name, columns) for name in dialects.names_in(text) or [])
 
 
 def absent(ask: Ask, table: FileTable, *, formulas: bool = False) -> list[str]:

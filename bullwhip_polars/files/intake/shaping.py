@@ -11,7 +11,7 @@ from bullwhip_polars.files.intake import guessing, input_file, missing_columns
 from bullwhip_polars.files.intake.input_file import InputFile
 from bullwhip_polars.files.messages import listed, quoted
 from bullwhip_polars.files.options import ScanOptions, find, fold
-from bullwhip_polars.files.shaping import computing, rows, sql
+from bullwhip_polars.files.shaping import computing, dialects, rows
 from bullwhip_polars.files.shaping.lookup import Lookup
 from bullwhip_polars.files.table import FileTable
 
@@ -62,7 +62,7 @@ def _with_mentions(source: InputFile, flags: Shaping, renames: Mapping[str, str]
     options = source.options
     texts = [options.quantity] if options.split_by else [*options.numbers]
     texts += [*(flags.where or []), *(flags.orders_where or [] if source.is_second else [])]
-    mentioned = [*renames, *(name for text in texts for name in sql.names_in(text) or [])]
+    mentioned = [*renames, *(name for text in texts for name in dialects.names_in(text) or [])]
     options = replace(source.reading, mentioned=mentioned, fill_down=flags.fill_down or ())
     return replace(source, reading=options)
 
@@ -106,7 +106,7 @@ def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:
     options = source.options
     # A wide sheet's cells take the quantity's name, unless that is a formula which uses them.
     amounts = [*options.numbers, options.quantity]
-    if any(text != "quantity" and "quantity" in (sql.names_in(text) or []) for text in amounts):
+    if any(text != "quantity" and "quantity" in (dialects.names_in(text) or []) for text in amounts):
         options = replace(options, numbers=(), quantity="quantity")
     if not options.wide and len({frozenset(page.columns) for page in pages}) > 1:
         # Sheets of different years cannot be stacked as they are, and the cause is worth more.
@@ -129,7 +129,7 @@ def _conditions(flags: Shaping, tables: Sequence[FileTable]) -> list[list[tuple[
     """Each file's conditions, with their flags."""
 
     def names(text: str) -> set[str]:
-        return {*map(fold, sql.names_in(text) or [])}
+        return {*map(fold, dialects.names_in(text) or [])}
 
     theirs = flags.orders_where or []
     conditions: list[list[tuple[str, str]]] = [[] for _ in tables]

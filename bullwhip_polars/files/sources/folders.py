@@ -3,6 +3,7 @@
 import glob
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatch, fnmatchcase
 from pathlib import Path
@@ -17,6 +18,11 @@ DATA_NAME = re.compile(
 _NO_DATA = re.compile(
     r"^(readme|licen[cs]e|thumbs\.db|desktop\.ini)"
     r"|\.(md|html?|pdf|png|jpe?g|svg|crc|log|py|ipynb|sql|sh|toml|ya?ml)$",
+    re.IGNORECASE,
+)
+# What Spark, Hive, Impala and the like keep beside their output: drafts, logs and copies.
+_WORK_FOLDER = re.compile(
+    r"_(te?mp|.*staging|scratch|delta_log|spark_metadata|change_data|symlink|checkpoint|logs?$)",
     re.IGNORECASE,
 )
 _SIGNATURES = (b"PAR1", b"ARROW1")
@@ -52,21 +58,42 @@ class Search:
         part, *rest = pattern
         if part == "**":
             yield from self.matching(folder, rest or ["*"])
-            for entry in self._visible([entry for entry in _entries(folder) if entry.is_dir()]):
+            folders = [entry for entry in _entries(folder) if entry.is_dir()]
+            for entry in self._visible(folders, by_wildcard=True):
                 yield from self.matching(entry, pattern)
             return
         matches = _named(folder, part)
         # A pattern that spells out the start of a hidden name asks for it.
-        for entry in matches if _is_hidden(part) else self._visible(matches):
+        for entry in (
+            matches if _is_hidden(part) else self._visible(matches, by_wildcard=bool(rest))
+        ):
             yield from self.matching(entry, rest)
 
-    def _visible(self, entries: list[Place]) -> Iterator[Place]:
+    def _visible(self, entries: list[Place], *, by_wildcard: bool = False) -> Iterator[Place]:
+        """The entries that count. A glob's wildcard goes through a folder such as `_other`."""
         for entry in entries:
-            is_partition = entry.name.startswith("_") and "=" in entry.name
-            if is_partition or not _is_hidden(entry.name):
+            if not _is_hidden(entry.name) or (entry.name.startswith("_") and "=" in entry.name):
                 yield entry
-            elif entry.name.startswith("_") and DATA_NAME.search(entry.name) and not entry.is_dir():
-                self.left_out.append(entry)
+            elif not entry.name.startswith("_"):
+                continue
+            elif not entry.is_dir():
+                self.left_out += [entry] if DATA_NAME.search(entry.name) else []
+            elif _WORK_FOLDER.match(entry.name):
+                continue
+            elif by_wildcard:
+                yield entry
+            else:
+                self.left_out += _data_files(entry)
+
+
+def _data_files(folder: Place) -> Iterator[Place]:
+    """What a folder that is passed over seems to hold. One that cannot be opened holds nothing."""
+    with suppress(OSError):
+        for entry in _entries(folder):
+            if entry.is_dir():
+                yield from _data_files(entry)
+            elif DATA_NAME.search(entry.name):
+                yield entry
 
 
 def _is_hidden(name: str) -> bool:
@@ -87,7 +114,7 @@ def _named(folder: Place, part: str) -> list[Place]:
 
 
 def _is_unnamed_data(file: Place) -> bool:
-    """Hive, Trino and Redshift give their files no extension. One such as .bak is a copy."""
+    """Whether it is data without an extension, as Hive, Trino and Redshift write it."""
     if file.suffix or _NO_DATA.search(file.name):
         return False
     if isinstance(file, Url):

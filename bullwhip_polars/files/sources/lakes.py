@@ -44,6 +44,13 @@ def refuse_inside(source: str, folders: Iterable[Place]) -> None:
             raise _not_current(f"{source} reaches into the {kind} table {folder}", kind, folder)
 
 
+def unreadable_feature(kind: str, table: Place, feature: str) -> BullwhipError:
+    return BullwhipError(
+        f"The {kind} table {table} uses {feature}, which cannot be read here. Read it with Spark, "
+        "or export its rows as Parquet."
+    )
+
+
 def _kind(folder: Place) -> str | None:
     for log, kind in _LOGS.items():
         if (folder / log).is_dir():

@@ -9,8 +9,8 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.formats import columnar, decoding, delimited, lake, records, workbook
 from bullwhip_polars.files.messages import counted, listed, unreadable, warn
-from bullwhip_polars.files.options import ScanOptions, find
-from bullwhip_polars.files.sources import paths
+from bullwhip_polars.files.options import ScanOptions, find, fold
+from bullwhip_polars.files.sources import partitions, paths
 from bullwhip_polars.files.sources.folders import DATA_NAME
 from bullwhip_polars.files.sources.partitions import Values
 from bullwhip_polars.files.sources.urls import Place, Url
@@ -43,9 +43,12 @@ def open_tables(source: paths.Paths, options: ScanOptions) -> list[FileTable]:
             f"{name}: {counted(len(found.left_out), 'file')} left out, for a name that is hidden "
             f"or has no data file's extension: {names}. To read one, name it or give a glob for it."
         )
+    files = partitions.with_outer(
+        found.files, lambda name: options.every_folder or fold(name) in options.headings
+    )
     tables = [lake.read(table, options) for table in found.lakes]
     for kind in dict.fromkeys(formats.values()):
-        alike = {file: found.files[file] for file in formats if formats[file] == kind}
+        alike = {file: files[file] for file in formats if formats[file] == kind}
         if kind in columnar.SCANNERS:
             tables.append(columnar.read(alike, kind, name, options))
         else:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Iterable, Mapping
 from itertools import takewhile
+from pathlib import Path
 from urllib.parse import unquote
 
 import polars as pl
@@ -18,12 +19,32 @@ def between(root: Place, file: Place) -> Values:
 
 
 def shared_folder(files: Mapping[Place, Values]) -> dict[Place, Values]:
-    """A list of paths stands for the folder that they share, if they are laid out alike in it."""
+    """Take the columns from the folder that the files share, if that gives them all the same ones.
+
+    So a list of `store=1/a.parquet` and `store=2/a.parquet` has the column `store`.
+    """
     folders = {file: file.resolve().parts[:-1] for file in files}
     levels = zip(*folders.values(), strict=False)
     depth = len(list(takewhile(lambda names: len({*names}) == 1, levels)))
     wider = {file: _named(folders[file][depth:]) | files[file] for file in files}
     return wider if len({tuple(values) for values in wider.values()}) == 1 else dict(files)
+
+
+def with_outer(
+    files: Mapping[Place, Values], is_wanted: Callable[[str], bool]
+) -> dict[Place, Values]:
+    """Add the columns of folders in and above the path given, where every file has them."""
+    outer = {file: _named(folders_of(file)) for file in files}
+    names = [
+        name
+        for name in next(iter(outer.values()), ())
+        if is_wanted(name) and all(name in values for values in outer.values())
+    ]
+    return {file: {name: outer[file][name] for name in names} | files[file] for file in files}
+
+
+def folders_of(file: Place) -> tuple[str, ...]:
+    return (file.absolute() if isinstance(file, Path) else file).parts[:-1]
 
 
 def _named(folders: Iterable[str]) -> Values:

@@ -8,10 +8,11 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.sources.folders import Search
+from bullwhip_polars.files.sources.folders import DATA_NAME, Search
 from bullwhip_polars.files.sources.lakes import Lake, lake_at, refuse_inside
 from bullwhip_polars.files.sources.partitions import Values, between, shared_folder
 from bullwhip_polars.files.sources.redaction import public
+from bullwhip_polars.files.sources.stores import empty_objects
 from bullwhip_polars.files.sources.urls import Place, StorageOptions, Url, is_url
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -21,7 +22,7 @@ PARQUET_SUFFIXES = (".parquet", ".parq", ".pq")
 
 @dataclass
 class Found:
-    #: Each file once, with the columns that its folders give it.
+    #: Each file once, with the columns that the folders below the path give it.
     files: dict[Place, Values] = field(default_factory=dict)
     lakes: list[Lake] = field(default_factory=list)
     #: Files that may hold rows, but were not taken for data.
@@ -104,9 +105,11 @@ def _place(text: str, storage_options: StorageOptions | None) -> Place:
 
 
 def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
-    """The folder below which folders make columns, and the files and tables."""
+    """The folder at which the search starts, and the files and tables that it finds."""
     root, pattern = _split(given)
+    empty: set[Place] = set()
     if pattern:
+        empty = _reveal_empty(root)
         places = list(search.matching(root, pattern))
         problem = f"No file matches {search.source!r}. Check the folder and the pattern."
     elif not _may_be_table(given):
@@ -114,6 +117,7 @@ def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
     elif lake_at(given):
         return given, [given]
     else:
+        empty = _reveal_empty(root)
         places = list(search.within(given))
         problem = (
             f"The folder {given} holds no Parquet, Arrow, CSV, JSON or Excel file. "
@@ -121,7 +125,9 @@ def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
         )
     if not places:
         raise BullwhipError(problem)
-    # A table holds its rows in Parquet, so an export that was saved beside them is safe to name.
+    if lost := next((place for place in places if place in empty), None):
+        raise BullwhipError(f"{lost} is empty. Export it again.")
+    # A table's own files are Parquet. A CSV file that was saved among them may be read by name.
     if places != [given] or given.suffix.lower() in (*PARQUET_SUFFIXES, ""):
         folders = {place.resolve().parent for place in places} | {root.resolve()}
         around = {above for folder in folders for above in (folder, *folder.parents)}
@@ -129,8 +135,18 @@ def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
     return root, places
 
 
+def _reveal_empty(folder: Place) -> set[Place]:
+    """Make a store's empty data files show in its listing, as they do on a disk, and give them."""
+    if not isinstance(folder, Url):
+        return set()
+    folder.is_dir()  # If the store cannot be listed at all, that is the error.
+    # Other empty objects are markers, such as _SUCCESS, or one that stands for a folder.
+    added = [folder.add(key) for key in empty_objects(folder) if DATA_NAME.search(key)]
+    return {place for place in added if not place.is_dir()}
+
+
 def _split(given: Place) -> tuple[Place, tuple[str, ...]]:
-    """The part of a path before its first wildcard, and the rest."""
+    """The part of a path before its first wildcard, and the rest. A name that exists has none."""
     if isinstance(given, Path) and given.exists():
         return given, ()
     first = next((n for n, part in enumerate(given.parts) if glob.has_magic(part)), None)
@@ -143,7 +159,9 @@ def _split(given: Place) -> tuple[Place, tuple[str, ...]]:
             f"{given} has a wildcard, but a web server does not list its files. Name each file, "
             "or give the store's own URL, such as s3://bucket/sales/*.parquet."
         )
-    return replace(given, parts=given.parts[:first]), () if first is None else given.parts[first:]
+    if first is None or given.exists():
+        return given, ()
+    return replace(given, parts=given.parts[:first]), given.parts[first:]
 
 
 def _may_be_table(place: Place) -> bool:

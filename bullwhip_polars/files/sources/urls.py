@@ -1,4 +1,4 @@
-"""Objects in a store, which answer the few questions that are asked of a `Path`."""
+"""A URL with the few methods of `Path` that it takes to walk a store like a disk."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
+from bullwhip_polars import unstable
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files.sources.redaction import public
 
@@ -32,7 +33,7 @@ class Url:
     parts: tuple[str, ...]
     query: str = field(default="", repr=False)
     options: dict[str, Any] | None = field(default=None, repr=False, compare=False)
-    #: The folders that were listed, shared among all the URLs that come from one.
+    #: A cache of the store's listings, shared with every parent and child made from this URL.
     _listed: dict[tuple[str, ...], _Tree] = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
@@ -86,11 +87,19 @@ class Url:
     def resolve(self) -> Self:
         return self
 
+    def exists(self) -> bool:
+        return self.name in self.parent._entries()
+
     def is_dir(self) -> bool:
         return bool(self._entries())
 
     def iterdir(self) -> Iterator[Self]:
         return (self / name for name in self._entries())
+
+    def add(self, key: str) -> Self:
+        """Put an object that the store's listing hid into this folder's, and give its URL."""
+        _insert(self._entries(), key)
+        return replace(self, parts=(*self.parts, *key.split("/")))
 
     def _entries(self) -> _Tree:
         """A store lists everything under a prefix at once, so deeper folders cost no request."""
@@ -100,26 +109,22 @@ class Url:
                     tree = tree.get(name, {})
                 return tree
         tree = {}
-        for key in () if self.on_web else self._keys():
-            folder = tree
-            for name in key.split("/"):
-                folder = folder.setdefault(name, {})
+        for key in () if self.on_web else unstable.objects_under(self.address, self.options):
+            _insert(tree, key)
         self._listed[self.parts] = tree
         return tree
 
-    def _keys(self) -> list[str]:
-        # Polars has no public way to list, and another library would need its own credentials.
-        from polars.io._expand_paths import _expand_paths
 
-        found = _expand_paths(f"{self.address}/**/*", storage_options=self.options).collect()
-        return [path.removeprefix(f"{self.address}/") for path in found["path"]]
+def _insert(tree: _Tree, key: str) -> None:
+    for name in key.split("/"):
+        tree = tree.setdefault(name, {})
 
 
 Place = Path | Url
 
 
 def address(place: Place) -> str:
-    """What a reader is given."""
+    """The full path or URL to hand to a library. It may hold a secret."""
     return place.address if isinstance(place, Url) else str(place.absolute())
 
 

@@ -175,17 +175,17 @@ def delta(deltalake, rows):
 
 @pytest.fixture
 def iceberg(rows, tmp_path):
-    """The same for Iceberg, in the folder `sales`. Gives the catalogue's table."""
+    """The same for Iceberg, by default in the folder `sales`. Gives the catalogue's table."""
     needs("pyiceberg")
     catalogs = []
 
-    def iceberg(warehouse):
+    def iceberg(warehouse, folder="sales"):
         properties = {"uri": f"sqlite:///{tmp_path}/catalog.db"}
         if bucket := warehouse.bucket:
             properties |= {"s3.endpoint": bucket.endpoint, "s3.region": "us-east-1"}
         catalogs.append(catalog := needs("pyiceberg.catalog.sql").SqlCatalog("shop", **properties))
         catalog.create_namespace("shop")
-        table = catalog.create_table("shop.sales", rows.to_arrow().schema, warehouse / "sales")
+        table = catalog.create_table("shop.sales", rows.to_arrow().schema, warehouse / folder)
         table.append(rows.with_columns(orders=1000).cast(rows.schema).to_arrow())
         table.overwrite(rows.to_arrow())
         return table

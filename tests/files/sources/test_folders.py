@@ -1,6 +1,7 @@
 """Folders and globs, on a disk and in a store alike."""
 
 import datetime as dt
+import io
 
 import polars as pl
 import pytest
@@ -19,21 +20,42 @@ def test_a_stored_column_wins_over_its_folder(folder, warehouse, rows, holds_row
         assert frame["store"].unique().to_list() == ["07"]
 
 
-@pytest.mark.parametrize("above", ["date=2030-01-01", "run=5", "sku=9", "a=b=c", "x=1/x=2"])
-def test_folders_above_the_path_make_no_columns(above, warehouse, rows, holds_rows):
+@pytest.mark.parametrize("above", ["date=2030-01-01", "sku=9", "a=b=c"])
+def test_folders_above_the_path_replace_no_column(above, warehouse, rows, holds_rows):
     for (sku,), part in rows.group_by("sku"):
         warehouse.put(f"{above}/sales/sku={sku}/part.parquet", part.drop("sku"))
     for source in ("sales", "sales/*/*.parquet"):
         holds_rows(warehouse / f"{above}/{source}")
         assert {*bw.scan(warehouse / f"{above}/{source}").collect_schema()} == {*rows.columns}
-    one = bw.scan(warehouse / f"{above}/sales/sku=000/part.parquet")
-    assert one.collect().columns == ["date", "demand", "orders"]
+
+
+def test_folders_in_the_path_make_columns(warehouse, rows):
+    warehouse.put("x=1/x=2/hive/store=1/a.parquet", rows)
+    warehouse.put("x=1/x=2/stored/store=1/a.parquet", rows.with_columns(store=pl.lit("own")))
+    for end in ("", "/a.parquet", "/*.parquet"):
+        for folder, store in [("hive", 1), ("stored", "own")]:
+            frame = bw.scan(warehouse / f"x=1/x=2/{folder}/store=1{end}").collect()
+            assert frame.select("x", "store").unique().rows() == [(2, store)]
+
+
+def test_a_folder_that_only_some_paths_have_makes_no_column(warehouse, rows, holds_rows):
+    warehouse.put("run=5/a.parquet", rows[:42])
+    warehouse.put("b.parquet", rows[42:])
+    holds_rows([warehouse / "run=5/a.parquet", warehouse / "b.parquet"])
+
+
+def test_the_command_line_takes_such_a_column_only_by_name(rows, bullwhip, tmp_path):
+    (folder := tmp_path / "date=2030-01-01/store=1").mkdir(parents=True)
+    rows.rename({"date": "order_date"}).write_parquet(folder / "a.parquet")
+    code, out, _ = bullwhip("ratio", folder, "--every=1w", "--group-by=store", "--format=csv")
+    assert code == 0
+    assert pl.read_csv(out.encode()).select("store", "periods").rows() == [(1, 12)]
 
 
 def test_text_files_follow_the_same_rule(save, tmp_path):
     save("date,n\n2025-01-31,1\n", "run=5/sales/date=2025-01-01/store=3/a.csv")
     frame = bw.scan(tmp_path / "run=5/sales").collect()
-    assert frame.rows(named=True) == [{"date": dt.date(2025, 1, 31), "n": 1, "store": 3}]
+    assert frame.rows(named=True) == [{"date": dt.date(2025, 1, 31), "n": 1, "run": 5, "store": 3}]
 
 
 def test_a_list_stands_for_the_folder_that_its_paths_share(warehouse, rows, holds_rows):
@@ -41,7 +63,6 @@ def test_a_list_stands_for_the_folder_that_its_paths_share(warehouse, rows, hold
     for name, part in zip(names, rows.partition_by("sku"), strict=True):
         warehouse.put(name, part.drop("sku"))
     holds_rows([warehouse / name for name in names])
-    assert "run" not in bw.scan([warehouse / name for name in names]).collect_schema()
 
 
 @pytest.mark.parametrize("stored", [[], ["n"]])
@@ -72,6 +93,57 @@ def test_hidden_folders_do_not_count(warehouse, rows, holds_rows):
     # Unless they are asked for by name.
     for source in ("job/.staging", "job/_temp*/*.parquet", "job/*/_temporary"):
         assert bw.scan(warehouse / source).collect().height == 30
+
+
+def test_a_wildcard_goes_through_a_folder_with_an_underscore(warehouse, rows, holds_rows):
+    warehouse.put("regions/east/a.parquet", rows[:42])
+    warehouse.put("regions/_other/a.parquet", rows[42:])
+    for source in ("regions/*/*.parquet", "regions/**/*.parquet"):
+        holds_rows(warehouse / source)
+    for source in ("regions", "regions/*"):
+        with pytest.warns(bw.BullwhipWarning, match=r"1 file left out.*_other/a\.parquet"):
+            assert bw.scan(warehouse / source).collect().height == 42
+
+
+def test_an_empty_file_is_refused(warehouse, rows, holds_rows):
+    warehouse.put("t/jan.parquet", rows)
+    warehouse.put("t/_temporary/feb.parquet", b"")
+    holds_rows(warehouse / "t")
+    warehouse.put("t/late/feb.parquet", b"")
+    for source in ("t", "t/**/*.parquet", "t/late", "t/*/f*"):
+        with pytest.raises(bw.BullwhipError, match=r"late/feb\.parquet is empty"):
+            bw.scan(warehouse / source)
+    holds_rows(warehouse / "t/*.parquet")
+
+
+def test_an_object_that_marks_a_folder_is_no_file(bucket, rows, holds_rows):
+    rows.write_parquet(stream := io.BytesIO())
+    bucket.put("t/a.parquet/0.parquet", stream.getvalue())
+    for marker in ("t/", "t/a.parquet", "t/a.parquet_$folder$"):
+        bucket.put(marker, b"")
+    holds_rows(bucket / "t")
+    holds_rows(bucket / "t/*")
+
+
+@pytest.mark.parametrize("name", ["köln a#b~c+d&e", "a%3Ab", "a[1]"])
+def test_a_folder_may_have_any_name(name, warehouse, rows, holds_rows):
+    warehouse.put(f"{name}/{name}/{name}.parquet", rows)
+    warehouse.put("a1/a1/a1.parquet", rows[:5])
+    globs = [f"{name}/*/*.parquet"] * ("[" not in name)
+    for source in (name, f"{name}/{name}/{name}.parquet", *globs):
+        holds_rows(warehouse / source)
+
+
+@pytest.mark.parametrize("other", [pl.Enum(["B", "A"]), pl.Categorical, pl.String])
+def test_enums_that_differ_from_file_to_file(other, rows, bullwhip, tmp_path):
+    for n, dtype in enumerate([pl.Enum(["A"]), other]):
+        part = rows.slice(42 * n, 42).with_columns(sku=pl.lit("A", dtype))
+        part.with_columns(tags=pl.concat_list("sku")).write_parquet(tmp_path / f"{n}.parquet")
+    frame = bw.scan(tmp_path, keys="sku")
+    assert frame.collect()["tags"].to_list() == [["A"]] * 84
+    result = bw.ratio(frame, every="1w", group_by="sku").collect()
+    assert result.select("sku", "periods").rows() == [("A", 12)]
+    assert bullwhip("ratio", tmp_path, "--every", "1w", "--group-by", "sku")[0] == 0
 
 
 def test_files_without_an_extension_count(warehouse, rows, holds_rows):

@@ -52,13 +52,11 @@ def test_spark_times_in_a_store_or_a_table(spark_times, warehouse, deltalake):
 
 
 @on_disk
-def test_spark_times_beside_deletion_vectors_are_refused(spark_times, warehouse, deltalake):
+def test_spark_times_beside_deletion_vectors(spark_times, warehouse, deltalake):
     deltalake.convert_to_deltalake(warehouse / "t")
     feature = deltalake.TableFeatures.DeletionVectors
     deltalake.DeltaTable(warehouse / "t").alter.add_feature(feature, True)
-    with pytest.raises(bw.BullwhipError, match=r"'date' .* outside the years 1677 to 2262"):
-        bw.scan(warehouse / "t", dates="date")
-    assert bw.scan(warehouse / "t", numbers="n").collect().equals(spark_times.select("n"))
+    assert bw.scan(warehouse / "t", dates="date").collect().equals(spark_times)
 
 
 def test_ordinary_times_cost_no_reading_at_the_call(bucket, deltalake):
@@ -115,6 +113,84 @@ def test_rival_iceberg_versions_are_refused(version, warehouse, iceberg):
     warehouse.put(f"sales/metadata/{version}-{uuid.UUID(int=1)}.metadata.json", b"{}")
     with pytest.raises(bw.BullwhipError, match=r"same version\. Give the metadata file"):
         bw.scan(warehouse / "sales")
+
+
+@on_disk
+@pytest.mark.parametrize(
+    "older", ["v{}.metadata.json", "{:05}-%s.metadata.json" % uuid.UUID(int=1)]
+)
+def test_iceberg_that_started_counting_again(older, warehouse, iceberg, rows, holds_rows, tmp_path):
+    """As when a table moves to a catalogue, whose first commit is number 0."""
+    table = iceberg(warehouse)
+    table.overwrite(rows.with_columns(orders="demand").to_arrow())
+    files = sorted((folder := tmp_path / "sales/metadata").glob("*.metadata.json"))
+    for version, file in enumerate(files, 5):
+        last = file.rename(folder / older.format(version))
+    moved = table.catalog.register_table("shop.moved", str(last))
+    moved.overwrite(rows.to_arrow())
+    Path(moved.metadata_location).rename(folder / f"00000-{uuid.UUID(int=2)}.metadata.json")
+    with pytest.warns(bw.BullwhipWarning, match="newest metadata file, 00000-"):
+        holds_rows(warehouse / "sales")
+
+
+@on_disk
+def test_iceberg_with_signs_of_a_later_commit(warehouse, iceberg, holds_rows, tmp_path):
+    iceberg(warehouse)
+    files = sorted((folder := tmp_path / "sales/metadata").glob("*.metadata.json"))
+    for version, file in enumerate(files, 1):
+        file.rename(folder / f"v{version}.metadata.json")
+    (folder / "other.metadata.json").write_text("{}")
+    with pytest.warns(bw.BullwhipWarning, match=r"'other\.metadata\.json' may be newer"):
+        holds_rows(warehouse / "sales")
+    (folder / "version-hint.text").write_text("4")
+    with pytest.raises(bw.BullwhipError, match=r"at version 4, .* is v3\.metadata"):
+        bw.scan(warehouse / "sales")
+
+
+@on_disk
+def test_equality_deletes_are_named(warehouse, iceberg, bullwhip, monkeypatch):
+    from pyiceberg import manifest
+
+    # PyIceberg writes no deletes, so it is made to label an added file and its manifest as such.
+    table = iceberg(warehouse)
+    file = next(iter(table.scan().plan_files())).file
+    deletes = manifest.DataFile.from_args(
+        content=manifest.DataFileContent.EQUALITY_DELETES,
+        equality_ids=[1],
+        **{
+            name: getattr(file, name)
+            for name in (
+                "file_path",
+                "file_format",
+                "partition",
+                "record_count",
+                "file_size_in_bytes",
+            )
+        },
+    )
+    deletes.spec_id = file.spec_id
+    monkeypatch.setattr(
+        manifest.ManifestWriterV2, "content", lambda _: manifest.ManifestContent.DELETES
+    )
+    with table.transaction() as changes, changes.update_snapshot().fast_append() as snapshot:
+        snapshot.append_data_file(deletes)
+    code, out, err = bullwhip("ratio", table.metadata_location)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert "uses equality deletes" in err
+
+
+@on_disk
+def test_a_lost_iceberg_manifest_is_one_message(warehouse, iceberg, bullwhip):
+    table = iceberg(warehouse)
+    for manifest in table.current_snapshot().manifests(table.io):
+        Path(manifest.manifest_path).unlink()
+    code, out, err = bullwhip("ratio", table.metadata_location)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize("name", ["My Data/köln", "a%3Ab 5%"])
+def test_iceberg_under_any_name(name, warehouse, iceberg, holds_rows):
+    holds_rows(iceberg(warehouse, f"{name}/sales").metadata_location)
 
 
 @pytest.mark.parametrize(
