@@ -12,27 +12,29 @@ LARGEST_COUNT = 2**31 - 1
 def one_of(value: object, argument: str, choices: Sequence[str | None]) -> None:
     if not isinstance(value, str | None) or value not in choices:
         listed = ", ".join(map(repr, choices))
-        raise BullwhipError(f"`{argument}` is {value!r}. Use one of {listed}.")
+        raise BullwhipError.of("`{}` is {!r}. Use one of {}.", argument, value, listed)
 
 
 def whole_number(value: object, argument: str, *, least: int) -> int:
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if whole and least <= (number := int(value)) <= LARGEST_COUNT:  # type: ignore[call-overload]
         return int(number)
-    raise BullwhipError(
-        f"`{argument}` is {value!r}. Use a whole number from {least} to {LARGEST_COUNT:,}."
+    raise BullwhipError.of(
+        "`{}` is {!r}. Use a whole number from {} to {:,}.", argument, value, least, LARGEST_COUNT
     )
 
 
 def relative_tolerance(value: object) -> float:
     if isinstance(value, Real) and math.isfinite(value) and float(value) >= 0:
         return float(value)
-    raise BullwhipError(f"`tolerance` is {value!r}. Use a share of 0 or more, such as 0.01 for 1%.")
+    raise BullwhipError.of(
+        "`tolerance` is {!r}. Use a share of 0 or more, such as 0.01 for 1%.", value
+    )
 
 
 def column_name(value: object, argument: str, columns: Iterable[str]) -> str:
     if not isinstance(value, str):
-        raise BullwhipError(f"`{argument}` is {value!r}. Use the name of a column.")
+        raise BullwhipError.of("`{}` is {!r}. Use the name of a column.", argument, value)
     if value not in columns:
         raise no_such_column(value, argument, columns)
     return value
@@ -44,9 +46,11 @@ def column_names(
     """One name or several, as a list of distinct columns."""
     names = [column_name(name, argument, columns) for name in as_list(value)]
     if len(names) < least:
-        raise BullwhipError(f"`{argument}` is {value!r}. Name at least {least} of the columns.")
+        raise BullwhipError.of(
+            "`{}` is {!r}. Name at least {} of the columns.", argument, value, least
+        )
     if (name := first_repeated(names)) is not None:
-        raise BullwhipError(f"`{argument}` names {name!r} twice. Name each column once.")
+        raise BullwhipError.of("`{}` names {!r} twice. Name each column once.", argument, name)
     return names
 
 

@@ -92,7 +92,8 @@ class Message:
 
         def clause(text: str) -> tuple[str, bool]:
             """Its words, and whether the caller has its options."""
-            pieces, fits = [], True
+            pieces: list[str] = []
+            fits = True
             for at, piece in enumerate(text.split("`")):
                 if at % 2 == 0:
                     pieces += map(str, filled(piece))
@@ -121,9 +122,8 @@ class BullwhipError(ValueError):
 
     def __init__(self, message: Text = "") -> None:
         super().__init__(str(message))
-        self.message = message
-        #: None on a thread that was not told who called.
-        self.caller = _caller.get()
+        #: For an error from one of Polars' threads, which do not know who called.
+        self.unworded = message if _caller.get() is None else None
 
     @classmethod
     def of(cls, template: str, /, *facts: object, **named: object) -> Self:

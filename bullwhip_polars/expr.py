@@ -76,8 +76,9 @@ def _quantity(values: str | pl.Expr) -> pl.Expr:
 
 def _expression(value: str | pl.Expr) -> pl.Expr:
     if not isinstance(value, str | pl.Expr):
-        raise BullwhipError(
-            f"{value!r} is neither a column's name nor an expression. To label buckets of 7 rows, "
-            "use `pl.int_range(pl.len()) // 7`."
+        raise BullwhipError.of(
+            "{!r} is neither a column's name nor an expression. To label buckets of 7 rows, use "
+            "`pl.int_range(pl.len()) // 7`.",
+            value,
         )
     return pl.col(value) if isinstance(value, str) else value

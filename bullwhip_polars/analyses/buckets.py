@@ -81,13 +81,18 @@ def parse_bucket(value: object, argument: str, options: Options) -> Bucket:
     length = periods.buckets(value, argument, options.origin)
     if periods.text is None:
         kind = "the calendar's own" if periods.dated else "numbered, not dated"
-        raise BullwhipError(
-            f"`{argument}` has {value!r}, but the periods are {kind}. "
-            "Use a count of periods, such as 4."
+        raise BullwhipError.of(
+            "`{}` has {!r}, but the periods are {}. Use a count of periods, such as 4.",
+            argument,
+            value,
+            kind,
         )
     if length.can_be_shorter_than(periods):
-        raise BullwhipError(
-            f"`{argument}` has {value!r}, which can be shorter than a period of {periods.text!r}. "
-            "Choose a longer bucket, or a shorter `every`."
+        raise BullwhipError.of(
+            "`{}` has {!r}, which can be shorter than a period of {!r}. Choose a longer bucket, "
+            "or a shorter `every`.",
+            argument,
+            value,
+            periods.text,
         )
     return Bucket(periods, length)

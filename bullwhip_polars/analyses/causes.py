@@ -47,9 +47,11 @@ def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) 
 def parse_drivers(schema: pl.Schema, keywords: Keywords, drivers: Names) -> Options:
     options = parse_options(schema, keywords, averaged=("drivers", drivers))
     if len(options.averaged) > MOST_DRIVERS:
-        raise BullwhipError(
-            f"`drivers` names {len(options.averaged)} columns, and the limit is {MOST_DRIVERS}. "
-            "Keep those that orders are likeliest to answer."
+        raise BullwhipError.of(
+            "`drivers` names {} columns, and the limit is {}. Keep those that orders are "
+            "likeliest to answer.",
+            len(options.averaged),
+            MOST_DRIVERS,
         )
     return options
 

@@ -23,8 +23,8 @@ FEWEST_PERIODS = 3 * BLOCKS
 def check_confidence(confidence: object) -> float:
     if isinstance(confidence, Real) and 0 < float(confidence) < 1:
         return float(confidence)
-    raise BullwhipError(
-        f"`confidence` is {confidence!r}. Use a level between 0 and 1, such as 0.95."
+    raise BullwhipError.of(
+        "`confidence` is {!r}. Use a level between 0 and 1, such as 0.95.", confidence
     )
 
 

@@ -59,10 +59,12 @@ def _closing_stock(options: Options, extent: Extent, cells: pl.DataFrame) -> pl.
     if not (twice := snapshots.filter(pl.col("stock_rows") > 1)).is_empty():
         start = options.calendar.start_of(pl.col("period"))
         rows, day = twice.sort("period", "stock_rows").select("stock_rows", start).row(0)
-        raise BullwhipError(
-            f"One series has {rows:.0f} rows of `inventory` for one date, in the period of "
-            f"{options.calendar.show(day)}. Stock levels cannot be told apart: add the missing "
-            "key, such as the store or the SKU, to `group_by`."
+        raise BullwhipError.of(
+            "One series has {:.0f} rows of `inventory` for one date, in the period of {}. Stock "
+            "levels cannot be told apart: add the missing key, such as the store or the SKU, to "
+            "`group_by`.",
+            rows,
+            options.calendar.show(day),
         )
     latest = pl.when(stamp == stamp.max().over(cell)).then(STOCK)
     return snapshots.select(*cell, "demand", latest)

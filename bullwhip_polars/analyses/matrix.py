@@ -60,9 +60,11 @@ def _refuse_many_pairs(table: PeriodTable) -> None:
 
     squares = table.each_part(count).regroup(options.group).map(square).collect()
     if (pairs := int(squares["pairs"].sum())) > MOST_PAIRS:
-        raise BullwhipError(
-            f"`product` gives {pairs:,} pairs, and the limit is {MOST_PAIRS:,}. Split the products "
-            "with `group_by`, or use `product_contributions`, which needs no matrix."
+        raise BullwhipError.of(
+            "`product` gives {:,} pairs, and the limit is {:,}. Split the products with "
+            "`group_by`, or look at product contributions, which need no matrix.",
+            pairs,
+            MOST_PAIRS,
         )
 
 

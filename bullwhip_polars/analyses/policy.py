@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from bullwhip_polars.arguments import LARGEST_COUNT, column_name, one_of, whole_number
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message, Text
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.policies import BLOCK_CELLS, Forecast, Replay, Rule
 from bullwhip_polars.series.blocks import Block, blocks
@@ -71,14 +71,17 @@ def parse_rule(
 ) -> Rule:
     one_of(forecast, "forecast", get_args(Forecast))
     if forecast == "moving_average" and size is None:
-        raise BullwhipError("A moving average needs `size`. Give its number of periods, such as 4.")
+        raise BullwhipError.of(
+            "A moving average needs `size`. Give its number of periods, such as 4."
+        )
     if forecast != "moving_average" and size is not None:
-        raise BullwhipError(
-            f"`size` is {size!r}, but only a moving average has one. Leave it out, or set "
-            "`forecast` to 'moving_average'."
+        raise BullwhipError.of(
+            "`size` is {!r}, but only a moving average has one. Leave it out, or set `forecast` "
+            "to 'moving_average'.",
+            size,
         )
     if not isinstance(returns, bool | np.bool_):
-        raise BullwhipError(f"`returns` is {returns!r}. Use true or false.")
+        raise BullwhipError.of("`returns` is {!r}. Use true or false.", returns)
     stable = "a number above 0.5, such as 1 or 4: at 0.5 or less, orders never settle"
     return Rule(
         forecast,
@@ -94,17 +97,17 @@ def parse_rule(
 
 def parse_policy(rule: Rule, options: Options, **terms: object) -> Policy:
     if not options.zero_fill:
-        raise BullwhipError(
+        raise BullwhipError.of(
             "`missing` is 'skip', but stock carries over from each period to the next, so a "
             "replay cannot skip one. Leave `missing` out."
         )
     return Policy(rule, {name: _term(value, name, options) for name, value in terms.items()})
 
 
-def number(value: object, argument: str, allows: Callable[[float], Any], wanted: str) -> float:
+def number(value: object, argument: str, allows: Callable[[float], Any], wanted: Text) -> float:
     if isinstance(value, Real | Decimal) and not isinstance(value, bool) and allows(float(value)):
         return float(value)
-    raise BullwhipError(f"`{argument}` is {value!r}. Use {wanted}.")
+    raise BullwhipError.of("`{}` is {!r}. Use {}.", argument, value, wanted)
 
 
 def _term(value: object, argument: str, options: Options) -> float | str:
@@ -112,11 +115,15 @@ def _term(value: object, argument: str, options: Options) -> float | str:
         return math.nan
     if not isinstance(value, str):
         allows, wanted = TERMS[argument]
-        return number(value, argument, allows, f"{wanted}, or the name of a `group_by` column")
+        return number(
+            value, argument, allows, Message("{}, or the name of a `group_by` column", wanted)
+        )
     if column_name(value, argument, options.schema) not in options.names.values():
-        raise BullwhipError(
-            f"Column {value!r} for `{argument}` is not in `group_by`. Add it there, so that each "
-            "series has one value."
+        raise BullwhipError.of(
+            "Column {!r} for `{}` is not in `group_by`. Add it there, so that each series has one "
+            "value.",
+            value,
+            argument,
         )
     if options.schema[value] not in (pl.String, pl.Categorical, pl.Enum):
         require_numeric(options.schema[value], f"Column {value!r}", argument)
@@ -139,7 +146,13 @@ def per_series(keys: pl.DataFrame, column: str, argument: str) -> Floats:
     found = "has no value" if value is None else f"is {value!r}"
     series = ", ".join(f"{name} {key!r}" for name, key in row.items())
     plainly = ", with no mark for thousands" if isinstance(value, str) else ""
-    raise BullwhipError(
-        f"Column {column!r} for `{argument}` {found}{series and ' for '}{series}. Give every "
-        f"series {wanted}{plainly}, or filter out the others."
+    raise BullwhipError.of(
+        "Column {!r} for `{}` {}{}{}. Give every series {}{}, or filter out the others.",
+        column,
+        argument,
+        found,
+        series and " for ",
+        series,
+        wanted,
+        plainly,
     )

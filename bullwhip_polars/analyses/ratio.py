@@ -55,9 +55,11 @@ def ratio(
     value = measured(measure)
     check_transform(transform)
     if transform and measure != "variance":
-        raise BullwhipError(
-            f"`measure` {measure!r} divides by the mean, which `transform` {transform!r} brings "
-            "near zero. Leave one of them out."
+        raise BullwhipError.of(
+            "`measure` {!r} divides by the mean, which `transform` {!r} brings near zero. Leave "
+            "one of them out.",
+            measure,
+            transform,
         )
     level = None if confidence is None else check_confidence(confidence)
 

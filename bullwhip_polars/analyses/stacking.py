@@ -67,9 +67,11 @@ def stacked_columns(
     with _naming_the_table("orders"):
         *others, other_day, ordered = used_too = _named(right, second)
     if len(others) != len(names):
-        raise BullwhipError(
-            f"`keys` names {len(names)} and `orders_keys` {len(others)} of the columns. "
-            "Give the orders table's name for each key, in the same order."
+        raise BullwhipError.of(
+            "`keys` names {} and `orders_keys` {} of the columns. Give the orders table's name "
+            "for each key, in the same order.",
+            len(names),
+            len(others),
         )
     refuse_clash([*names, "date", *FLOWS])
 
@@ -89,9 +91,10 @@ def stacked_columns(
     ]
     for name in column_names(keep, "keep", {**left, **right}):
         if name in (*used, *used_too, "date", *FLOWS):
-            raise BullwhipError(
-                f"`keep` names {name!r}, which is a key, a date, a quantity or the name of an "
-                "output column. Take it out, or copy it to a column of another name first."
+            raise BullwhipError.of(
+                "`keep` names {!r}, which is a key, a date, a quantity or the name of an output "
+                "column. Take it out, or copy it to a column of another name first.",
+                name,
             )
         sources = name if name in left else None, name if name in right else None
         types = left.get(name, pl.Null()), right.get(name, pl.Null())
@@ -136,7 +139,11 @@ def _common_type(name: str, argument: str, left: pl.DataType, right: pl.DataType
             if common.is_float() and left.is_integer() and right.is_integer()
             else common
         )
-    raise BullwhipError(
-        f"Column {name!r} for `{argument}` is {left} in the sales table and "
-        f"{right} in the orders table. Convert one to the other's type."
+    raise BullwhipError.of(
+        "Column {!r} for `{}` is {} in the sales table and {} in the orders table. Convert one to "
+        "the other's type.",
+        name,
+        argument,
+        left,
+        right,
     )

@@ -58,9 +58,9 @@ def time_aggregation(
     tolerance = relative_tolerance(tolerance)
     lengths = [parse_bucket(value, "buckets", options) for value in as_list(buckets)]
     if not lengths:
-        raise BullwhipError("`buckets` is empty. Give at least one, such as 4 or '1mo'.")
+        raise BullwhipError.of("`buckets` is empty. Give at least one, such as 4 or '1mo'.")
     if label := first_repeated([bucket.label for bucket in lengths]):
-        raise BullwhipError(f"`buckets` has {label!r} twice. Give each once.")
+        raise BullwhipError.of("`buckets` has {!r} twice. Give each once.", label)
 
     def analysis(panel: Panel) -> pl.LazyFrame:
         return pl.concat(

@@ -86,7 +86,7 @@ def tradeoff(
         options, lead_time, smoothing, service, forecast, alpha, size, review, pack, returns
     )
     if not isinstance(verdict, bool | np.bool_):
-        raise BullwhipError(f"`verdict` is {verdict!r}. Use true or false.")
+        raise BullwhipError.of("`verdict` is {!r}. Use true or false.", verdict)
 
     def analysis(panel: Panel) -> pl.LazyFrame:
         rows = tradeoff_of(panel, comparison).drop("demand_variance")
@@ -118,7 +118,9 @@ def parse_comparison(
     holdout: float | None = None,
 ) -> Comparison:
     if not 1 <= len(values := as_list(smoothing)) <= MOST_POLICIES:
-        raise BullwhipError(f"`smoothing` has {len(values)} values. Give 1 to {MOST_POLICIES}.")
+        raise BullwhipError.of(
+            "`smoothing` has {} values. Give 1 to {}.", len(values), MOST_POLICIES
+        )
     rule = parse_rule(forecast, alpha, size, values, returns)
     policy = parse_policy(
         rule, options, lead_time=lead_time, review=review, pack=pack, safety_stock=0

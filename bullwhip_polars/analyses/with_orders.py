@@ -8,7 +8,8 @@ import polars as pl
 
 from bullwhip_polars.analyses.stacking import Stacked, stacked_columns
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.execution.running import FrameT, schema_of
+from bullwhip_polars.execution.frames import as_polars
+from bullwhip_polars.execution.running import FrameT
 from bullwhip_polars.series.options import Names
 from bullwhip_polars.series.rows import column
 
@@ -49,13 +50,14 @@ def with_orders(
     >>> with_orders(sales, orders).rows()
     [(1, 4.0, None), (2, 6.0, None), (1, None, 10.0)]
     """
-    schemas = schema_of(frame), schema_of(other, "other")
+    tables = as_polars(frame), as_polars(other, "other")
+    schemas = tables[0].collect_schema(), tables[1].collect_schema()
     columns = stacked_columns(
         schemas, quantity, date, keys, orders_quantity, orders_date, orders_keys, keep
     )
-    halves = (_half(table.lazy(), side, columns) for side, table in enumerate((frame, other)))
+    halves = (_half(table.lazy(), side, columns) for side, table in enumerate(tables))
     stacked = pl.concat(halves).rename({f"_{at}": each.name for at, each in enumerate(columns)})
-    return cast(FrameT, stacked.collect() if isinstance(frame, pl.DataFrame) else stacked)
+    return cast(FrameT, stacked if isinstance(frame, pl.LazyFrame) else stacked.collect())
 
 
 def _half(table: pl.LazyFrame, side: int, columns: Sequence[Stacked]) -> pl.LazyFrame:

@@ -4,7 +4,10 @@ import inspect
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import is_dataclass
 from functools import wraps
-from typing import Any
+from typing import Annotated, Any
+
+from bullwhip_polars.cli.flags import FILES
+from bullwhip_polars.files.intake.files import Files
 
 
 def unbundled(
@@ -33,7 +36,9 @@ def _parameters(function: Any) -> Iterator[inspect.Parameter]:
         if is_dataclass(parameter.annotation):
             yield from _parameters(parameter.annotation)
         elif parameter.kind != parameter.VAR_KEYWORD:
-            yield parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            kind = parameter.annotation
+            kind = Annotated[kind, FILES[parameter.name]] if function is Files else kind
+            yield parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY, annotation=kind)
 
 
 def _call(function: Any, values: dict[str, Any], /, **arguments: Any) -> Any:

@@ -8,13 +8,14 @@ from typing import Annotated, Any
 import typer
 
 from bullwhip_polars import __version__
-from bullwhip_polars.analyses.catalog import ANALYSES, Analysis
+from bullwhip_polars.analyses.catalog import ANALYSES, Analysis, named_columns
 from bullwhip_polars.cli import flags, messages, results, tools
 from bullwhip_polars.cli.bundles import unbundled
 from bullwhip_polars.cli.demo import demo
 from bullwhip_polars.cli.flags import flag
 from bullwhip_polars.cli.job import Job
 from bullwhip_polars.cli.report import report
+from bullwhip_polars.files.intake.files import SECOND_FILE
 from bullwhip_polars.series.options import FLOWS
 
 Strict = Annotated[bool, flag("Exit 1 on a finding.", None, None, "--strict")]
@@ -50,8 +51,8 @@ def _run_tradeoff(analysis: Analysis, job: Job, **own: Any) -> None:
     result = job.run(analysis, own)
     if own["verdict"]:
         messages.note(_tally(result["improves"].to_list()))
-    elif job.series_for(own).group_by:
-        messages.note("For one row a series, with its best policy, add `verdict`.")
+    elif job.series.group_by or named_columns(own, "setting"):
+        messages.note("For one row a series, with its best policy, add --verdict.")
 
 
 def _tally(improves: list[bool | None]) -> str:
@@ -81,7 +82,7 @@ def _idle_flags(analysis: Analysis) -> list[str]:
     """The shared flags that would mean nothing to an analysis."""
     idle = [flow for flow in FLOWS if flow not in analysis.flows]
     if len(analysis.flows) != 2:
-        idle += ["orders_file", *flags.SECOND_FILE]
+        idle += ["orders_file", *SECOND_FILE]
     return [*idle, "no_check"] if analysis.name == "check" else idle
 
 

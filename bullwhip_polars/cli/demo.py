@@ -123,7 +123,7 @@ def _save(folder: Path, **frames: pl.DataFrame) -> None:
     for path, frame in paths.items():
         # These are likely names for real data, too.
         if path.exists() and not _holds(path, frame):
-            raise BullwhipError(f"{path} exists and holds other data. Choose another `output`.")
+            raise BullwhipError(f"{path} exists and holds other data. Choose another --output.")
     for path, frame in paths.items():
         write(frame, path)
     messages.note(f"Wrote {', '.join(map(str, paths))}.")

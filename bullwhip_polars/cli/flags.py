@@ -45,96 +45,53 @@ def _reading(text: str, metavar: str) -> Any:
     return flag(text, metavar, "Reading files")
 
 
-#: A flag that may be repeated.
-Many = list[str] | None
+_SECOND = "For the second file alone."
 
-
-@dataclass(frozen=True)
-class Shaping:
-    """In the order in which they apply."""
-
-    rename: Annotated[Many, _shaping("In whichever file has OLD.", "OLD=NEW")] = None
-    fill_down: Annotated[Many, _shaping("An empty cell takes the value above.", "COLUMN")] = None
-    lookup: Annotated[
-        Many, _shaping("Add its columns to each file that has its first column.", "FILE")
-    ] = None
-    lookup_on: Annotated[Many, _shaping("A lookup's key, if not its first column.", "COLUMN")] = (
-        None
-    )
-    lookup_sheet: Annotated[str | None, _shaping("A lookup's sheet.", "NAME")] = None
-    where: Annotated[Many, _shaping("Keep the rows that meet a condition.", "SQL")] = None
-    orders_where: Annotated[Many, _shaping("For the second file alone.", "SQL")] = None
-    row_order: Annotated[
-        bool, _shaping("There is no date: rows are consecutive periods.", None, "--row-order")
-    ] = False
-    negate: Annotated[Many, _shaping("Turn the sign of demand, or of orders.", "FLOW")] = None
-
-
-@dataclass(frozen=True)
-class Files:
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE",
-            help="Parquet, Arrow, CSV, JSON or Excel: a file, a folder, a glob in quotes, or -. "
-            "Also a Delta Lake or Iceberg table, and URLs such as s3://bucket/sales.",
-        ),
-    ]
-    orders_file: Annotated[
-        str | None,
-        typer.Argument(metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."),
-    ] = None
-
-    date: Annotated[
-        Many, _column("Dates or period numbers. Repeat for a year and a month. By default: date.")
-    ] = None
-    demand: Annotated[Many, _column("What customers took. Repeat to add. By default: demand.")] = (
-        None
-    )
-    orders: Annotated[Many, _column("What was ordered. Repeat to add. By default: orders.")] = None
-    quantity: Annotated[
-        str | None,
-        _column(
-            "The amounts, or SQL arithmetic, with two files or --split-by. By default: quantity."
-        ),
-    ] = None
-    orders_quantity: Annotated[str | None, _column("The second file's, if it differs.")] = None
-    orders_date: Annotated[Many, _column("The second file's, if it differs.")] = None
-
-    sheet: Annotated[Many, _reading("A sheet's name or number. Repeat to stack.", "NAME")] = None
-    decimal: Annotated[str | None, _reading("The decimal mark: . or ,", "MARK")] = None
-    date_format: Annotated[
-        str | None, _reading("dmy, mdy, ymd, excel, period, or a pattern: %d%m%Y.", "FORMAT")
-    ] = None
-    encoding: Annotated[str | None, _reading("A code page, such as cp1251.", "NAME")] = None
-    separator: Annotated[str | None, _reading("One character, or 'tab'.", "MARK")] = None
-    header_row: Annotated[int | None, _reading("The header's row, from 1.", "N")] = None
-    wide: Annotated[
-        str | None,
-        _reading("The headings are values of this column: date, or a key such as sku.", "COLUMN"),
-    ] = None
-    split_by: Annotated[
-        str | None,
-        _reading("Tells each row's flow. --demand and --orders then name its values.", "COLUMN"),
-    ] = None
-    orders_sheet: Annotated[Many, _reading("For the second file alone.", "NAME")] = None
-    orders_decimal: Annotated[str | None, _reading("For the second file alone.", "MARK")] = None
-    orders_date_format: Annotated[str | None, _reading("For the second file alone.", "FORMAT")] = (
-        None
-    )
-
-    shaping: Shaping = Shaping()
-
-
-#: The flags that mean nothing with one file.
-SECOND_FILE = (
-    "orders_quantity",
-    "orders_date",
-    "orders_sheet",
-    "orders_decimal",
-    "orders_date_format",
-    "orders_where",
-)
+#: One for each field of `Files`.
+FILES = {
+    "file": typer.Argument(
+        metavar="FILE",
+        help="Parquet, Arrow, CSV, JSON, Excel or DuckDB: a file, a folder, a glob in quotes, or "
+        "-. Also a Delta Lake or Iceberg table, and URLs such as s3://bucket/sales.",
+    ),
+    "orders_file": typer.Argument(
+        metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."
+    ),
+    "date": _column("Dates or period numbers. Repeat for a year and a month. By default: date."),
+    "demand": _column("What customers took. Repeat to add. By default: demand."),
+    "orders": _column("What was ordered. Repeat to add. By default: orders."),
+    "quantity": _column(
+        "The amounts, or SQL arithmetic, with two files or --split-by. By default: quantity."
+    ),
+    "orders_quantity": _column("The second file's, if it differs."),
+    "orders_date": _column("The second file's, if it differs."),
+    "sheet": _reading("A sheet's name or number. Repeat to stack.", "NAME"),
+    "table": _reading("A table or view of a DuckDB file.", "NAME"),
+    "decimal": _reading("The decimal mark: . or ,", "MARK"),
+    "date_format": _reading("dmy, mdy, ymd, excel, period, or a pattern: %d%m%Y.", "FORMAT"),
+    "encoding": _reading("A code page, such as cp1251.", "NAME"),
+    "separator": _reading("One character, or 'tab'.", "MARK"),
+    "header_row": _reading("The header's row, from 1.", "N"),
+    "wide": _reading(
+        "The headings are values of this column: date, or a key such as sku.", "COLUMN"
+    ),
+    "split_by": _reading(
+        "Tells each row's flow. --demand and --orders then name its values.", "COLUMN"
+    ),
+    "orders_sheet": _reading(_SECOND, "NAME"),
+    "orders_table": _reading("The orders' table, in the second file or else in FILE.", "NAME"),
+    "orders_decimal": _reading(_SECOND, "MARK"),
+    "orders_date_format": _reading(_SECOND, "FORMAT"),
+    "rename": _shaping("Rename a column, in whichever file has it.", "OLD=NEW"),
+    "fill_down": _shaping("An empty cell takes the value above.", "COLUMN"),
+    "lookup": _shaping("Join a table such as an item master. Its first column is the key.", "FILE"),
+    "lookup_on": _shaping("A lookup's key, if not its first column.", "COLUMN"),
+    "lookup_sheet": _shaping("A lookup's sheet.", "NAME"),
+    "where": _shaping("Keep the rows that meet a condition.", "SQL"),
+    "orders_where": _shaping(_SECOND, "SQL"),
+    "row_order": _shaping("There is no date: rows are consecutive periods.", None, "--row-order"),
+    "negate": _shaping("Turn the sign of demand, or of orders.", "FLOW"),
+}
 
 
 @dataclass(frozen=True)

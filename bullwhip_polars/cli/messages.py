@@ -6,27 +6,23 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
+from bullwhip_polars.errors import Caller
 from bullwhip_polars.files.messages import Note
 from bullwhip_polars.files.sources.redaction import redacted
 
 #: Seconds of work before a progress bar appears.
 PATIENCE = 0.5
 
-_KEYWORD = re.compile(r"`([a-z_]+)(?:=(?:'([^'`]*)'|([^`]*)))?`")
-_NOT_FLAGS = ("orders_variance", "product_contributions")
 # Controls, line breaks, lone surrogates, and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 _console = Console(stderr=True, highlight=False)
-
-
-class Spelt(str):
-    """A message that has its flags already. Any backtick in it is a user's own."""
 
 
 def printable(text: str) -> str:
@@ -45,16 +41,13 @@ def as_flag(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
 
-def with_flags(message: str) -> str:
-    """The package marks its keywords with backticks: `group_by` is --group-by here."""
+@dataclass(frozen=True)
+class Flags(Caller):
+    """Someone at the command line, for whom `group_by` is --group-by."""
 
-    def flag(found: re.Match[str]) -> str:
-        name, value = found[1], found[2] or found[3]
-        if name in _NOT_FLAGS:
-            return name.replace("product_", "bullwhip product-")
-        return as_flag(name) + (f" {shell_word(value)}" if value else "")
-
-    return message if isinstance(message, Spelt) else _KEYWORD.sub(flag, message)
+    def spell(self, option: str, value: object = None) -> str:
+        flag = as_flag(self.names.get(option, option))
+        return flag if value is None or value is True else f"{flag} {shell_word(str(value))}"
 
 
 def note(message: str) -> None:
@@ -62,7 +55,7 @@ def note(message: str) -> None:
 
 
 def answer(question: str, text: str) -> None:
-    _say(question, "green", Spelt(text))
+    _say(question, "green", text)
 
 
 def warning(message: str) -> None:
@@ -78,7 +71,7 @@ def error(message: str, command: Sequence[str] = ()) -> None:
         _say("error:", "red", f"{message} Start from:")
         _console.print(Text(printable(redacted(f"  {line}")), "bold"), soft_wrap=True)
     else:
-        _say("error:", "red", message, f" Start from: {line}")
+        _say("error:", "red", f"{message} Start from: {line}")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -86,8 +79,8 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     (note if isinstance(message, Note) else warning)(str(message))
 
 
-def _say(label: str, colour: str, message: str, verbatim: str = "") -> None:
-    shown = printable(redacted(with_flags(message) + verbatim))
+def _say(label: str, colour: str, message: str) -> None:
+    shown = printable(redacted(message))
     text = Text.assemble((f"{label} ", f"bold {colour}"), shown)
     # In a log, a message is one line.
     _console.print(text, soft_wrap=not sys.stderr.isatty())

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import asdict, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from bullwhip_polars.cli import flags, inputs, messages
-from bullwhip_polars.cli.calendar import calendar_files
-from bullwhip_polars.cli.checking import Flags
-from bullwhip_polars.cli.flags import Files, Many, Series, flag
-from bullwhip_polars.cli.job import prepare
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.cli import flags, messages
+from bullwhip_polars.cli.flags import Series, flag
+from bullwhip_polars.errors import BullwhipError, current_caller
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.files import atomic
+from bullwhip_polars.files.intake import places_read, prepare
+from bullwhip_polars.files.intake.files import Files, Many
+from bullwhip_polars.files.intake.flows import Input
 from bullwhip_polars.files.sources.redaction import public, redacted
 
 _LEAD_TIME = "From order to receipt, to compare policies: 2w, a count of periods, or a column."
@@ -37,10 +37,10 @@ def report(
     from bullwhip_polars.reporting.request import Origin, Request, is_length
     from bullwhip_polars.reporting.writing import check_output, write
 
-    atomic.check_target(output, [*inputs.on_disk(files), *calendar_files(series.calendar)])
+    atomic.check_target(output, places_read(files, series.calendar))
     if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise BullwhipError(
-            f"A report is a page or workbook. End `output` in .html or .xlsx, not {output.name!r}."
+            f"A report is a page or workbook. End --output in .html or .xlsx, not {output.name!r}."
         )
     check_output(output)
     own = {"product": product, "levels": levels, "drivers": drivers or []}
@@ -52,18 +52,21 @@ def report(
     keys = [*(series.group_by or []), *(product or []), *(levels or [])]
     column = [term] if isinstance(term, str) and not is_length(term) and term not in keys else []
     keyed = replace(series, group_by=[*(series.group_by or []), *column])
-    table, keywords = prepare(files, keyed, own | {"lead_time": term})
+    table, keywords = prepare(files, asdict(keyed) | own | {"lead_time": term if column else None})
+    keywords["lead_time"] = term
     keywords["group_by"] = series.group_by
     request = Request.checked(table.frame.collect_schema(), title=title, **keywords)
     request = replace(request, paired=files.orders_file is not None)
 
-    spelling = Flags("product" if product else "levels" if levels else "group_by")
+    spelling = current_caller().renaming(
+        group_by="product" if product else "levels" if levels else "group_by"
+    )
     sources = [redacted(public(name)) for name in table.sources]
     origin = Origin(sources, _words(table), call, spelling)
     with messages.progress("Writing the report"), bounded(table.frame, day_counts=True) as engine:
         written = write(engine, request, origin, output)
     for warning in written.warnings:
-        messages.warning(messages.Spelt(warning.text))
+        messages.warning(warning.text)
     for answer in written.answers:
         if found := answer.finding:
             unsaid = found.figure and found.figure not in found.lead
@@ -79,7 +82,7 @@ def _number(text: str) -> float | str:
     return float(text) if re.fullmatch(r"[-+]?[0-9]*\.[0-9]+", text) else text
 
 
-def _words(table: inputs.Input) -> Mapping[str, str]:
+def _words(table: Input) -> Mapping[str, str]:
     """Less what the two names share: acme_sales and acme_production are sales and production."""
     names = {flow: re.split(r"[_ -]+", word) for flow, word in table.words.items()}
     shared = set.intersection(*map(set, names.values()))

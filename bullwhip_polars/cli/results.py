@@ -26,8 +26,8 @@ def check_destination(output: Output, inputs: Iterable[Place]) -> None:
     writing.writer_for(output.output)
     if output.format and Path(output.output).suffix.lower() != f".{output.format}":
         raise BullwhipError(
-            f"`format={output.format}` does not fit {output.output}. A file's format comes from "
-            "its name, so leave `format` out."
+            f"--format {output.format} does not fit {output.output}. A file's format comes from "
+            "its name, so leave --format out."
         )
 
 
@@ -35,7 +35,7 @@ def show(result: pl.DataFrame, output: Output, keys: Sequence[str]) -> None:
     if result.is_empty():
         messages.warning(
             "The result has no rows. See that the file has values in whole periods between "
-            "`since` and `until`, or set `partial` to 'keep'."
+            "--since and --until, or set --partial keep."
         )
     if _is_table(output):
         echo(tables.render(result, keys, width()))

@@ -2,10 +2,12 @@
 
 from typing import Annotated
 
-from bullwhip_polars.cli import inputs, messages, results
-from bullwhip_polars.cli.flags import Files, Many, Output, flag
+from bullwhip_polars.cli import messages, results
+from bullwhip_polars.cli.flags import Output, flag
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.files import atomic
+from bullwhip_polars.files.intake import flows, places_read
+from bullwhip_polars.files.intake.files import Files, Many
 from bullwhip_polars.files.intake.input_file import Ask, Needs
 
 
@@ -19,10 +21,11 @@ def with_orders(
     """Stack a sales file and an orders file."""
     if files.orders_file is None:
         raise BullwhipError("with-orders needs two files: the sales, then the orders.")
-    results.check_destination(output, inputs.on_disk(files))
-    flows = {"demand": Ask.of("demand", files.demand), "orders": Ask.of("orders", files.orders)}
-    needs = Needs(flows, {"keys": keys or []}, orders_keys or [], others={"keep": keep or []})
-    stacked = inputs.read(files, needs).frame
+    results.check_destination(output, places_read(files))
+    asks = {"demand": Ask.of("demand", files.demand), "orders": Ask.of("orders", files.orders)}
+    needs = Needs(asks, {"keys": keys or []}, orders_keys or [], others={"keep": keep or []})
+    with messages.progress("Reading"):
+        stacked = flows.read(files, needs).frame
     if output.output and output.output.lower().endswith(".parquet"):
         # The result is as long as the input, so it is not held in memory.
         with messages.progress("Writing"):

@@ -10,9 +10,9 @@ import polars as pl
 
 from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution.frames import as_polars
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.parts import Machine
-from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.execution.store import Spill
 
 
@@ -59,11 +59,11 @@ def bounded(
     day_counts: bool = False,
 ) -> Iterator[LocalEngine]:
     """An engine for any number of analyses, whose temporary files last as long as the block."""
-    schema_of(frame)
+    frame = as_polars(frame)
     budget = whole_number(memory_mb, "memory_mb", least=0) * 10**6
     if temp_dir is not None and not Path(temp_dir).is_dir():
-        raise BullwhipError(
-            f"`temp_dir` is {str(temp_dir)!r}, which is no folder. Create it first."
+        raise BullwhipError.of(
+            "`temp_dir` is {!r}, which is no folder. Create it first.", str(temp_dir)
         )
     reached = 0.0
 

@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 import polars as pl
 
 from bullwhip_polars import unstable
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.execution.frames import as_polars
 from bullwhip_polars.execution.local import LocalEngine, result_schema
 from bullwhip_polars.execution.parts import Machine
 from bullwhip_polars.execution.query import Engine, Query
@@ -18,13 +18,7 @@ FrameT = TypeVar("FrameT", bound=pl.DataFrame | pl.LazyFrame)
 
 
 def schema_of(frame: object, argument: str = "frame") -> pl.Schema:
-    if not isinstance(frame, pl.DataFrame | pl.LazyFrame | Engine):
-        name = f"{type(frame).__module__}.{type(frame).__name__}".removeprefix("builtins.")
-        raise BullwhipError(
-            f"`{argument}` is a {name}. Use a Polars DataFrame or LazyFrame; "
-            "`polars.from_pandas` and `polars.from_arrow` make one."
-        )
-    return frame.collect_schema()
+    return (frame if isinstance(frame, Engine) else as_polars(frame, argument)).collect_schema()
 
 
 def run(
@@ -40,7 +34,7 @@ def run(
     query = Query(options, analysis, [*(options.group if keyed else ()), *then_by], day_counts)
     if isinstance(frame, pl.LazyFrame):
         return cast(FrameT, _deferred(frame, query))
-    engine = frame if isinstance(frame, Engine) else LocalEngine(frame)
+    engine = frame if isinstance(frame, Engine) else LocalEngine(as_polars(frame))
     return cast(FrameT, engine.run(query))
 
 

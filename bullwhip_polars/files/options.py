@@ -21,6 +21,7 @@ class ScanOptions:
     numbers: Sequence[str] = ()
     keys: Sequence[str] = ()
     sheet: str | int | None = None
+    table: str | None = None
     encoding: str | None = None
     separator: str | None = None
     header_row: int | None = None
@@ -36,6 +37,7 @@ class ScanOptions:
     #: Whether a folder such as `store=1` in or above the path makes a column that nobody named.
     #: The command line would mistake `date=2025-01-31/` for the rows' dates when it guesses.
     every_folder: bool = False
+    where: Sequence[str] = ()
     row_order: bool = False
     #: Numbers that are no flow, such as a price.
     carried: Sequence[str] = ()
@@ -46,31 +48,34 @@ class ScanOptions:
 
     def __post_init__(self) -> None:
         if not isinstance(self.storage_options, Mapping | None):
-            raise BullwhipError("`storage_options` must be a dict, such as {'aws_region': ...}.")
+            raise BullwhipError.of(
+                "`storage_options` must be a dict, such as {{'aws_region': ...}}."
+            )
         if self.decimal not in (None, ".", ","):
-            raise BullwhipError(f"`decimal` must be '.' or ','; got {self.decimal!r}.")
+            raise BullwhipError.of("`decimal` must be '.' or ','; got {!r}.", self.decimal)
         separator = self.separator
         if separator is not None and not (
             len(separator) == 1 and separator.isascii() and separator not in '"\r\n\0'
         ):
-            raise BullwhipError(
-                f"`separator` must be one character, such as ';'; got {separator!r}."
+            raise BullwhipError.of(
+                "`separator` must be one character, such as ';'; got {!r}.", separator
             )
         row = self.header_row
         if row is not None and not (isinstance(row, int) and row >= 1):
-            raise BullwhipError(f"`header_row` must be a row number, 1 or more; got {row!r}.")
+            raise BullwhipError.of("`header_row` must be a row number, 1 or more; got {!r}.", row)
         if self.date_format not in (None, *DATE_FORMATS) and "%" not in str(self.date_format):
-            raise BullwhipError(
-                f"`date_format` must be one of {', '.join(DATE_FORMATS)}, or a pattern such as "
-                f"'%d%m%Y'; got {self.date_format!r}."
+            raise BullwhipError.of(
+                "`date_format` must be one of {}, or a pattern such as '%d%m%Y'; got {!r}.",
+                ", ".join(DATE_FORMATS),
+                self.date_format,
             )
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)
                 "".encode(self.encoding)
             except (LookupError, ValueError):
-                raise BullwhipError(
-                    f"`encoding` must be a code page such as 'cp1252'; got {self.encoding!r}."
+                raise BullwhipError.of(
+                    "`encoding` must be a code page such as 'cp1252'; got {!r}.", self.encoding
                 ) from None
         if len(self.date_parts) not in (0, 2, 3):
             raise BullwhipError(

@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from inspect import signature
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Caller, called_by
 from bullwhip_polars.files.layout import double_counting, ledger, wide
 from bullwhip_polars.files.messages import unreadable
 from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.shaping import computing, date_parts, rows
+from bullwhip_polars.files.shaping.dialects import names_in
 from bullwhip_polars.files.sources import failures, opening, paths
 from bullwhip_polars.files.sources.urls import StorageOptions
 from bullwhip_polars.files.table import FileTable
 from bullwhip_polars.files.values import columns
+from bullwhip_polars.series.options import Keywords
 
 Sheets = str | int | Sequence[str | int] | None
 
@@ -37,8 +40,10 @@ def scan(
     fill_down: str | Sequence[str] = (),
     date_parts: Sequence[str] = (),
     storage_options: StorageOptions | None = None,
+    table: str | None = None,
+    where: str | Sequence[str] | None = None,
 ) -> pl.LazyFrame:
-    """Read Parquet, Arrow, CSV, JSON or Excel files as a LazyFrame.
+    """Read Parquet, Arrow, CSV, JSON, Excel or DuckDB files as a LazyFrame.
 
     Parquet and Arrow give a plain lazy scan. Text files are checked from end to end at the call,
     so that each column's format is decided from all of its cells. Whatever is left out or read
@@ -79,6 +84,11 @@ def scan(
     storage_options
         Credentials and settings for a URL, as for `polars.scan_parquet`. By default they come
         from the store's usual environment variables.
+    table
+        A table or view of a DuckDB file. By default its only one.
+    where
+        An SQL condition, or several, such as ``"status <> 'cancelled'"``. Only the rows that meet
+        it are kept, and the cells of the others need not parse.
 
     Returns
     -------
@@ -89,10 +99,12 @@ def scan(
     BullwhipError
         If a file is missing, corrupt, ambiguous or past a size limit.
     """
+    conditions = _names(() if where is None else where, "where")
     options = ScanOptions(
         dates=_names(dates, "dates") or (["date"] if wide else []),
         numbers=_names(numbers, "numbers"),
         keys=_names(keys, "keys"),
+        table=table,
         encoding=encoding,
         separator=separator,
         header_row=header_row,
@@ -105,12 +117,21 @@ def scan(
         fill_down=_names(fill_down, "fill_down"),
         storage_options=storage_options,
         every_folder=True,
+        where=conditions,
+        mentioned=[name for text in conditions for name in names_in(text) or []],
     )
-    with explained(path, storage_options):
+    # The analysis that follows has the shared keywords.
+    with called_by(Caller([*signature(scan).parameters, *Keywords.__annotations__])):
+        return load(path, sheet, options)
+
+
+def load(path: paths.Paths, sheet: Sheets, options: ScanOptions) -> pl.LazyFrame:
+    with explained(path, options.storage_options):
         pages = open_pages(path, sheet, options)
-        pages = [rows.fill_down(page, options.fill_down) for page in pages]
-        frame = typed(as_table(pages, path, options), options, others=True)
-        return failures.guarded(frame, path, storage_options)
+        table = as_table([rows.fill_down(page, options.fill_down) for page in pages], path, options)
+        for condition in options.where:
+            table = computing.where(table, condition, "where", options)
+        return failures.guarded(typed(table, options, others=True), path, options.storage_options)
 
 
 @contextmanager
@@ -195,7 +216,5 @@ def _names(names: str | Sequence[str], argument: str) -> list[str]:
     if isinstance(names, str):
         return [names]
     if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise BullwhipError(
-            f"`{argument}` must be a column's name or a list of them; got {names!r}."
-        )
+        raise BullwhipError.of("`{}` must be a text or a list of them; got {!r}.", argument, names)
     return list(names)

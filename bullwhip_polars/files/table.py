@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError, no_such_column
+from bullwhip_polars.errors import BullwhipError, Message, no_such_column
 from bullwhip_polars.files.messages import quoted
 from bullwhip_polars.files.options import ScanOptions, find
 
@@ -18,14 +18,7 @@ PLACE = pl.selectors.matches(f"^({FILE}$|{ROW}$|{BLOCK}$|{SUM}$|{HEADING})")
 
 
 class MissingColumnError(BullwhipError):
-    """Keeps its parts, so that the command line can name its own flag in the message."""
-
-    def __init__(self, file: str, name: str, argument: str, columns: list[str]) -> None:
-        super().__init__(file, name, argument, columns)
-        self.file, self.name, self.argument, self.columns = file, name, argument, columns
-
-    def __str__(self) -> str:
-        return f"{self.file}: {no_such_column(self.name, self.argument, self.columns)}"
+    """A file lacks a column that was named."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +52,8 @@ class FileTable:
         columns = self.columns
         found = find(name, columns)
         if found is None:
-            raise MissingColumnError(self.name, name, argument, columns)
+            error = no_such_column(name, Message("`{}`", argument), columns)
+            raise MissingColumnError(f"{self.name}: {error}")
         if found in self.repeated:
             raise BullwhipError(
                 f"{self.name} has more than one column named {quoted(found)}. Rename all but one."

@@ -12,8 +12,7 @@ from typing import Any, Unpack
 
 import polars as pl
 
-from bullwhip_polars.analyses.check.spelling import Spelling
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Caller
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.running import schema_of
 from bullwhip_polars.files.sources.redaction import redacted
@@ -71,7 +70,7 @@ def report(
     from bullwhip_polars.reporting.writing import check_output, write
 
     if not isinstance(source, str | None):
-        raise BullwhipError(f"`source` is {source!r}. Use text.")
+        raise BullwhipError.of("`source` is {!r}. Use text.", source)
     check_output(output)
     own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
     given: dict[str, Any] = {**own, "drivers": drivers, "lead_time": lead_time, **keywords}
@@ -81,7 +80,7 @@ def report(
     columns = {flow: given.get(flow) for flow in FLOWS}
     words = {flow: word if isinstance(word, str) else flow for flow, word in columns.items()}
     call = _call(Path(output), given | {"title": title, "source": name})
-    origin = Origin([name or "a Polars table"], words, call, Spelling())
+    origin = Origin([name or "a Polars table"], words, call, Caller())
     with bounded(frame, day_counts=True) as engine:
         write(engine, request, origin, Path(output))
     return Path(output)

@@ -8,11 +8,10 @@ from typing import Any, Self
 import polars as pl
 
 from bullwhip_polars.analyses.causes import causes
-from bullwhip_polars.analyses.check.spelling import Spelling
 from bullwhip_polars.analyses.time import time_aggregation
 from bullwhip_polars.analyses.tradeoff import tradeoff
 from bullwhip_polars.arguments import as_list, column_names, whole_number
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Caller
 from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import Keywords, Names, is_dated, parse_options
 
@@ -28,7 +27,7 @@ class Origin:
     """What the caller calls each flow."""
     call: str
     """The command or the code that makes the report again."""
-    spelling: Spelling
+    spelling: Caller
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Request:
         **keywords: Any,
     ) -> Self:
         if not isinstance(title, str | None):
-            raise BullwhipError(f"`title` is {title!r}. Use text.")
+            raise BullwhipError.of("`title` is {!r}. Use text.", title)
         date = keywords.get("date", "date")
         unset = keywords.get("every") is None and not has_periods(keywords.get("calendar"))
         guess_every = unset and date is not None and is_dated(date, "date", schema)
@@ -87,8 +86,8 @@ class Request:
         column = lead_time if isinstance(lead_time, str) and lead_time in schema else None
         if column is None and is_length(lead_time):
             if not parse_options(schema, trial).calendar.dated:
-                raise BullwhipError(
-                    f"`lead_time` is {lead_time!r}, but the periods are numbered. Give a count."
+                raise BullwhipError.of(
+                    "`lead_time` is {!r}, but the periods are numbered. Give a count.", lead_time
                 )
         elif lead_time is not None:
             tradeoff(nothing, lead_time, **trial | {"group_by": column, "missing": "zero"})

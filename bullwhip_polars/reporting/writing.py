@@ -17,7 +17,7 @@ from bullwhip_polars.reporting.study import Study, prepare
 def check_output(output: object) -> None:
     """Refuse, before any work, a file that could not be written."""
     if not isinstance(output, str | os.PathLike):
-        raise BullwhipError(f"`output` is {output!r}. Give the path of the file to write.")
+        raise BullwhipError.of("`output` is {!r}. Give the path of the file to write.", output)
     atomic.check_target(output)
     if _is_workbook(Path(output)):
         writing.writer_for(output)

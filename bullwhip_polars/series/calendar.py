@@ -34,9 +34,11 @@ class Calendar:
     def parse(cls, text: object, argument: str, origin: date | None = None) -> Self:
         match = isinstance(text, str) and re.fullmatch(r"([1-9][0-9]{0,3})(d|w|mo|q|y)", text)
         if not match:
-            raise BullwhipError(
-                f"`{argument}` is {text!r}. Use a count and a unit (d, w, mo, q or y), "
-                "such as '1d', '4w' or '1mo'."
+            raise BullwhipError.of(
+                "`{}` is {!r}. Use a count and a unit (d, w, mo, q or y), such as '1d', '4w' or "
+                "'1mo'.",
+                argument,
+                text,
             )
         days, months = (int(match[1]) * size for size in _UNITS[match[2]])
         start = origin or (FIRST_MONDAY if match[2] == "w" else EPOCH)

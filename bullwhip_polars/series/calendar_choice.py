@@ -23,9 +23,10 @@ def choose_calendar(calendar: object, every: object, origin: date | None) -> Cal
     if calendar is None:
         return Calendar.parse(_needed(every), "every", origin)
     if not isinstance(calendar, str) or calendar not in NAMES:
-        raise BullwhipError(
-            f"`calendar` is {described(calendar)}. Use {', '.join(map(repr, NAMES))}, or a Polars "
-            "frame with a date for each open day."
+        raise BullwhipError.of(
+            "`calendar` is {}. Use {}, or a Polars frame with a date for each open day.",
+            described(calendar),
+            ", ".join(map(repr, NAMES)),
         )
     if calendar in PATTERNS:
         return Retail.of(calendar, _needed(every), "every", origin)
@@ -45,7 +46,9 @@ def described(value: object) -> str:
 
 def _needed(every: object) -> object:
     if every is None:
-        raise BullwhipError("`every` is needed with dates. Give the period's length, such as '1w'.")
+        raise BullwhipError.of(
+            "`every` is needed with dates. Give the period's length, such as '1w'."
+        )
     return every
 
 
@@ -54,20 +57,22 @@ def _read(table: pl.LazyFrame) -> pl.DataFrame:
     schema = table.collect_schema()
     dtype = schema[column_name("date", "calendar", schema)]
     if dtype not in (pl.Date, pl.Datetime):
-        raise BullwhipError(f"Column 'date' of `calendar` is {dtype}. Convert it to Date.")
+        raise BullwhipError.of("Column 'date' of `calendar` is {}. Convert it to Date.", dtype)
     day, labels = pl.col("date").dt.date(), [name for name in schema if name == "period"]
     days = table.select(day, *labels).with_row_index("row", 1).collect()
     if days.is_empty():
-        raise BullwhipError("`calendar` has no rows. Give it one for each open day.")
+        raise BullwhipError.of("`calendar` has no rows. Give it one for each open day.")
     if not (undated := days.filter(pl.col("date").is_null())).is_empty():
-        raise BullwhipError(
-            f"Row {undated['row'][0]} of `calendar` has no date. Fill it in, or remove the row."
+        raise BullwhipError.of(
+            "Row {} of `calendar` has no date. Fill it in, or remove the row.", undated["row"][0]
         )
     days = days.sort("date", "row")
     if not (twice := days.filter(pl.col("date").is_duplicated())).is_empty():
-        raise BullwhipError(
-            f"`calendar` has {twice['date'][0]} more than once, in rows {twice['row'][0]} and "
-            f"{twice['row'][1]}. Keep one row for each open day."
+        raise BullwhipError.of(
+            "`calendar` has {} more than once, in rows {} and {}. Keep one row for each open day.",
+            twice["date"][0],
+            twice["row"][0],
+            twice["row"][1],
         )
     return days.with_columns(day=pl.col("date").cast(pl.Int64))
 
@@ -75,21 +80,27 @@ def _read(table: pl.LazyFrame) -> pl.DataFrame:
 def _own_periods(days: pl.DataFrame, every: object, origin: date | None) -> Listed:
     for argument, value in (("every", every), ("origin", origin)):
         if value is not None:
-            raise BullwhipError(
-                f"`{argument}` is given, but `calendar` has its own periods. Leave `{argument}` "
-                "out, or drop the calendar's column 'period'."
+            raise BullwhipError.of(
+                "`{}` is given, but `calendar` has its own periods. Leave `{}` out, or drop the "
+                "calendar's column 'period'.",
+                argument,
+                argument,
             )
     label = pl.col("period")
     if not (blank := days.filter(label.is_null())).is_empty():
-        raise BullwhipError(
-            f"Row {blank['row'][0]} of `calendar`, {blank['date'][0]}, has no period. Fill it in, "
-            "or remove the row if that day is closed."
+        raise BullwhipError.of(
+            "Row {} of `calendar`, {}, has no period. Fill it in, or remove the row if that day "
+            "is closed.",
+            blank["row"][0],
+            blank["date"][0],
         )
     starts = days.filter(label.ne_missing(label.shift()))
     if not (again := starts.filter(~label.is_first_distinct())).is_empty():
-        raise BullwhipError(
-            f"Period '{again['period'][0]}' of `calendar` is in two pieces: it starts again in row "
-            f"{again['row'][0]}, on {again['date'][0]}. Give each period a label of its own, such "
-            "as '2024-P01'."
+        raise BullwhipError.of(
+            "Period '{}' of `calendar` is in two pieces: it starts again in row {}, on {}. Give "
+            "each period a label of its own, such as '2024-P01'.",
+            again["period"][0],
+            again["row"][0],
+            again["date"][0],
         )
     return Listed(days=0, opened=tuple(days["day"]), starts=tuple(starts["day"]))

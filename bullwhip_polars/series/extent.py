@@ -62,8 +62,8 @@ def _refuse_moved_months(dates: pl.DataFrame, calendar: Calendar) -> None:
     moved = day.filter(calendar.period_of(calendar.next_open(day)) != period).min()
     monthly = (day.cast(pl.Date).dt.day() == 1).all() & (period.n_unique() > 2)
     if (example := dates.select(pl.when(monthly).then(moved)).item()) is not None:
-        raise BullwhipError(
-            f"The rows are dated on the 1st of each month, and {calendar.show(example)} is closed "
-            "in `calendar`, so its rows would count in the period before. Date each month's rows "
-            "on its last day."
+        raise BullwhipError.of(
+            "The rows are dated on the 1st of each month, and {} is closed in `calendar`, so its "
+            "rows would count in the period before. Date each month's rows on its last day.",
+            calendar.show(example),
         )

@@ -36,10 +36,12 @@ def refuse_large_grid(panel: Panel) -> None:
         if sparse.is_empty()
         else f"a nearly empty span of {longest:,} periods (the limit is {LONGEST_SPARSE_SPAN:,})"
     )
-    raise BullwhipError(
-        f"The result would fill in {limit}. One series runs from {calendar.show(first)} to "
-        f"{calendar.show(last)}: a stray date is the likely cause. Narrow the range with `since` "
-        "and `until`, or choose a longer `every`."
+    raise BullwhipError.of(
+        "The result would fill in {}. One series runs from {} to {}: a stray date is the likely "
+        "cause. Narrow the range with `since` and `until`, or choose a longer `every`.",
+        limit,
+        calendar.show(first),
+        calendar.show(last),
     )
 
 

@@ -131,10 +131,12 @@ class Listed(_Closing):
         opens, closes = self.opened[0], self.opened[-1]
         if first < opens or last > closes:
             stray = self.show(first if first < opens else last)
-            raise BullwhipError(
-                f"A row is dated {stray}, outside `calendar`, which runs from {self.show(opens)} "
-                f"to {self.show(closes)}. Extend the calendar, or narrow the range with `since` "
-                "and `until`."
+            raise BullwhipError.of(
+                "A row is dated {}, outside `calendar`, which runs from {} to {}. Extend the "
+                "calendar, or narrow the range with `since` and `until`.",
+                stray,
+                self.show(opens),
+                self.show(closes),
             )
 
     @cached_property

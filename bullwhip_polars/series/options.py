@@ -118,8 +118,10 @@ def parse_options(
     calendar, origin = _calendar(given, dated)
     since, until = (_bound(given.get(end), end, dated) for end in ("since", "until"))
     if since is not None and until is not None and since > until:
-        raise BullwhipError(
-            f"`since` is {calendar.show(since)}, after `until`, {calendar.show(until)}. Swap them."
+        raise BullwhipError.of(
+            "`since` is {}, after `until`, {}. Swap them.",
+            calendar.show(since),
+            calendar.show(until),
         )
     return Options(
         schema=schema,
@@ -143,16 +145,21 @@ def is_dated(name: object, argument: str, schema: pl.Schema) -> bool:
     """Whether a date column holds real dates, rather than period numbers."""
     dtype = schema[column_name(name, argument, schema)]
     if dtype not in (pl.Date, pl.Datetime) and not dtype.is_integer():
-        raise BullwhipError(
-            f"Column {name!r} for `{argument}` is {dtype}. Convert it to Date, Datetime or integer "
-            "period numbers; `bullwhip_polars.scan` does that for text in files."
+        raise BullwhipError.of(
+            "Column {!r} for `{}` is {}. Convert it to Date, Datetime or integer period numbers; "
+            "`bullwhip_polars.scan` does that for text in files.",
+            name,
+            argument,
+            dtype,
         )
     return not dtype.is_integer()
 
 
 def require_numeric(dtype: pl.DataType, label: str, argument: str) -> None:
     if not dtype.is_numeric() and dtype != pl.Null:
-        raise BullwhipError(f"{label} for `{argument}` is {dtype}. Convert it to a numeric type.")
+        raise BullwhipError.of(
+            "{} for `{}` is {}. Convert it to a numeric type.", label, argument, dtype
+        )
 
 
 def _flow(value: object, argument: str, schema: pl.Schema) -> Flow:
@@ -165,8 +172,8 @@ def _flow(value: object, argument: str, schema: pl.Schema) -> Flow:
     try:
         (dtype,) = pl.LazyFrame(schema=schema).select(value).collect_schema().dtypes()
     except (pl.exceptions.PolarsError, ValueError) as error:
-        raise BullwhipError(
-            f"The expression for `{argument}` must give one numeric column: {error}"
+        raise BullwhipError.of(
+            "The expression for `{}` must give one numeric column: {}", argument, error
         ) from error
     require_numeric(dtype, "The expression", argument)
     return value
@@ -180,30 +187,39 @@ def _refuse_lists(keys: list[str], argument: str, schema: pl.Schema) -> None:
 
     for key in keys:
         if not sortable(schema[key]):
-            raise BullwhipError(
-                f"Column {key!r} for `{argument}` is {schema[key]}. Convert it to text, a number "
-                "or a date; `list.join` makes text of a list."
+            raise BullwhipError.of(
+                "Column {!r} for `{}` is {}. Convert it to text, a number or a date; `list.join` "
+                "makes text of a list.",
+                key,
+                argument,
+                schema[key],
             )
 
 
 def _refuse_second_role(keys: list[str], argument: str, roles: Mapping[str, str]) -> None:
     for key in keys:
         if key in roles:
-            raise BullwhipError(
-                f"Column {key!r} is given for both `{argument}` and `{roles[key]}`. "
-                f"Remove it from `{argument}`."
+            raise BullwhipError.of(
+                "Column {!r} is given for both `{}` and `{}`. Remove it from `{}`.",
+                key,
+                argument,
+                roles[key],
+                argument,
             )
 
 
 def _calendar(given: Mapping[str, object], dated: bool) -> tuple[Calendar, dt.date | None]:
     if not isinstance(per_day := given.get("per_day", False), bool | np.bool_):
-        raise BullwhipError(f"`per_day` is {per_day!r}. Use True or False.")
+        raise BullwhipError.of("`per_day` is {!r}. Use True or False.", per_day)
     if not dated:
         for argument in ("every", "origin", "calendar", "per_day"):
             if (value := given.get(argument)) is not None and (argument != "per_day" or value):
-                raise BullwhipError(
-                    f"`{argument}` is {described(value)}, but the periods are numbered, not dated. "
-                    f"Leave `{argument}` out, or name a column of dates with `date`."
+                raise BullwhipError.of(
+                    "`{}` is {}, but the periods are numbered, not dated. Leave `{}` out, or name "
+                    "a column of dates with `date`.",
+                    argument,
+                    described(value),
+                    argument,
                 )
         return Calendar(), None
     origin = None if given.get("origin") is None else _date(given["origin"], "origin")
@@ -218,7 +234,9 @@ def _bound(value: object, argument: str, dated: bool) -> int | None:
     if isinstance(value, Integral | str) and not isinstance(value, bool):
         with suppress(ValueError):
             return int(value)
-    raise BullwhipError(f"`{argument}` is {value!r}, but the periods are numbered. Use an integer.")
+    raise BullwhipError.of(
+        "`{}` is {!r}, but the periods are numbered. Use an integer.", argument, value
+    )
 
 
 def _date(value: object, argument: str) -> dt.date:
@@ -226,7 +244,7 @@ def _date(value: object, argument: str) -> dt.date:
     text = str(value)[:10] if isinstance(value, dt.date | np.datetime64) else value
     with suppress(ValueError, TypeError):
         return dt.date.fromisoformat(text)  # type: ignore[arg-type]
-    raise BullwhipError(f"`{argument}` is {value!r}. Use a date, such as '2025-01-31'.")
+    raise BullwhipError.of("`{}` is {!r}. Use a date, such as '2025-01-31'.", argument, value)
 
 
 def _choice(given: Mapping[str, object], argument: str, default: str, other: str) -> object:

@@ -26,9 +26,11 @@ class Retail(Calendar):
     def of(cls, pattern: str, text: object, argument: str, origin: date | None) -> Self:
         start = origin or _USUAL_START
         if start > date.max - timedelta(3) or (middle := start + timedelta(3)).day > 7:
-            raise BullwhipError(
-                f"`origin` is {start}, but a {pattern} year starts within three days of the first "
-                "of a month. Give the first day of such a year, or your own table as `calendar`."
+            raise BullwhipError.of(
+                "`origin` is {}, but a {} year starts within three days of the first of a month. "
+                "Give the first day of such a year, or your own table as `calendar`.",
+                start,
+                pattern,
             )
         plain = cls.parse(text, argument, origin)
         if plain.months:

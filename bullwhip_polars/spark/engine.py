@@ -44,7 +44,7 @@ def on_spark(
             if isinstance(key, str) and key in engine.source.names:
                 engine.source.key(key)
         if keywords.get("date", "date") is None:
-            raise BullwhipError(
+            raise BullwhipError.of(
                 "`date` is None, but Spark's rows have no order. Name a column of dates or period "
                 "numbers."
             )

@@ -24,13 +24,15 @@ class SparkSource:
     def of(cls, frame: object, argument: str) -> Self:
         if not isinstance(frame, DataFrame):
             kind = f"{type(frame).__module__.partition('.')[0]}.{type(frame).__name__}"
-            raise BullwhipError(
-                f"`{argument}` is a {kind}. Use a PySpark DataFrame; `spark.createDataFrame` makes "
-                "one, and Polars frames go to `bullwhip_polars` itself."
+            raise BullwhipError.of(
+                "`{}` is a {}. Use a PySpark DataFrame; `spark.createDataFrame` makes one, and "
+                "Polars frames go to `bullwhip_polars` itself.",
+                argument,
+                kind,
             )
         if frame.isStreaming:
-            raise BullwhipError(
-                f"`{argument}` is a stream, and a ratio needs all rows. Read it with `spark.read`."
+            raise BullwhipError.of(
+                "`{}` is a stream, and a ratio needs all rows. Read it with `spark.read`.", argument
             )
         schema = frame.schema
         by_position = frame.toDF(*(f"_{at}" for at in range(len(schema))))
@@ -71,7 +73,8 @@ def refuse_expressions(*arguments: object) -> None:
     for value in arguments:
         if isinstance(value, Column | pl.Expr):
             kind = "a Spark Column" if isinstance(value, Column) else "a Polars expression"
-            raise BullwhipError(
-                f"An argument is {kind}, but on Spark columns are given by name. Add the column "
-                "with `withColumn` first, and pass its name."
+            raise BullwhipError.of(
+                "An argument is {}, but on Spark columns are given by name. Add the column with "
+                "`withColumn` first, and pass its name.",
+                kind,
             )

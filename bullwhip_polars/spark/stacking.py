@@ -76,7 +76,10 @@ def _refuse_unlike_objects(tables: tuple[SparkSource, SparkSource], wanted: Stac
         return
     left, right = (table.type_of(wanted.name).simpleString() for table in tables)
     if left != right:
-        raise BullwhipError(
-            f"Column {wanted.name!r} for `keep` is {left} in the sales table and {right} in the "
-            "orders table. Convert one to the other's type."
+        raise BullwhipError.of(
+            "Column {!r} for `keep` is {} in the sales table and {} in the orders table. Convert "
+            "one to the other's type.",
+            wanted.name,
+            left,
+            right,
         )

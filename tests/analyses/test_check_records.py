@@ -5,13 +5,13 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
+from bullwhip_polars.analyses.check.spelling import in_words
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
 from bullwhip_polars.analyses.check import findings, shapes
 from bullwhip_polars.analyses.check.dates import dated_days
 from bullwhip_polars.analyses.check.finding import Size
-from bullwhip_polars.analyses.check.spelling import in_words
 from bullwhip_polars.analyses.check.stretches import valued_periods
 from bullwhip_polars.analyses.check.wording import WORDING
 from bullwhip_polars.execution.local import LocalEngine

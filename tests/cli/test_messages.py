@@ -6,20 +6,20 @@ import pytest
 from rich.console import Console
 
 from bullwhip_polars.cli import messages
+from bullwhip_polars.errors import Message
 
 
 @pytest.mark.parametrize(
     ("message", "expected"),
     [
-        ("Add it to `group_by`.", "Add it to --group-by."),
-        ("Say `date_format='dmy'` or `decimal=','`.", "Say --date-format dmy or --decimal ,."),
-        ("Try `sheet='Q1 sales'`.", "Try --sheet 'Q1 sales'."),
-        ("Read `orders_variance`.", "Read orders_variance."),
-        ("Use `product_contributions`.", "Use bullwhip product-contributions."),
+        (Message("Add it to `group_by`."), "Add it to --group-by."),
+        (Message("Say `decimal=,` or `sheet={}`.", "Q1 a"), "Say --decimal , or --sheet 'Q1 a'."),
+        (Message("{} is odd.", "`sheet`"), "`sheet` is odd."),
+        (Message("It is odd. Set `pack`. Mend it[, or set `size`]."), "It is odd. Mend it."),
     ],
 )
-def test_keywords_become_flags(message, expected):
-    assert messages.with_flags(message) == expected
+def test_options_become_the_flags_that_a_command_has(message, expected):
+    assert message.worded(messages.Flags(["group_by", "decimal", "sheet"])) == expected
 
 
 class Terminal(io.StringIO):

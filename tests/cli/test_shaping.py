@@ -5,8 +5,8 @@ import datetime as dt
 import polars as pl
 import pytest
 
-from bullwhip_polars.cli.flags import Files, Series, Shaping
-from bullwhip_polars.cli.job import prepare
+from bullwhip_polars.files.intake import prepare
+from bullwhip_polars.files.intake.files import Files
 
 LINES = pl.DataFrame(
     {
@@ -116,8 +116,8 @@ def test_rows_of_a_wide_sheet_keep_their_number(save, totals):
 
 def test_parquet_stays_a_lazy_scan_that_conditions_reach(tmp_path):
     LINES.write_parquet(path := tmp_path / "a.parquet")
-    files = Files(str(path), demand=["demand * 2"], shaping=Shaping(where=["Plant = 10"]))
-    plan = prepare(files, Series(), {})[0].frame.explain()
+    files = Files(str(path), demand=["demand * 2"], where=["Plant = 10"])
+    plan = prepare(files, {})[0].frame.explain()
     assert "Parquet SCAN" in plan
     assert 'col("Plant")' in plan.partition("SELECTION")[2]
 
@@ -128,9 +128,9 @@ def test_further_columns_come_from_whichever_file_has_them(save, tmp_path, monke
     save("sold.csv", "date;sku;qty;price\n1;A;5;2,5\n")
     save("bought.csv", "date,sku,qty\n1,A,6\n")
     save("items.csv", "sku,safety\nA,0.5\n")
-    files = Files("sold.csv", "bought.csv", shaping=Shaping(lookup=["items.csv"]))
+    files = Files("sold.csv", "bought.csv", lookup=["items.csv"])
     own = {"drivers": ["price"], "safety_stock": "safety"}
-    table, _ = prepare(files, Series(group_by=["safety"]), own)
+    table, _ = prepare(files, own)
     rows = table.frame.select("safety", "price", "demand", "orders").collect().rows()
     assert rows == [(0.5, 2.5, 5, None), (0.5, None, None, 6)]
     assert table.sources == ["sold.csv", "bought.csv"]
@@ -146,7 +146,7 @@ def test_further_columns_come_from_whichever_file_has_them(save, tmp_path, monke
         ("--where 'per pack > 1'", "is not an expression"),
         ("--where 'shipped > 2025-01-31'", "dates in single quotes"),
         ("--where 'shipped > 2024'", "compares 'shipped' to a number"),
-        ("--where '__import__(\"os\")'", "is not an expression"),
+        ("--where 'read_text(sku) > 0'", "does not fit a.csv"),
         ("--where 'plant in (select 10)'", "is not an expression"),
         ("--demand 'sum(demand)'", "one row at a time"),
         ("--demand 'demand > 1'", "not a number"),

@@ -2,7 +2,7 @@
 
 `findings` gives records of facts: from the day counts (`rows`, `dates`, `periods`,
 `spacing`, `stretches`), and from each series (`shapes`, `rules`, `series`).
-Words are put to them last (`wording`, `spelling`).
+Words are put to them last (`wording`), and `relevance` picks those that bear on an analysis.
 """
 
 from typing import Unpack
@@ -15,9 +15,9 @@ from bullwhip_polars.analyses.check.periods import period_findings
 from bullwhip_polars.analyses.check.rows import row_findings
 from bullwhip_polars.analyses.check.series import flagged_series, series_findings
 from bullwhip_polars.analyses.check.spacing import changing_dates
-from bullwhip_polars.analyses.check.spelling import Spelling
 from bullwhip_polars.analyses.check.stretches import missing_stretch, valued_periods
-from bullwhip_polars.analyses.check.wording import CODES
+from bullwhip_polars.analyses.check.wording import CODES, words_for
+from bullwhip_polars.errors import Caller
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.options import Keywords, parse_options
@@ -68,11 +68,11 @@ def largest_first(finding: Finding) -> tuple[bool, float, int]:
     return finding.trifle or finding.routine, -finding.size.share, CODES.index(finding.code)
 
 
-def as_table(found: list[Finding], spelling: Spelling) -> pl.DataFrame:
-    rows = [(each.code, each.count, spelling.message(each)) for each in found]
+def as_table(found: list[Finding], caller: Caller) -> pl.DataFrame:
+    rows = [(each.code, each.count, str(words_for(each, caller))) for each in found]
     return pl.DataFrame(rows, _SCHEMA, orient="row")
 
 
 def _in_order_of_codes(table: PeriodTable) -> pl.DataFrame:
     found = sorted(findings(table), key=lambda each: CODES.index(each.code))
-    return as_table(found, Spelling()).with_columns(pl.int_range(pl.len()).alias(POSITION))
+    return as_table(found, Caller(Keywords.__annotations__)).with_row_index(POSITION)

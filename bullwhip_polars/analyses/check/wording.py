@@ -1,10 +1,14 @@
 """What is said of each finding, in the order of `check`'s rows.
 
-Braces take a finding's `facts`, its `example` and its `fix`. Backticks mark a keyword, with or
-without a value, for a `Spelling` to write out. `sql/analyses/check/wording.sql` has the same texts.
+Each text is a `Message`, whose braces take a finding's `facts`, its `example` and its `fix`.
+`sql/analyses/check/wording.sql` has the same texts.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+from bullwhip_polars.analyses.check.finding import Finding, Size
+from bullwhip_polars.errors import Caller, Message
 
 
 class Wording(NamedTuple):
@@ -165,7 +169,7 @@ _TEXTS = {
         "Series in which one flow adds up to over 3 times the other",
         "In the largest, orders are {value} times demand.",
         "If the units differ (packs against pieces), the ratio is off by the square of the pack "
-        "size. Convert the units, or set `measure=cv`.",
+        "size. Convert the units[, or set `measure=cv`].",
     ),
     "dominant_period": (
         "one period that holds most of the variance",
@@ -210,3 +214,55 @@ CODES = tuple(_TEXTS)
 WORDING = {(code, ""): Wording(*texts) for code, texts in _TEXTS.items()}
 """By code and variant."""
 WORDING |= {key: WORDING[key[0], ""]._replace(**texts) for key, texts in _VARIANTS.items()}
+
+
+class Words(NamedTuple):
+    subject: str
+    figures: str
+    advice: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.figures} {self.advice}"
+
+
+def words_for(finding: Finding, caller: Caller, names: Mapping[str, str] = {}) -> Words:
+    """`names` are what the caller's `negate` calls the flows, if not demand and orders."""
+    flows = finding.facts.get("flows", ())
+    negations = (Message("`negate={}`", names.get(flow, flow)) for flow in flows)
+    facts = {
+        **finding.facts,
+        "example": finding.example,
+        "flows": " and ".join(flows),
+        "fix": settings(finding.fix),
+        "negate": Message("Add {}", Message.joined(negations))
+        if caller.options and caller.has("negate")
+        else f"Multiply {' and '.join(flows)} by -1 first",
+    }
+    _, subject, detail, advice = (
+        Message(text, **facts).worded(caller) for text in WORDING[finding.code, finding.variant]
+    )
+    more = ["..."] * (finding.facts.get("series", 0) > len(finding.series))
+    keys = f" ({', '.join([*finding.series, *more])})" if finding.series else ""
+    figures = f"{finding.count}{keys}. This touches {share_in_words(finding.size)}. {detail}"
+    return Words(subject, figures.rstrip(), advice)
+
+
+def settings(keywords: Mapping[str, object]) -> Message:
+    """What follows the verb "set"."""
+    each = (
+        Message("`{}`", name) if value is True else Message("`{}={}`", name, str(value))
+        for name, value in keywords.items()
+    )
+    return Message.joined(each, " and ")
+
+
+def share_in_words(size: Size) -> str:
+    """Such as "4.2% of the periods". It never rounds to all or to nothing."""
+    percent = 100 * size.share
+    if percent < 0.001:
+        number = "under 0.001"
+    elif 99 < percent < 100:
+        number = "over 99"
+    else:
+        number = f"{percent:.2g}" if percent < 99 else f"{percent:.0f}"
+    return f"{number}% of {'the ' * (size.of in ('rows', 'periods'))}{size.of}"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from contextlib import suppress
 
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.messages import quoted
 
 # Each double-byte code page, with its language and the standard that holds its everyday letters.
@@ -46,7 +47,7 @@ def offer(data: bytes) -> str:
     languages = _SINGLE_BYTE | {name: language for name, (language, _) in _DOUBLE_BYTE.items()}
     ranked.sort(key=lambda entry: entry[0])
     return "; ".join(
-        f"`encoding={name!r}` ({languages[name]}) reads {quoted(words)}"
+        str(Message("`encoding={}` ({}) reads {}", name, languages[name], quoted(words)))
         for _, name, words in ranked[:_MOST_OFFERED]
     )
 

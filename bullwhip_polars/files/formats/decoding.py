@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.formats import code_pages
 from bullwhip_polars.files.messages import note, too_large, unreadable
 
@@ -112,9 +112,12 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         start = data.rfind(b"\n", 0, error.start) + 1
     if encoding:
-        raise BullwhipError(
-            f"{name}, row {line}, is not {encoding} text. The file is cut short or corrupt, or "
-            "it needs another `encoding`."
+        raise BullwhipError.of(
+            "{}, row {}, is not {} text. The file is cut short or corrupt, or it needs another "
+            "`encoding`.",
+            name,
+            line,
+            encoding,
         )
     text = data.decode("utf-8", "surrogateescape")
     if len(_CONTROL.findall(text, 0, 4096)) > 8:
@@ -124,7 +127,11 @@ def _decode(data: bytes, name: str, encoding: str | None) -> str:
             f"{name}, row {line}, is neither UTF-8 nor Windows-1252. "
             f"Name its code page: {code_pages.offer(data[start:][:_CHUNK])}."
         )
-    note(f"{name}: read as Windows-1252 from row {line}. If names look wrong, set `encoding`.")
+    note(
+        Message(
+            "{}: read as Windows-1252 from row {}. If names look wrong, set `encoding`.", name, line
+        )
+    )
     return text.translate(_WINDOWS_1252)
 
 

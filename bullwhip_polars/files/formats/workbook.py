@@ -79,9 +79,12 @@ def _choose_sheet(book: ExcelReader, file: Path, options: ScanOptions) -> str:
     fitting = [name for name in cells if named[name] == max(named.values())] or names
     if len(fitting) > 1:
         largest = max(fitting, key=lambda name: sizes.get(name, 0))
-        raise BullwhipError(
-            f"{file} has several sheets with data: {listed(fitting, 30)}. "
-            f"Choose one, such as `sheet={largest!r}`, or several to stack them."
+        raise BullwhipError.of(
+            "{} has several sheets with data: {}. Choose one, such as `sheet={}`, or several to "
+            "stack them.",
+            file,
+            listed(fitting, 30),
+            largest,
         )
     if len(cells) > 1:
         note(f"{file}: read sheet {quoted(fitting[0])}, the only one with the columns asked for.")

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import polars as pl
 
-from bullwhip_polars.cli import messages
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.intake.input_file import Ask, InputFile, listing
-from bullwhip_polars.files.messages import quoted
+from bullwhip_polars.files.messages import note, quoted, warn
 from bullwhip_polars.files.options import find, fold
 from bullwhip_polars.files.shaping import date_parts, dialects
 from bullwhip_polars.files.table import FileTable, col
@@ -118,8 +118,13 @@ def with_quantities(source: InputFile, table: FileTable) -> InputFile:
 def _lone(ask: Ask, candidates: list[str], source: InputFile) -> Ask:
     if len(candidates) != 1:
         return ask
-    messages.note(
-        f"Using `{ask.flag}={candidates[0]!r}`, the only column of {source.file} that it can be."
+    note(
+        Message(
+            "Using `{}={}`, the only column of {} that it can be.",
+            ask.flag,
+            candidates[0],
+            source.file,
+        )
     )
     return Ask(ask.flag, candidates)
 
@@ -139,7 +144,16 @@ def warn_of_years(source: InputFile, table: FileTable) -> None:
         years = table.frame.group_by(col(date)).agg(col(year).n_unique().alias("_bw_years"))
         if (years.select(pl.max("_bw_years")).collect(engine="streaming").item() or 0) > 1:
             flag = source.date.flag
-            messages.warning(
-                f"{table.name}: each {quoted(date)} comes in several values of {quoted(year)}, "
-                f"which are added up. For a date of both, give `{flag}={year!r}` `{flag}={date!r}`."
+            warn(
+                Message(
+                    "{}: each {} comes in several values of {}, which are added up. For a date of "
+                    "both, give `{}={}` `{}={}`.",
+                    table.name,
+                    quoted(date),
+                    quoted(year),
+                    flag,
+                    year,
+                    flag,
+                    date,
+                )
             )

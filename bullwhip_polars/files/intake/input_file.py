@@ -1,16 +1,14 @@
 """What the flags ask of each file."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 
-from bullwhip_polars.cli.flags import SECOND_FILE, Files
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, called_by, current_caller
 from bullwhip_polars.files import reading
+from bullwhip_polars.files.intake.files import SECOND_FILE, Files
 from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.sources import opening, paths
-from bullwhip_polars.files.table import MissingColumnError
 
 #: Column names under the keyword that gave them.
 Named = Mapping[str, Sequence[str]]
@@ -80,20 +78,16 @@ class InputFile:
         )
 
     def explained(self) -> AbstractContextManager[None]:
-        own = ("sheet", "decimal", "date_format")
+        own = ("sheet", "table", "decimal", "date_format")
         return explained(self.path, "orders_" if self.is_second else "", *own)
 
 
 @contextmanager
 def explained(path: str, prefix: str, *own: str) -> Iterator[None]:
     """Let an error name its file, and the flags that this file has under a prefix."""
-    try:
-        with reading.explained(path):
-            yield
-    except BullwhipError as error:
-        if isinstance(error, MissingColumnError):
-            error.argument = f"`{error.argument}`"
-        raise BullwhipError(re.sub(f"`(?={'|'.join(own)})", f"`{prefix}", str(error))) from None
+    caller = current_caller().renaming(**{name: prefix + name for name in own})
+    with called_by(caller), reading.explained(path):
+        yield
 
 
 def path_of(file: str) -> str:
@@ -105,8 +99,8 @@ def listing(named: Named) -> list[str]:
 
 
 def sources(files: Files, needs: Needs) -> list[InputFile]:
-    if files.shaping.row_order and (files.date or files.orders_date):
-        raise BullwhipError("`row_order` is for files without dates. Leave it or `date` out.")
+    if files.row_order and (files.date or files.orders_date):
+        raise BullwhipError.of("`row_order` is for files without dates. Leave it or `date` out.")
     first = InputFile(
         files.file,
         files.sheet or (),
@@ -120,32 +114,34 @@ def sources(files: Files, needs: Needs) -> list[InputFile]:
 
 def _alone(source: InputFile, files: Files) -> InputFile:
     for name in SECOND_FILE:
-        if (vars(files) | vars(files.shaping))[name]:
-            raise BullwhipError(f"`{name}` is for a second file. Give one, or leave the flag out.")
+        if getattr(files, name):
+            raise BullwhipError.of(
+                "`{}` is for a second file. Give one, or leave the flag out.", name
+            )
     if files.split_by is not None:
         return replace(source, quantity=Ask.of("quantity", files.quantity))
     if files.quantity is None:
         return source
     if [*source.flows] == ["demand"] and not files.demand:
         return replace(source, flows={"demand": Ask.of("quantity", files.quantity)})
-    raise BullwhipError(
-        "`quantity` is for two files, or for `split_by`. With one file, name its columns "
-        "with `demand` and `orders`."
+    raise BullwhipError.of(
+        "`quantity` is for two files, or for `split_by`. With one file, name its columns with "
+        "`demand` and `orders`."
     )
 
 
 def _pair(first: InputFile, files: Files, needs: Needs) -> list[InputFile]:
     if files.split_by is not None:
-        raise BullwhipError("`split_by` is for one file that holds both flows. Leave it out.")
+        raise BullwhipError.of("`split_by` is for one file that holds both flows. Leave it out.")
     if needs.orders_keys and len(needs.orders_keys) != len(listing(needs.keys)):
-        raise BullwhipError("`orders_keys` must name one column for each of `keys`, in order.")
+        raise BullwhipError.of("`orders_keys` must name one column for each of `keys`, in order.")
     (_, sold), (flow, ordered) = needs.flows.items()
     if ordered.is_given and files.orders_quantity is not None:
-        raise BullwhipError(
-            f"`orders_quantity` and `{ordered.flag}` name one column. Give one of them."
+        raise BullwhipError.of(
+            "`orders_quantity` and `{}` name one column. Give one of them.", ordered.flag
         )
     if sold.is_given and files.quantity and (ordered.is_given or files.orders_quantity):
-        raise BullwhipError("`quantity` and `demand` name one column. Give one of them.")
+        raise BullwhipError.of("`quantity` and `demand` name one column. Give one of them.")
     if not ordered.is_given:
         ordered = Ask.of("orders_quantity", files.orders_quantity, files.quantity or "quantity")
     if not sold.is_given:
@@ -160,6 +156,7 @@ def _pair(first: InputFile, files: Files, needs: Needs) -> list[InputFile]:
         files.orders_sheet or first.sheets,
         replace(
             ours,
+            table=files.orders_table or ours.table,
             decimal=files.orders_decimal or ours.decimal,
             date_format=files.orders_date_format or ours.date_format,
             wide=dated.names[0] if [ours.wide] == [*first.date.names] else ours.wide,
@@ -170,21 +167,28 @@ def _pair(first: InputFile, files: Files, needs: Needs) -> list[InputFile]:
         is_second=True,
     )
     first = replace(first, flows={"demand": sold})
-    # One workbook beside one CSV file needs no second flag.
-    books = [is_workbook(source.path) for source in (first, second)]
+    # One workbook or database beside a file of another kind needs no second flag.
+    books, databases = (
+        [holds(one.path, kind) for one in (first, second)] for kind in ("Excel", "DuckDB")
+    )
     if books == [False, True] and not files.orders_sheet:
         first = replace(first, sheets=())
     if books == [True, False]:
         second = replace(second, sheets=files.orders_sheet or ())
+    if databases == [False, True] and not files.orders_table:
+        first = replace(first, reading=replace(ours, table=None))
+    if databases == [True, False]:
+        second = replace(second, reading=replace(second.reading, table=files.orders_table))
     return [first, second]
 
 
-def is_workbook(path: str) -> bool:
-    return "Excel" in map(opening.format_of, paths.locate(path))
+def holds(path: str, kind: str) -> bool:
+    return kind in map(opening.format_of, paths.locate(path))
 
 
 def _options(files: Files) -> ScanOptions:
     return ScanOptions(
+        table=files.table,
         encoding=files.encoding,
         separator="\t" if files.separator in ("tab", r"\t") else files.separator,
         header_row=files.header_row,
@@ -192,5 +196,5 @@ def _options(files: Files) -> ScanOptions:
         date_format=files.date_format,
         wide=files.wide,
         split_by=files.split_by,
-        row_order=files.shaping.row_order,
+        row_order=files.row_order,
     )

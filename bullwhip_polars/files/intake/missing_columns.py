@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message, Text
 from bullwhip_polars.files.intake.guessing import Candidates, absent, words
 from bullwhip_polars.files.intake.input_file import Ask, InputFile
 from bullwhip_polars.files.layout import wide
@@ -31,7 +31,7 @@ class IncompleteCallError(BullwhipError):
 
 
 class _Advice(NamedTuple):
-    text: str
+    text: Text
     #: Each a keyword, then its value if it takes one.
     flags: Sequence[tuple[str, ...]] = ()
 
@@ -41,7 +41,7 @@ def require_columns(shaped: Sequence[tuple[InputFile, FileTable]]) -> None:
     for source, table in shaped:
         others = [other for _, other in shaped if other is not table]
         if advice := [*_advise(source, table, others)]:
-            said = " ".join(each.text for each in advice)
+            said = Message.joined(each.text for each in advice)
             texts.append(f"{table.name}: {said} Columns: {listed(table.columns, 30)}.")
             flags += [flag for each in advice for flag in each.flags]
     if texts:
@@ -88,8 +88,8 @@ def _advise(source: InputFile, table: FileTable, others: list[FileTable]) -> Ite
 
 
 def _no_column(*asks: Ask) -> str:
-    names = (f"{listed(ask.names)} for `{ask.flag}`" for ask in asks)
-    return f"No column {' or '.join(names)}."
+    names = (Message("{} for `{}`", listed(ask.names), ask.flag) for ask in asks)
+    return f"No column {Message.joined(names, ' or ')}."
 
 
 def _misnamed(ask: Ask, table: FileTable) -> _Advice:
@@ -105,7 +105,7 @@ def _misnamed(ask: Ask, table: FileTable) -> _Advice:
 
 
 def _periods_in_headings(source: InputFile, found: Candidates) -> Iterator[_Advice]:
-    said = f"{_no_column(source.date)} Its headings are periods, which `wide=date` reads."
+    said = Message("{} Its headings are periods, which `wide=date` reads.", _no_column(source.date))
     yield _Advice(said, [("wide", "date")])
     if len(source.flows) > 1 and not source.quantity:
         yield _split(found, [*source.flows])
@@ -114,11 +114,13 @@ def _periods_in_headings(source: InputFile, found: Candidates) -> Iterator[_Advi
 def _date(ask: Ask, found: Candidates) -> _Advice:
     said = _no_column(ask)
     if not found.dates:
-        said += " If the rows are consecutive periods, add `row_order`."
+        said = str(Message("{} If the rows are consecutive periods, add `row_order`.", said))
         # With keys or codes beside the quantities, the dates are more likely in another file.
         if len(found.quantities) == len(found.free):
             return _Advice(said, [("row_order",)])
-        return _Advice(f"{said} If another file has the dates, `lookup`.", [(ask.flag, "COLUMN")])
+        return _Advice(
+            Message("{} If another file has the dates, `lookup`.", said), [(ask.flag, "COLUMN")]
+        )
     parts = [*found.years, *found.parts_of_years]
     if len(found.years) == 1 and len(parts) == 2 and found.dates[:2] == parts:
         days = [name for name in found.dates if words(name) == "day"]
@@ -137,8 +139,12 @@ def _key(ask: Ask, found: Candidates, others: list[FileTable]) -> _Advice:
             if len(alike) == 1:
                 said = f"{_no_column(ask)} {alike[0]!r} has its values."
                 return _Advice(said, [("rename", f"{alike[0]}={own}")])
-            said = " If it has another name here, use `rename`; if another file has it, `lookup`."
-            return _Advice(_misnamed(ask, found.table).text + said)
+            return _Advice(
+                Message(
+                    "{} If it has another name here, use `rename`; if another file has it, `lookup`.",
+                    _misnamed(ask, found.table).text,
+                )
+            )
     return _misnamed(ask, found.table)
 
 
@@ -155,7 +161,9 @@ def _quantities(asks: dict[str, Ask], found: Candidates, *, is_alone: bool) -> _
             f"{said} Two files are sales and orders; for many of one kind, quote a glob."
         )
     if not is_alone and len(numbers) == len(found.free) > 1 and not any(meant.values()):
-        return _Advice(f"{said} If each column is a product, add `wide=sku`.", [("wide", "sku")])
+        return _Advice(
+            Message("{} If each column is a product, add `wide=sku`.", said), [("wide", "sku")]
+        )
     if not numbers:
         return _Advice(f"{said} No other column seems to hold quantities.")
     flags = [(ask.flag, meant[flow] or "COLUMN") for flow, ask in asks.items()]
@@ -177,7 +185,7 @@ def _meant(flow: str, names: list[str], *, is_alone: bool) -> str | None:
 
 
 def _split(found: Candidates, flows: list[str], amount: str | None = None) -> _Advice:
-    said = "Give the orders as a second file, or tell the flows apart with `split_by`."
+    said = Message("Give the orders as a second file, or tell the flows apart with `split_by`.")
     free = (
         one for one in found.free if one not in (amount, *found.dates) and not wide.is_period(one)
     )

@@ -3,20 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from bullwhip_polars.cli import messages
-from bullwhip_polars.cli.flags import Shaping
-from bullwhip_polars.errors import BullwhipError, no_such_column
+from bullwhip_polars.errors import BullwhipError, Message, no_such_column
 from bullwhip_polars.files import reading
 from bullwhip_polars.files.intake import guessing, input_file, missing_columns
+from bullwhip_polars.files.intake.files import Files
 from bullwhip_polars.files.intake.input_file import InputFile
-from bullwhip_polars.files.messages import listed, quoted
+from bullwhip_polars.files.messages import listed, note, quoted, warn
 from bullwhip_polars.files.options import ScanOptions, find, fold
 from bullwhip_polars.files.shaping import computing, dialects, rows
 from bullwhip_polars.files.shaping.lookup import Lookup
 from bullwhip_polars.files.table import FileTable
 
 
-def shaped(sources: Sequence[InputFile], flags: Shaping) -> list[tuple[InputFile, FileTable]]:
+def shaped(sources: Sequence[InputFile], flags: Files) -> list[tuple[InputFile, FileTable]]:
     """Each file as a table of the rows that count, before its columns have types."""
     renames = _renames(flags.rename or [])
     sources = [_with_mentions(source, flags, renames) for source in sources]
@@ -46,9 +45,11 @@ def _renames(given: Sequence[str]) -> dict[str, str]:
     for text in given:
         old, _, new = (part.strip() for part in text.rpartition("="))
         if not old or not new or new.startswith("_bw_"):
-            raise BullwhipError(f"`rename` is {quoted(text)}. Write OLD=NEW, as in Material=sku.")
+            raise BullwhipError.of(
+                "`rename` is {}. Write OLD=NEW, as in Material=sku.", quoted(text)
+            )
         if renames.setdefault(old, new) != new:
-            raise BullwhipError(f"`rename` gives {quoted(old)} two names. Give it one.")
+            raise BullwhipError.of("`rename` gives {} two names. Give it one.", quoted(old))
     return renames
 
 
@@ -57,7 +58,7 @@ def _open(source: InputFile) -> list[FileTable]:
         return reading.open_pages(source.path, source.sheets, source.options)
 
 
-def _with_mentions(source: InputFile, flags: Shaping, renames: Mapping[str, str]) -> InputFile:
+def _with_mentions(source: InputFile, flags: Files, renames: Mapping[str, str]) -> InputFile:
     """The names in the flags help to find the header, and ask for `block` and `sheet`."""
     options = source.options
     texts = [options.quantity] if options.split_by else [*options.numbers]
@@ -67,8 +68,8 @@ def _with_mentions(source: InputFile, flags: Shaping, renames: Mapping[str, str]
     return replace(source, reading=options)
 
 
-def _open_lookup(file: str, flags: Shaping, options: ScanOptions) -> list[FileTable]:
-    sheet = flags.lookup_sheet if input_file.is_workbook(file) else None
+def _open_lookup(file: str, flags: Files, options: ScanOptions) -> list[FileTable]:
+    sheet = flags.lookup_sheet if input_file.holds(file, "Excel") else None
     options = ScanOptions(encoding=options.encoding, keys=flags.lookup_on or ())
     with input_file.explained(file, "lookup_", "sheet"):
         return reading.open_pages(file, sheet, options)
@@ -78,11 +79,11 @@ def _require(flag: str, names: Sequence[str], opened: Sequence[Sequence[FileTabl
     columns = [name for pages in opened for page in pages for name in page.columns]
     for name in names:
         if not columns:
-            raise BullwhipError(
-                f"`{flag}` is for a `lookup` file. Give one, or leave the flag out."
+            raise BullwhipError.of(
+                "`{}` is for a `lookup` file. Give one, or leave the flag out.", flag
             )
         if fold(name) not in map(fold, columns):
-            raise no_such_column(name, f"`{flag}` in any file", dict.fromkeys(columns))
+            raise no_such_column(name, Message("`{}` in any file", flag), dict.fromkeys(columns))
 
 
 def _renamed(table: FileTable, renames: Mapping[str, str]) -> FileTable:
@@ -91,9 +92,12 @@ def _renamed(table: FileTable, renames: Mapping[str, str]) -> FileTable:
     after = [changes.get(name, name) for name in columns]
     for old, new in changes.items():
         if [*map(fold, after)].count(fold(new)) > 1:
-            raise BullwhipError(
-                f"`rename` would give {table.name} two columns named {quoted(new)}. Choose another "
-                f"name for {quoted(old)}, or rename the other column too."
+            raise BullwhipError.of(
+                "`rename` would give {} two columns named {}. Choose another name for {}, or "
+                "rename the other column too.",
+                table.name,
+                quoted(new),
+                quoted(old),
             )
     return table.renamed(changes)
 
@@ -106,7 +110,9 @@ def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:
     options = source.options
     # A wide sheet's cells take the quantity's name, unless that is a formula which uses them.
     amounts = [*options.numbers, options.quantity]
-    if any(text != "quantity" and "quantity" in (dialects.names_in(text) or []) for text in amounts):
+    if any(
+        text != "quantity" and "quantity" in (dialects.names_in(text) or []) for text in amounts
+    ):
         options = replace(options, numbers=(), quantity="quantity")
     if not options.wide and len({frozenset(page.columns) for page in pages}) > 1:
         # Sheets of different years cannot be stacked as they are, and the cause is worth more.
@@ -117,15 +123,17 @@ def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:
 
 def _looked_up(tables: list[FileTable], lookup: Lookup) -> list[FileTable]:
     if not any(map(lookup.fits, tables)):
-        raise BullwhipError(
-            f"The key of {lookup.table.name} is {listed(lookup.key)}, which no file has. Name the "
-            "key in `lookup_on`, or give it one name with `rename`. "
-            + " ".join(f"{table.name} has {listed(table.columns, 30)}." for table in tables)
+        raise BullwhipError.of(
+            "The key of {} is {}, which no file has. Name the key in `lookup_on`, or give it one "
+            "name with `rename`. {}",
+            lookup.table.name,
+            listed(lookup.key),
+            " ".join(f"{table.name} has {listed(table.columns, 30)}." for table in tables),
         )
     return [lookup.added_to(table) if lookup.fits(table) else table for table in tables]
 
 
-def _conditions(flags: Shaping, tables: Sequence[FileTable]) -> list[list[tuple[str, str]]]:
+def _conditions(flags: Files, tables: Sequence[FileTable]) -> list[list[tuple[str, str]]]:
     """Each file's conditions, with their flags."""
 
     def names(text: str) -> set[str]:
@@ -137,12 +145,16 @@ def _conditions(flags: Shaping, tables: Sequence[FileTable]) -> list[list[tuple[
         fitting = [at for at, one in enumerate(tables) if names(text) <= {*map(fold, one.columns)}]
         if fitting == [0, 1] and names(text) in map(names, theirs):
             fitting = [0]
-            messages.note(f"In the second file, `orders_where` takes the place of {quoted(text)}.")
+            note(Message("In the second file, `orders_where` takes the place of {}.", quoted(text)))
         elif len(fitting) == 1 and len(tables) == 2 and (fitting == [1] or not theirs):
             other = tables[1 - fitting[0]]
-            messages.warning(
-                f"All rows of {other.name} count: it lacks the columns of {quoted(text)}. If it "
-                "has them under other names, use `rename`."
+            warn(
+                Message(
+                    "All rows of {} count: it lacks the columns of {}. If it has them under other "
+                    "names, use `rename`.",
+                    other.name,
+                    quoted(text),
+                )
             )
         for at in fitting or [0]:
             conditions[at].append((text, "where"))

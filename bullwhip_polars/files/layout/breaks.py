@@ -141,8 +141,11 @@ def find_breaks(rows: Iterable[PageRow], header: Header) -> Breaks:
 def _report_table(row: PageRow, header: Header) -> None:
     said = f"{header.file}, row {row.number}: {quoted(row.text)} is the header of another table"
     if header.options.header_row is None:
-        raise BullwhipError(
-            f"{said}. Choose one with `header_row={header.row.number}` or "
-            f"`header_row={row.number}`, or give each table a sheet of its own."
+        raise BullwhipError.of(
+            "{}. Choose one with `header_row={}` or `header_row={}`, or give each table a sheet "
+            "of its own.",
+            said,
+            header.row.number,
+            row.number,
         )
     note(f"{said}, which is left out.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.messages import listed, quoted, sql_text, warn
 from bullwhip_polars.files.options import ScanOptions, fold
 from bullwhip_polars.files.table import BLOCK, FILE, ROW, SUM, FileTable, col
@@ -46,10 +46,13 @@ def refuse_versions(table: FileTable, options: ScanOptions) -> None:
         file = blocks[FILE][0]
         names = blocks.filter(pl.col(FILE) == file)[BLOCK]
         choice = f"block = {sql_text(names[0])}"
-        raise BullwhipError(
-            f"{file} has the blocks {listed(names, 12)}, with the same keys. They may be versions "
-            f"of one thing, so they are not added up. Choose with `where={choice}`, or name the "
-            "column 'block' as a key, as in `group_by=block`."
+        raise BullwhipError.of(
+            "{} has the blocks {}, with the same keys. They may be versions of one thing, so they "
+            "are not added up. Choose with `where={}`, or name the column 'block' as a key[, as in "
+            "`group_by=block`].",
+            file,
+            listed(names, 12),
+            choice,
         )
 
 
@@ -89,8 +92,13 @@ def warn_of_sums(table: FileTable) -> None:
     sums = rows.drop_nulls(SUM)
     if 0 < len(sums) < len(rows):
         warn(
-            f"{sums[FILE][0]}, row {sums[ROW][0]}: {quoted(sums[SUM][0])} seems to add up other "
-            "rows, so a total over all rows counts them twice. Leave it out with `where`."
+            Message(
+                "{}, row {}: {} seems to add up other rows, so a total over all rows counts them "
+                "twice. Leave it out with `where`.",
+                sums[FILE][0],
+                sums[ROW][0],
+                quoted(sums[SUM][0]),
+            )
         )
 
 

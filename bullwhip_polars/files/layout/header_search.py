@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.layout.header import Header, parts_of_years
 from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, note, quoted, warn
@@ -28,7 +28,9 @@ def find_header(rows: list[PageRow], file: str, options: ScanOptions) -> Header:
     elif asked := [row for row in rows if row.number == options.header_row]:
         at = rows.index(asked[0])
     else:
-        raise BullwhipError(f"{file} has nothing in the row at `header_row={options.header_row}`.")
+        raise BullwhipError.of(
+            "{} has nothing in the row at `header_row={}`.", file, options.header_row
+        )
 
     if at + 2 < len(rows) and _goes_on(rows[at], rows[at + 1], rows[at + 2 :]):
         at += 1
@@ -53,8 +55,12 @@ def _report(header: Header) -> None:
     headings = [header.headings[index] for index in header.value_columns]
     if headings and all(map(is_value, headings)) and not (options.wide or options.named):
         warn(
-            f"{header.file}: row {number} is taken as the header, but looks like data. Add a "
-            "header, or if the headings are periods, set `wide='date'`."
+            Message(
+                "{}: row {} is taken as the header, but looks like data. Add a header, or if the "
+                "headings are periods, set `wide=date`.",
+                header.file,
+                number,
+            )
         )
 
 

@@ -29,9 +29,12 @@ def keep_flows(table: FileTable, options: ScanOptions) -> tuple[FileTable, Flows
 
     flows = list(options.numbers) or labels
     if len(flows) > _MOST_FLOWS:
-        raise BullwhipError(
-            f"`split_by={column!r}` has {len(flows):,} values, and the limit is {_MOST_FLOWS}. "
-            "Name the column that tells sales from orders."
+        raise BullwhipError.of(
+            "`split_by={}` has {:,} values, and the limit is {}. Name the column that tells sales "
+            "from orders.",
+            column,
+            len(flows),
+            _MOST_FLOWS,
         )
     for flow in flows:
         if fold(flow) not in spelled:

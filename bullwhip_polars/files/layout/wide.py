@@ -27,9 +27,12 @@ def unpivot(table: FileTable, options: ScanOptions) -> FileTable:
         )
     for made in (name, quantity):
         if find(made, columns):
-            raise BullwhipError(
-                f"`wide={name!r}` makes a column {made!r}, which {table.name} already has. "
-                "If it has a row for each period and product, leave out `wide`."
+            raise BullwhipError.of(
+                "`wide={}` makes a column {!r}, which {} already has. If it has a row for each "
+                "period and product, leave out `wide`.",
+                name,
+                made,
+                table.name,
             )
     asked = [*options.named, *options.date_parts, options.split_by or name]
     named = {find(other, columns) for other in asked}
@@ -48,9 +51,12 @@ def unpivot(table: FileTable, options: ScanOptions) -> FileTable:
         spread = after or _of_numbers(table, free)
     if not spread:
         kind = "is headed by a date or a period's number" if by_period else "holds numbers"
-        raise BullwhipError(
-            f"`wide={name!r}` was given, but no column of {table.name} {kind}. "
-            f"Columns: {listed(columns, 12)}."
+        raise BullwhipError.of(
+            "`wide={}` was given, but no column of {} {}. Columns: {}.",
+            name,
+            table.name,
+            kind,
+            listed(columns, 12),
         )
     for column in free[free.index(spread[0]) : free.index(spread[-1])]:
         if column not in spread:
@@ -115,9 +121,13 @@ def _periods_with_measures(
     measures = [*dict.fromkeys(measure for _, measure in pairs.values())]
     if len(measures) > 1 and MEASURE not in options.headings:
         choice = f"{MEASURE} = {sql_text(measures[0])}"
-        raise BullwhipError(
-            f"{table.name} has {listed(measures)} under each period. Name the flows among them "
-            f"with `split_by={MEASURE}`, or keep one with `where={choice}`."
+        raise BullwhipError.of(
+            "{} has {} under each period. Name the flows among them with `split_by={}`, or keep "
+            "one with `where={}`.",
+            table.name,
+            listed(measures),
+            MEASURE,
+            choice,
         )
     return pairs
 
@@ -130,9 +140,11 @@ def _refuse_quantities(table: FileTable, headings: list[str]) -> None:
     if max(numbers) - min(numbers) > 5 * len(numbers) and not all(
         len(one) in (6, 8) for one in headings
     ):
-        raise BullwhipError(
-            f"{table.name}: the headings {listed(headings, 4)} look like quantities, not periods. "
-            "Give the row of the periods in `header_row`."
+        raise BullwhipError.of(
+            "{}: the headings {} look like quantities, not periods. Give the row of the periods "
+            "in `header_row`.",
+            table.name,
+            listed(headings, 4),
         )
 
 
@@ -141,9 +153,10 @@ def _quantity(options: ScanOptions) -> str:
     if options.split_by or not options.numbers:
         return options.quantity
     if len(options.numbers) > 1:
-        raise BullwhipError(
-            f"A wide sheet holds one quantity, and {listed(options.numbers)} were asked for. Give "
-            "sales and orders as two files, or name the column that tells them apart in `split_by`."
+        raise BullwhipError.of(
+            "A wide sheet holds one quantity, and {} were asked for. Give sales and orders as two "
+            "files, or name the column that tells them apart in `split_by`.",
+            listed(options.numbers),
         )
     return options.numbers[0]
 

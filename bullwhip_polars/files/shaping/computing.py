@@ -42,7 +42,10 @@ def where(table: FileTable, condition: str, argument: str, options: ScanOptions)
         raise BullwhipError.of(
             "No row of {} meets `{}`, which is {}. Write values as the file does. Its first row "
             "has {}.",
-            *(table.name, argument, quoted(condition), ", ".join(cells) or "nothing"),
+            table.name,
+            argument,
+            quoted(condition),
+            ", ".join(cells) or "nothing",
         )
     return kept
 
@@ -80,7 +83,8 @@ def with_formula(table: FileTable, formula: str, argument: str, options: ScanOpt
         raise BullwhipError.of(
             "{} gives {}, not a number. Name a column, or write arithmetic such as "
             "'packs * per_pack'.",
-            *(expression.subject, expression.dtype),
+            expression.subject,
+            expression.dtype,
         )
     schema, texts, readings = table.frame.collect_schema(), expression.texts, expression.readings
     roles = {own: kind for own, kind in readings.items() if kind != "text"}

@@ -5,7 +5,7 @@ import re
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.messages import listed, note, quoted
 from bullwhip_polars.files.options import DATE, ScanOptions, fold
 from bullwhip_polars.files.table import FileTable
@@ -44,14 +44,16 @@ def joined(table: FileTable, options: ScanOptions) -> FileTable:
     parts = [spellings.part(row[1]) for row in rows]
     distinct.refuse(
         pl.Series([part is None for part in parts], dtype=pl.Boolean),
-        "has no quarter, month or week after its year. Correct the cell, or leave such rows out "
-        "with `where`",
+        Message(
+            "has no quarter, month or week after its year. Correct the cell, or leave such rows "
+            "out with `where`"
+        ),
     )
     known = [part for part in parts if part]
     unit = _unit(table, names, known, [row[0] for row in rows])
     distinct.refuse(
         pl.Series([part.unit not in (unit, None) for part in known], dtype=pl.Boolean),
-        f"is not a {unit} like the others. Leave such rows out with `where`",
+        Message("is not a {} like the others. Leave such rows out with `where`", unit),
     )
     starts = pl.Series(
         [_start(row, unit, part.number) for row, part in zip(rows, known, strict=True)],
@@ -60,8 +62,11 @@ def joined(table: FileTable, options: ScanOptions) -> FileTable:
     kind = "an ISO week" if unit == "week" else f"a {unit}"
     distinct.refuse(
         starts.is_null(),
-        f"is not in the calendar, as a year and {kind}. Correct the cell, or leave such rows out "
-        "with `where`",
+        Message(
+            "is not in the calendar, as a year and {}. Correct the cell, or leave such rows out "
+            "with `where`",
+            kind,
+        ),
     )
     day = ", then a day" if len(names) > 2 else ""
     note(f"{table.name}: read {listed(names)} as a year, then {kind}{day}.")
@@ -82,9 +87,12 @@ def _unit(table: FileTable, names: list[str], parts: list[spellings.Part], years
         return "month"
     if highest == 4 and len({*years}) > 1:
         return "quarter"
-    raise BullwhipError(
-        f"{table.name}: {quoted(names[1])} counts to {highest}, which does not tell quarters, "
-        "months and weeks apart. Call the column 'quarter', 'month' or 'week' with `rename`."
+    raise BullwhipError.of(
+        "{}: {} counts to {}, which does not tell quarters, months and weeks apart. Call the "
+        "column 'quarter', 'month' or 'week'[ with `rename`].",
+        table.name,
+        quoted(names[1]),
+        highest,
     )
 
 

@@ -80,10 +80,10 @@ class DuckDB:
                 source = cursor.from_arrow(rows.to_arrow()).project(widened)
                 # A WHERE clause refuses aggregates and windows.
                 query = f"SELECT ({text}\n) FROM rows WHERE true OR ({text}\n) IS NULL"
-                values = source.query("rows", query)
+                values: Any = source.query("rows", query)
                 if str(values.types[0]) == "HUGEINT":
                     values = values.project("#1::DOUBLE")
-                return values.pl().to_series()
+                return pl.DataFrame(values.pl()).to_series()
         except duckdb.Error as error:
             raise EvaluationError(error) from None
 

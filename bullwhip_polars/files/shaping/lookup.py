@@ -25,10 +25,13 @@ class Lookup:
         counts = table.frame.select(**_as_text(table, lookup.key)).drop_nulls()
         counts = counts.group_by(pl.all()).len().filter(pl.col("len") > 1).sort(pl.all())
         for *key, count in counts.head(1).collect(engine="streaming").rows():
-            raise BullwhipError(
-                f"{table.name} has {count:,} rows whose {listed(lookup.key)} is {listed(key)}, so "
-                "looking it up would multiply rows. Name each column of its key in `lookup_on`, "
-                "or leave one row for each."
+            raise BullwhipError.of(
+                "{} has {:,} rows whose {} is {}, so looking it up would multiply rows. Name each "
+                "column of its key in `lookup_on`, or leave one row for each.",
+                table.name,
+                count,
+                listed(lookup.key),
+                listed(key),
             )
         return lookup
 

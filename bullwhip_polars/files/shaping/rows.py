@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.messages import listed, note, warn
 from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.table import FILE, PLACE, ROW, FileTable, col
@@ -35,8 +36,12 @@ def _warn_of_totals(table: FileTable, columns: set[str]) -> None:
     totals = table.located.filter(is_empty & pl.any_horizontal(labels, pl.lit(False)))
     for file, row in totals.select(FILE, ROW).head(1).collect(engine="streaming").rows():
         warn(
-            f"{file}, row {row}: a total is filled in like the other rows, and so counts them "
-            "twice. Leave such rows out with `where`."
+            Message(
+                "{}, row {}: a total is filled in like the other rows, and so counts them twice. "
+                "Leave such rows out with `where`.",
+                file,
+                row,
+            )
         )
 
 

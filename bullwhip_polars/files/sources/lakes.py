@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message, Text
 from bullwhip_polars.files.sources.urls import Place, Url
 
 DELTA, ICEBERG, HUDI = "Delta Lake", "Iceberg", "Hudi"
@@ -61,7 +61,7 @@ def _kind(folder: Place) -> str | None:
 
 
 def _not_current(finding: str, kind: str, table: Place) -> BullwhipError:
-    fix = "Give the table's own folder, and narrow it with `since`, `until` or a filter."
+    fix: Text = Message("Give the table's own folder[, and narrow it with `where`].")
     if kind == HUDI:
         fix = "Read it with Hudi's own reader, or export it as Parquet."
     return BullwhipError(f"{finding}, whose files include rows that were since replaced. {fix}")

@@ -7,7 +7,15 @@ from pathlib import Path
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.formats import columnar, decoding, delimited, lake, records, workbook
+from bullwhip_polars.files.formats import (
+    columnar,
+    database,
+    decoding,
+    delimited,
+    lake,
+    records,
+    workbook,
+)
 from bullwhip_polars.files.messages import counted, listed, unreadable, warn
 from bullwhip_polars.files.options import ScanOptions, find, fold
 from bullwhip_polars.files.sources import partitions, paths
@@ -26,6 +34,7 @@ _BINARY_SUFFIXES = {
     **dict.fromkeys(paths.PARQUET_SUFFIXES, "Parquet"),
     **dict.fromkeys([".arrow", ".ipc", ".feather"], "Arrow"),
     ".xlsx": "Excel",
+    ".duckdb": "DuckDB",
 }
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"|\s*\[\s*\]\s*$')
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
@@ -36,7 +45,13 @@ def open_tables(source: paths.Paths, options: ScanOptions) -> list[FileTable]:
     found, name = paths.find(source, options.storage_options), paths.describe(source)
     formats = {file: format_of(file) for file in found.files}
     if options.sheet is not None and "Excel" not in formats.values():
-        raise BullwhipError(f"`sheet={options.sheet!r}` was given, but {name} is not a workbook.")
+        raise BullwhipError.of(
+            "`sheet={}` was given, but {} is not a workbook.", options.sheet, name
+        )
+    if options.table is not None and "DuckDB" not in formats.values():
+        raise BullwhipError.of(
+            "`table={}` was given, but {} is not a DuckDB file.", options.table, name
+        )
     if found.left_out:
         names = ", ".join(map(str, found.left_out[:3])) + ", ..." * (len(found.left_out) > 3)
         warn(
@@ -52,14 +67,14 @@ def open_tables(source: paths.Paths, options: ScanOptions) -> list[FileTable]:
         if kind in columnar.SCANNERS:
             tables.append(columnar.read(alike, kind, name, options))
         else:
-            read = workbook.read if kind == "Excel" else _read_text
+            read = {"Excel": workbook.read, "DuckDB": database.read}.get(kind, _read_text)
             on_disk = (file for file in alike if isinstance(file, Path))
             tables += [_with_partitions(read(file, options), alike[file]) for file in on_disk]
     return tables
 
 
 def format_of(file: Place) -> str:
-    """Parquet, Arrow, Excel or text."""
+    """Parquet, Arrow, Excel, DuckDB or text."""
     if isinstance(file, Url):
         if DATA_NAME.search(file.name) and file.suffix.lower() not in paths.PARQUET_SUFFIXES:
             raise BullwhipError(
@@ -70,12 +85,16 @@ def format_of(file: Place) -> str:
     if not file.is_file():
         return "text"  # A pipe can be read only once.
     with file.open("rb") as stream:
-        start = stream.read(8)
+        start = stream.read(16)
     if not start:
         raise BullwhipError(f"{file} is empty. Export it again.")
     for signature, kind in _SIGNATURES.items():
         if start.startswith(signature):
             return kind
+    if start[8:12] == b"DUCK" and start[13:] == bytes(3):  # After a checksum, before a version.
+        return "DuckDB"
+    if start.startswith(b"SQLite format 3"):
+        raise BullwhipError(f"{file} is an SQLite database. Export its table as CSV or Parquet.")
     if promised := _BINARY_SUFFIXES.get(file.suffix.lower()):
         raise unreadable(file, promised, ValueError("it does not start like one"))
     return "text"

@@ -84,11 +84,11 @@ def _texts(source: Paths) -> list[str]:
     if not isinstance(source, Sequence) or not all(
         isinstance(one, str | os.PathLike) for one in source
     ):
-        raise BullwhipError(
-            f"`path` must be a path, a glob or a list of them; got {type(source).__name__}."
+        raise BullwhipError.of(
+            "`path` must be a path, a glob or a list of them; got {}.", type(source).__name__
         )
     if not source:
-        raise BullwhipError("`path` is an empty list. Name at least one file.")
+        raise BullwhipError.of("`path` is an empty list. Name at least one file.")
     if "" in source:
         raise BullwhipError("No file or folder named ''. Check the path.")
     return [os.fspath(one) for one in source]

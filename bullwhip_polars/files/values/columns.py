@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.messages import warn
 from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.table import FileTable, col
@@ -14,8 +14,8 @@ from bullwhip_polars.files.values.distinct import DistinctCells
 from bullwhip_polars.files.values.fast_casts import Role
 
 _MISSING_DATE = "Their rows are left out of every analysis."
-_MISSING_NUMBER = (
-    "A period with no other value counts as zero, or is left out with `missing='skip'`."
+_MISSING_NUMBER = Message(
+    "A period with no other value counts as zero[, or is left out with `missing=skip`]."
 )
 
 

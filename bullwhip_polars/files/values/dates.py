@@ -5,6 +5,7 @@ import re
 
 import polars as pl
 
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.messages import note, quoted, sql_name
 from bullwhip_polars.files.values import misleading_dates, spellings
 from bullwhip_polars.files.values.cells import plain_digits
@@ -19,7 +20,9 @@ _THREE_NUMBERS = r"^\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)$"
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
 # From 1970 to 2099, in days since Excel's epoch.
 FIRST_SERIAL, _LAST_SERIAL = 25_569, 73_050
-_NOT_A_DATE = "is not a date. Correct the cell, or give its pattern, such as `date_format='%d%m%Y'`"
+_NOT_A_DATE = Message(
+    "is not a date. Correct the cell, or give its pattern, such as `date_format=%d%m%Y`"
+)
 
 
 def parse(distinct: DistinctCells, date_format: str | None) -> pl.Series:
@@ -51,14 +54,18 @@ def _from_numbers(
     if mostly(FIRST_SERIAL, _LAST_SERIAL):
         distinct.refuse(
             numbers.is_between(FIRST_SERIAL, _LAST_SERIAL),
-            "could be a spreadsheet's serial date or a period's number. "
-            "Say which: `date_format='excel'` or `date_format='period'`",
+            Message(
+                "could be a spreadsheet's serial date or a period's number. Say which: "
+                "`date_format=excel` or `date_format=period`"
+            ),
         )
     if mostly(1_000_000, 10**15):
         distinct.refuse(
             numbers >= 1_000_000,
-            "is not a known form of date. Give its pattern, such as `date_format='%d%m%Y'` or "
-            "`date_format='%s'` (Unix time), or `date_format='period'` for period numbers",
+            Message(
+                "is not a known form of date. Give its pattern, such as `date_format=%d%m%Y` or "
+                "`date_format=%s` (Unix time), or `date_format=period` for period numbers"
+            ),
         )
     distinct.refuse(numbers.is_null(), "is not a period's number like the others. Correct the cell")
     if mostly(190_001, 210_053):
@@ -77,13 +84,21 @@ def _from_year_and_number(distinct: DistinctCells, numbers: pl.Series) -> pl.Ser
         condition = f"{sql_name(distinct.column)} % 100 <= 12"
         distinct.refuse(
             numbers % 100 == 13,
-            "is not a date: a 13th month may be the year's total, or a fiscal period. Leave totals "
-            f"out with `where={condition}`",
+            Message(
+                "is not a date: a 13th month may be the year's total, or a fiscal period. Leave "
+                "totals out with `where={}`",
+                condition,
+            ),
         )
     starts = _from_text(distinct, texts, None)
     note(
-        f"{distinct.table.name}: read {numbers[0]} in {quoted(distinct.column)} as a year and "
-        f"{'an ISO week' if weekly else 'a month'}. For period numbers, set `date_format='period'`."
+        Message(
+            "{}: read {} in {} as a year and {}. For period numbers, set `date_format=period`.",
+            distinct.table.name,
+            numbers[0],
+            quoted(distinct.column),
+            "an ISO week" if weekly else "a month",
+        )
     )
     return starts
 
@@ -96,8 +111,11 @@ def _from_text(distinct: DistinctCells, texts: pl.Series, order: str | None) -> 
     periods = {text: period for text in written if (period := spellings.parse(text, order))}
     distinct.refuse(
         ~days.is_in(list(periods)) & days.str.contains(_THREE_NUMBERS),
-        f"is not a date in the order {order!r}, in which this column is read. "
-        "Correct the cell, or set `date_format`",
+        Message(
+            "is not a date in the order {!r}, in which this column is read. Correct the cell, or "
+            "set `date_format`",
+            order,
+        ),
     )
     misleading_dates.refuse_mixed_units(distinct, days, periods)
     distinct.refuse(~days.is_in(list(periods)), _NOT_A_DATE)
@@ -138,8 +156,14 @@ def _order(distinct: DistinctCells, days: pl.Series, written: list[str]) -> str:
         first = {"dmy": "day", "mdy": "month", "ymd": "year"}
         distinct.refuse(
             days.is_in([text for text in best if best[text] != other.get(text)]),
-            f"could have the {first[order]} or the {first[rivals[0]]} first, and no other cell "
-            f"tells which. Say which: `date_format={order!r}` or `date_format={rivals[0]!r}`",
+            Message(
+                "could have the {} or the {} first, and no other cell tells which. Say which: "
+                "`date_format={}` or `date_format={}`",
+                first[order],
+                first[rivals[0]],
+                order,
+                rivals[0],
+            ),
         )
     return order
 
@@ -153,7 +177,9 @@ def _from_serials(distinct: DistinctCells, texts: pl.Series) -> pl.Series:
     serials = texts.str.replace(",", ".").cast(pl.Float64, strict=False)
     distinct.refuse(
         ~serials.is_between(61, 2_958_466, closed="left").fill_null(False),
-        "is not a spreadsheet's serial date. Correct the cell, or set another `date_format`",
+        Message(
+            "is not a spreadsheet's serial date. Correct the cell, or set another `date_format`"
+        ),
     )
     seconds = (serials * 86_400).round().cast(pl.Int64)
     return _as_simple_as_possible(

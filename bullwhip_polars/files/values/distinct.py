@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Text
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values.cells import MARKERS, trimmed
@@ -46,7 +46,7 @@ class DistinctCells:
         """How many cells have the values that a mask picks."""
         return int(self.values[COUNT].filter(among).sum())
 
-    def refuse(self, bad: pl.Series, problem: str) -> None:
+    def refuse(self, bad: pl.Series, problem: Text) -> None:
         """Raise for the first cell with a value that the mask picks, if there is one."""
         if not bad.any():
             return
@@ -58,7 +58,7 @@ class DistinctCells:
         others = f" ({count:,} such cells.)" if count > 1 else ""
         raise BullwhipError(f"{place}: {quoted(value.strip())} {problem}.{others}")
 
-    def mapped(self, parsed: pl.Series, consequence: str) -> pl.Expr:
+    def mapped(self, parsed: pl.Series, consequence: Text) -> pl.Expr:
         """The column, with each cell replaced by what it was parsed as."""
         if len(self.markers):
             warn(

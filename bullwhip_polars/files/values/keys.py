@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import col
 from bullwhip_polars.files.values.cells import as_meant, trimmed
@@ -23,8 +24,14 @@ def parse(distinct: DistinctCells) -> pl.Expr:
         )
     if distinct.empty:
         warn(
-            f"{table.name}: {quoted(column)} is empty in {counted(distinct.empty, 'row')}, which "
-            f"count under one null key. If these were merged cells, set `fill_down={column!r}`."
+            Message(
+                "{}: {} is empty in {}, which count under one null key. If these were merged "
+                "cells, set `fill_down={}`.",
+                table.name,
+                quoted(column),
+                counted(distinct.empty, "row"),
+                column,
+            )
         )
     text = as_text(col(column))
     are_integers = len(cells) and pl.select(is_integer(pl.lit(cells)).all()).item()

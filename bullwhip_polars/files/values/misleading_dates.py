@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from bullwhip_polars.errors import Message, Text
 from bullwhip_polars.files.messages import sql_name, sql_text
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.distinct import DistinctCells
@@ -25,10 +26,10 @@ def refuse_mixed_units(
     is_other = distinct.texts.str.contains(
         "^(?:" + "|".join(map(pl.escape_regex, shapes)).replace("_", ".") + ")$"
     )
-    fix = "Correct or remove it"
+    fix: Text = "Correct or remove it"
     if 0 < len(shapes) <= 12 and not (is_other & ~odd).any():
         tests = (f"{sql_name(distinct.column)} NOT LIKE {sql_text(shape)}" for shape in shapes)
-        fix = f"Keep the {usual}s alone with `where={' AND '.join(tests)}`"
+        fix = Message("Keep the {}s alone with `where={}`", usual, " AND ".join(tests))
     mixed = " and ".join(f"{unit}s" for unit in sorted({*units.filter(odd)}))
     distinct.refuse(
         odd,
@@ -47,6 +48,8 @@ def refuse_short_years(distinct: DistinctCells, days: pl.Series) -> None:
     ):
         distinct.refuse(
             named.to_series().is_not_null(),
-            "could be a day without a year, or a month. Add the year, or for months give the "
-            "pattern, such as `date_format='%b-%y'`",
+            Message(
+                "could be a day without a year, or a month. Add the year, or for months give the "
+                "pattern, such as `date_format=%b-%y`"
+            ),
         )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from bullwhip_polars.errors import Message
 from bullwhip_polars.files.values.cells import plain_digits
 from bullwhip_polars.files.values.distinct import TEXT, DistinctCells
 
@@ -51,8 +52,10 @@ class NumberReadings:
         if not given and decimal != ".":
             self.distinct.refuse(
                 differ & (fraction if decimal else ~fraction),
-                "could hold a decimal mark or a thousands separator. "
-                "Say how decimals are written: `decimal='.'` or `decimal=','`",
+                Message(
+                    "could hold a decimal mark or a thousands separator. Say how decimals are "
+                    "written: `decimal=.` or `decimal=,`"
+                ),
             )
         numbers = self.comma if decimal == "," else self.point
         other = self.point if decimal == "," else self.comma
@@ -62,8 +65,11 @@ class NumberReadings:
         )
         self.distinct.refuse(
             numbers.is_null(),
-            f"does not fit the decimal mark {decimal!r}, with which this column is read. "
-            "Write all numbers one way, or set `decimal`",
+            Message(
+                "does not fit the decimal mark {!r}, with which this column is read. Write all "
+                "numbers one way, or set `decimal`",
+                decimal,
+            ),
         )
         currencies = self.distinct.texts.str.extract(f"({_CURRENCY})")
         if len(used := currencies.drop_nulls().unique(maintain_order=True)) > 1:

@@ -13,7 +13,7 @@ def next_step(study: Study) -> str:
         return "See the data check below, mend the data or the settings, and run this again."
     if doubt := study.unsettled:
         if fix := doubt.finding.fix:
-            settings = " and ".join(study.origin.spelling.setting(*each) for each in fix.items())
+            settings = " and ".join(study.origin.spelling.spell(*each) for each in fix.items())
             return f"Before changing any order, set {settings} and run this again."
         return (
             f"Look into the warning above ({NAMES[doubt.finding.code]}) before changing any "
@@ -49,7 +49,7 @@ def _other_view(study: Study) -> list[str]:
     for view in study.views:
         if disagree(stands, view.ratio) and view.ratio > stands:
             if view.kind == "week":
-                setting = study.origin.spelling.setting("every", "1w")
+                setting = study.origin.spelling.spell("every", "1w")
                 return [f"If you plan by week, set {setting} and run this again."]
             start = f", starting with {quoted(name(view.leader))}" if view.leader else ""
             return [

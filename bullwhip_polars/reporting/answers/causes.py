@@ -87,7 +87,7 @@ def _explained(study: Study, parts: dict[str, float]) -> Finding:
         groups = counted(study.ranking.height, "group")
         sentences.append(f"It is the largest part in {alike:,} of {groups}.")
     if main == "unexplained" and not study.request.drivers:
-        keyword = study.origin.spelling.keyword("drivers")
+        keyword = study.origin.spelling.spell("drivers")
         sentences.append(f"If you have prices or promotions, name them with {keyword}.")
     return Finding(lead, sentences)
 

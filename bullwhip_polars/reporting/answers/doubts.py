@@ -70,7 +70,7 @@ def _fault(study: Study, doubt: Doubt) -> tuple[str, str]:
             )
         case "trailing_zeros":
             return f"There are only zeros after {day(finding.example)}{where}.", "up to then"
-    settings = " and ".join(study.origin.spelling.setting(*each) for each in fix.items())
+    settings = " and ".join(study.origin.spelling.spell(*each) for each in fix.items())
     return f"The data has {NAMES[finding.code]}{where}.", f"if you set {settings}"
 
 

@@ -25,7 +25,7 @@ def answer(study: Study) -> Section:
         example = "2w" if study.now.plain.calendar.dated else 2
         how = (
             f"Give the time from order to receipt (for example, set "
-            f"{spelling.setting('lead_time', example)}) to see whether another policy would have "
+            f"{spelling.spell('lead_time', example)}) to see whether another policy would have "
             "given smoother orders with no more stock."
         )
         return Section("policies", _TITLE, Finding("That depends on your lead time.", [how]))

@@ -124,7 +124,7 @@ def _lead(study: Study) -> str:
 def _only_one(study: Study) -> Finding:
     if keys := study.now.keys:
         return Finding(f"There is only one {columns(keys)}.")
-    keyword = study.origin.spelling.keyword("product")
+    keyword = study.origin.spelling.spell("product")
     return Finding("This is one series.", [f"To rank products, name their column with {keyword}."])
 
 

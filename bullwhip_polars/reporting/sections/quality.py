@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.analyses.check.finding import TRIFLE
-from bullwhip_polars.analyses.check.wording import WORDING
+from bullwhip_polars.analyses.check.wording import WORDING, words_for
 from bullwhip_polars.plot.rows import shortened
 from bullwhip_polars.reporting.blocks import Finding, Grid, Section
 from bullwhip_polars.reporting.study import Study
@@ -53,11 +53,11 @@ def _messages(study: Study) -> dict[str, str]:
         rows["placeholder_dates"] = (
             f"Rows dated far from the rest: {strays.count}. They are left out, as the empty "
             "periods between would count as zeros. To keep them, set both "
-            f"{spelling.keyword('since')} and {spelling.keyword('until')}."
+            f"{spelling.spell('since')} and {spelling.spell('until')}."
         )
     for code, each in study.findings.items():
         labels = tuple(shortened(label, _LONGEST_LABEL) for label in each.series)
-        rows[code] = spelling.message(replace(each, series=labels))
+        rows[code] = str(words_for(replace(each, series=labels), spelling))
     for doubt in study.doubts:
         if doubt.other is not None and doubt.finding.code in rows:
             both = f"The ratio is {number(doubt.ratio)} with this, and {number(doubt.other)}"

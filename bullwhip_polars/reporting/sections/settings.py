@@ -74,7 +74,7 @@ def section(study: Study) -> Section:
         "“Give or take” is one standard deviation. Variances are population variances. Intervals "
         "come from leaving out each fifth of the history in turn."
     )
-    spelt = study.origin.spelling.keyword
+    spelt = study.origin.spelling.spell
     used = [
         (f"{name} {keyword and spelt(keyword)}".strip(), value)
         for (name, keyword), value in rows.items()

@@ -25,7 +25,7 @@ CREATE OR REPLACE TEMP MACRO _bw_percent(percent) AS
 
 -- What follows the verb "set".
 CREATE OR REPLACE TEMP MACRO _bw_setting(name, given) AS
-    concat('`', name, '` to ''', given, '''');
+    concat('`', name, '=''', given, '''`');
 
 CREATE OR REPLACE TEMP MACRO _bw_set_range(since, until) AS
     _bw_setting('since', since) || ' and ' || _bw_setting('until', until);
@@ -33,7 +33,7 @@ CREATE OR REPLACE TEMP MACRO _bw_set_range(since, until) AS
 -- Fills each {name} from a map, in one pass, so that braces in a user's keys stay as they are.
 CREATE OR REPLACE TEMP MACRO _bw_fill(template, fields) AS
     array_to_string(list_transform(
-        string_split_regex(regexp_replace(template, '`(\w+)=(\w+)`', '`\1` to ''\2''', 'g'), '[{}]'),
+        string_split_regex(regexp_replace(template, '`(\w+)=(\w+)`', '`\1=''\2''`', 'g'), '[{}]'),
         lambda _bw_part, _bw_i: if(_bw_i % 2 = 0, fields[_bw_part], _bw_part)
     ), '');
 

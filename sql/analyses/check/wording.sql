@@ -95,8 +95,7 @@ FROM (VALUES
         || 'columns first.'),
     (22, 'unit_mismatch', '', 'Series in which one flow adds up to over 3 times the other',
         'In the largest, orders are {value} times demand. If the units differ (packs against '
-        || 'pieces), the ratio is off by the square of the pack size. Convert the units, or set '
-        || '`measure=cv`.'),
+        || 'pieces), the ratio is off by the square of the pack size. Convert the units.'),
     (23, 'dominant_period', '', 'Series in which one period holds most of the variance',
         'In the largest it is that of {example}, with {flows} of {value}. The ratio mostly '
         || 'describes that period. Correct it, or leave it out with `since` and `until`.'),

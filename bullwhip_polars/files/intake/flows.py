@@ -1,4 +1,4 @@
-"""From the files on the command line to one table of flows, and its grain."""
+"""The files of a command as one table of flows, and how often it has dates."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,24 +6,20 @@ from pathlib import Path
 
 import polars as pl
 
-import bullwhip_polars as bw
-from bullwhip_polars.cli import messages
-from bullwhip_polars.cli.flags import Files
-from bullwhip_polars.errors import BullwhipError, no_such_column
+from bullwhip_polars.analyses.with_orders import with_orders
+from bullwhip_polars.errors import BullwhipError, Message, no_such_column
 from bullwhip_polars.files import reading
 from bullwhip_polars.files.intake import guessing, input_file, missing_columns, shaping
-from bullwhip_polars.files.intake.input_file import InputFile, Needs, listing, path_of
-from bullwhip_polars.files.messages import listed
+from bullwhip_polars.files.intake.files import Files
+from bullwhip_polars.files.intake.input_file import InputFile, Needs, listing
+from bullwhip_polars.files.messages import listed, note
 from bullwhip_polars.files.options import find
 from bullwhip_polars.files.sources import failures, paths
-from bullwhip_polars.files.sources.urls import Place
 from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.infer_every import infer_every
 from bullwhip_polars.series.options import FLOWS
-
-_ALIGNMENT = "Weeks start on Monday and years in January; if yours do not, set `origin`"
 
 
 @dataclass(frozen=True)
@@ -47,27 +43,27 @@ class Input:
         found = [(part[0], infer_every(own)) for part, own in zip(self.parts, each, strict=True)]
         grains = [every for _, every in found]
         every = max(grains, key=lambda text: Calendar.parse(text, "every").longest)
-        reason = "which is how often the data has dates"
-        if len({*grains}) > 1:
-            reason = "the longer of " + " and ".join(f"{own} in {name}" for name, own in found)
-            reason += f". {_ALIGNMENT}"
-        messages.note(f"Using `every={every}`, {reason}.")
+        if len({*grains}) == 1:
+            note(Message("Using `every={}`, which is how often the data has dates.", every))
+        else:
+            note(
+                Message(
+                    "Using `every={}`, the longer of {}. Weeks start on Monday and years in January; "
+                    "if yours do not, set `origin`.",
+                    every,
+                    " and ".join(f"{own} in {name}" for name, own in found),
+                )
+            )
         return every
-
-
-def on_disk(files: Files) -> list[Place]:
-    given = (files.file, files.orders_file, *(files.shaping.lookup or []))
-    return paths.occupied([path_of(file) for file in given if file is not None])
 
 
 def read(files: Files, needs: Needs) -> Input:
     """One file that holds every flow, or sales and orders, stacked."""
-    negated = files.shaping.negate or []
+    negated = files.negate or []
     if unknown := [flow for flow in negated if flow not in needs.flows]:
-        raise BullwhipError(f"`negate` is {unknown[0]!r}. Use one of {listed(needs.flows)}.")
-    with messages.progress("Reading"):
-        shaped = _named(shaping.shaped(input_file.sources(files, needs), files.shaping), needs)
-        frames = [_typed(source, table, negated) for source, table in shaped]
+        raise BullwhipError.of("`negate` is {!r}. Use one of {}.", unknown[0], listed(needs.flows))
+    shaped = _named(shaping.shaped(input_file.sources(files, needs), files), needs)
+    frames = [_typed(source, table, negated) for source, table in shaped]
     sources = [source for source, _ in shaped]
     parts = [
         (one.file, frame, one.options.dates[0]) for one, frame in zip(sources, frames, strict=True)
@@ -82,8 +78,8 @@ def read(files: Files, needs: Needs) -> Input:
     sales, orders = file_keys.match(sales, orders, keys)
     sold, ordered = columns.values()
     kept = listing({**needs.numbers, **needs.others})
-    stacked = bw.with_orders(sales, orders, sold, date, keys, ordered, orders_date, keep=kept)
-    stems = [Path(paths.describe(one.file)).stem for one in sources]
+    stacked = with_orders(sales, orders, sold, date, keys, ordered, orders_date, keep=kept)
+    stems = [one.reading.table or Path(paths.describe(one.file)).stem for one in sources]
     names = [sold, ordered] if sold != ordered else stems
     words = dict(zip(columns, names if names[0] != names[1] else columns, strict=True))
     return Input(stacked, "date", parts, dict(zip(columns, FLOWS, strict=True)), words)
@@ -97,7 +93,7 @@ def _named(
     for flag, names in {**needs.numbers, **needs.others}.items():
         for name in names:
             if not any(find(name, table.columns) for _, table in shaped):
-                raise no_such_column(name, f"`{flag}`", columns)
+                raise no_such_column(name, Message("`{}`", flag), columns)
 
     def settled(source: InputFile, table: FileTable) -> InputFile:
         numbers, others = (

@@ -1,18 +1,15 @@
-"""The findings of `check` on the command line: spelt as flags, and the largest first."""
+"""Which of the check's findings bear on an analysis, for a caller who is warned beside a result."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any, cast
-
-import polars as pl
+from typing import Any, NamedTuple, cast
 
 from bullwhip_polars.analyses.catalog import Analysis, named_columns
-from bullwhip_polars.analyses.check import as_table, findings, largest_first
+from bullwhip_polars.analyses.check import findings, largest_first
 from bullwhip_polars.analyses.check.finding import TRIFLE, Finding
-from bullwhip_polars.analyses.check.spelling import Spelling
-from bullwhip_polars.analyses.check.wording import WORDING
-from bullwhip_polars.cli import messages
+from bullwhip_polars.analyses.check.wording import WORDING, words_for
+from bullwhip_polars.errors import Caller
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.series.options import FLOWS, Keywords, PeriodKeywords, parse_options
 
@@ -23,45 +20,27 @@ _OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "ord
 Link = tuple[str, str]
 
 
-@dataclass(frozen=True)
-class Flags(Spelling):
-    keys: str = "group_by"
-    """The keyword that named the finest series."""
-    has_measure: bool = False
-    flows: tuple[str, str] = FLOWS
-    """What --negate calls the two flows."""
-
-    def keyword(self, name: str) -> str:
-        return "--" + (self.keys if name == "group_by" else name).replace("_", "-")
-
-    def setting(self, name: str, value: object) -> str:
-        flag = self.keyword(name) + ("" if value is True else f" {value}")
-        return f"{flag} in bullwhip ratio" if name == "measure" and not self.has_measure else flag
-
-    def negation(self, flows: tuple[str, ...]) -> str:
-        names = dict(zip(FLOWS, self.flows, strict=True))
-        return "Add " + " ".join(self.setting("negate", names[flow]) for flow in flows)
+class Notice(NamedTuple):
+    text: str
+    is_warning: bool
 
 
-def listed(engine: LocalEngine, keywords: Mapping[str, Any]) -> pl.DataFrame:
-    """The result of the `check` subcommand."""
-    return as_table(_findings(engine, keywords), Flags())
-
-
-def warn(engine: LocalEngine, analysis: Analysis, keywords: Mapping[str, Any]) -> None:
-    """Warn of what bears on one subcommand's result. Trifles share one note."""
+def notices(
+    engine: LocalEngine, analysis: Analysis, keywords: Mapping[str, Any], caller: Caller
+) -> Iterator[Notice]:
+    """One for each kind of finding, the largest first. Trifles share the last."""
     shared = {name: keywords[name] for name in PeriodKeywords.__annotations__}
     leaves = next(iter(named_columns(keywords, "keys")), None)
     if leaves:
         shared["group_by"] = [*(shared["group_by"] or []), *keywords[leaves]]
+        caller = caller.renaming(group_by=leaves)
     second = "inventory" if "inventory" in analysis.flows else "orders"
-    flags = Flags(leaves or "group_by", "measure" in keywords, ("demand", second))
 
     pairs, irrelevant = _pairs(keywords), _irrelevant(analysis, keywords)
     found = [
         ((demand, orders), finding)
         for demand, orders in pairs
-        for finding in _findings(engine, shared | {"demand": demand, "orders": orders})
+        for finding in findings_for(engine, shared | {"demand": demand, "orders": orders})
         if finding.code not in irrelevant
     ]
     by_code: dict[str, dict[Link, Finding]] = {}
@@ -71,19 +50,19 @@ def warn(engine: LocalEngine, analysis: Analysis, keywords: Mapping[str, Any]) -
     trifles = []
     for code, links in by_code.items():
         link, largest = next(iter(links.items()))
-        spelling = replace(flags, flows=link) if "flows" in keywords else flags
         if largest.trifle:
             trifles.append(WORDING[code, ""].name)
         else:
-            say = messages.note if largest.routine else messages.warning
-            say(messages.Spelt(_merged(links, len(pairs), spelling)))
+            flows = dict(
+                zip(FLOWS, link if "flows" in keywords else ("demand", second), strict=True)
+            )
+            yield Notice(_merged(links, len(pairs), caller, flows), not largest.routine)
     if trifles:
-        messages.note(
-            f"Under {TRIFLE:.0%} of the data has {'; '.join(trifles)}. See bullwhip check."
-        )
+        text = f"Under {TRIFLE:.0%} of the data has {'; '.join(trifles)}. See bullwhip check."
+        yield Notice(text, is_warning=False)
 
 
-def _findings(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]:
+def findings_for(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]:
     options = parse_options(engine.collect_schema(), cast("Keywords", keywords))
     return findings(engine.reduce(options, day_counts=True))
 
@@ -111,13 +90,17 @@ def _irrelevant(analysis: Analysis, keywords: Mapping[str, Any]) -> set[str]:
     return codes
 
 
-def _merged(links: Mapping[Link, Finding], pairs: int, flags: Flags) -> str:
+def _merged(
+    links: Mapping[Link, Finding], pairs: int, caller: Caller, flows: Mapping[str, str]
+) -> str:
     """One finding over a chain's links: what differs for each link, then the rest once."""
     largest = next(iter(links.values()))
+    words = words_for(largest, caller, flows)
     alike = all(replace(each, size=largest.size) == largest for each in links.values())
     if alike and len(links) == pairs:
-        return flags.message(largest)
-    parts = {link: flags.parts(finding) for link, finding in links.items()}
-    subject, _, advice = flags.parts(largest)
-    figures = (f"From {' to '.join(link)}: {each.figures}" for link, each in parts.items())
-    return " ".join([f"{subject}.", *figures, advice])
+        return str(words)
+    figures = (
+        f"From {' to '.join(link)}: {words_for(each, caller).figures}"
+        for link, each in links.items()
+    )
+    return " ".join([f"{words.subject}.", *figures, words.advice])
