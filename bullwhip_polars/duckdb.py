@@ -12,9 +12,8 @@ import numpy as np
 import pyarrow as pa
 from duckdb import CatalogException, DuckDBPyConnection
 
-from bullwhip_polars.analyses import policy_lists
+from bullwhip_polars.analyses import from_sql
 from bullwhip_polars.numerics.eigen import extreme_eigenvalues
-from bullwhip_polars.numerics.lists import split_ratios
 from bullwhip_polars.numerics.stl import seasonal_parts
 
 __all__ = ["register", "script"]
@@ -29,7 +28,7 @@ def script() -> str:
     """All the macros as one SQL script, for the DuckDB shell or any other client.
 
     The macros are temporary: the script loads on a read-only database, and leaves nothing in a
-    database file. STL, replays and ``bullwhip_product_bounds`` need NumPy, so `register`.
+    database file. The macros that need NumPy, such as ``bullwhip_diagnose``, need `register`.
 
     Returns
     -------
@@ -133,10 +132,13 @@ def _add_kernels(connection: DuckDBPyConnection, suffix: str) -> None:
 
     # The enums for these options live in different modules in DuckDB 1.4 and 2; text suits both.
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
-    create("_bw_numpy_causes", split_ratios, ["BIGINT[]", "DOUBLE[][]"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
-    for name, (function, takes, gives, kind) in policy_lists.FUNCTIONS.items():
-        create(name, function, takes, gives, type=kind)
+    # DuckDB 1.4 frees the text of an Arrow result too early when it folds a constant.
+    create("_bw_numpy_problem", from_sql.problem, ["VARCHAR"], "VARCHAR", type="native")
+    cells = "STRUCT(period BIGINT, demand DOUBLE, orders DOUBLE)[]"
+    further = "STRUCT(period BIGINT, name VARCHAR, value DOUBLE)[]"
+    takes, gives = ["VARCHAR", "VARCHAR", cells, further], "STRUCT(problem VARCHAR, rows VARCHAR[])"
+    create("_bw_numpy_answers", from_sql.answers, takes, gives, type="arrow")
 
 
 def _stl(series: pa.ChunkedArray, season: pa.ChunkedArray) -> pa.Array:

@@ -12,13 +12,10 @@ CREATE OR REPLACE TEMP MACRO _bw_stl(totals, season) AS
 CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS
     CASE WHEN cast_to_type(NULL, matrix) IS NULL THEN _bw_numpy_eigenvalues(matrix) END;
 
-CREATE OR REPLACE TEMP MACRO _bw_bad_policy(call) AS
-    CASE WHEN cast_to_type(NULL, call) IS NULL THEN nullif(_bw_numpy_bad_policy(call), '') END;
+CREATE OR REPLACE TEMP MACRO _bw_bad_call(call) AS
+    CASE WHEN cast_to_type(NULL, call) IS NULL THEN nullif(_bw_numpy_problem(call), '') END;
 
-CREATE OR REPLACE TEMP MACRO _bw_replayed(call, key, demand, orders) AS
+CREATE OR REPLACE TEMP MACRO _bw_answer(call, key, cells, further) AS
     CASE WHEN cast_to_type(NULL, call) IS NULL
-        THEN _bw_numpy_replayed(call, to_json(key)::VARCHAR, demand, orders)
+        THEN _bw_numpy_answers(call, to_json(key)::VARCHAR, cells, further)
     END;
-
-CREATE OR REPLACE TEMP MACRO _bw_split_ratio(periods, flows) AS
-    CASE WHEN cast_to_type(NULL, periods) IS NULL THEN _bw_numpy_causes(periods, flows) END;

@@ -10,10 +10,8 @@ CREATE OR REPLACE TEMP MACRO _bw_stl(totals, season) AS error(_bw_without_python
 CREATE OR REPLACE TEMP MACRO _bw_eigenvalues(matrix) AS
     error(_bw_without_python('An eigenvalue'))::DOUBLE[];
 
-CREATE OR REPLACE TEMP MACRO _bw_bad_policy(call) AS _bw_without_python('A replay');
+CREATE OR REPLACE TEMP MACRO _bw_bad_call(call) AS
+    _bw_without_python('bullwhip_' || json_extract_string(call, 'method'));
 
-CREATE OR REPLACE TEMP MACRO _bw_replayed(call, key, demand, orders) AS
-    error(_bw_without_python('A replay'))::STRUCT(problem VARCHAR, figures DOUBLE[][]);
-
-CREATE OR REPLACE TEMP MACRO _bw_split_ratio(periods, flows) AS
-    error(_bw_without_python('bullwhip_causes'))::DOUBLE[];
+CREATE OR REPLACE TEMP MACRO _bw_answer(call, key, cells, further) AS
+    error(_bw_bad_call(call))::STRUCT(problem VARCHAR, rows VARCHAR[]);

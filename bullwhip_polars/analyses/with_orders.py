@@ -55,7 +55,10 @@ def with_orders(
     columns = stacked_columns(
         schemas, quantity, date, keys, orders_quantity, orders_date, orders_keys, keep
     )
-    halves = (_half(table.lazy(), side, columns) for side, table in enumerate(tables))
+    halves = [_half(table.lazy(), side, columns) for side, table in enumerate(tables)]
+    if tables[1] is not other:
+        # A DuckDB connection streams one result at a time, and both tables may come from one.
+        halves[1] = halves[1].collect().lazy()
     stacked = pl.concat(halves).rename({f"_{at}": each.name for at, each in enumerate(columns)})
     return cast(FrameT, stacked if isinstance(frame, pl.LazyFrame) else stacked.collect())
 

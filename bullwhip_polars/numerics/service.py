@@ -53,7 +53,7 @@ class _Stretch:
 
     @cached_property
     def asked(self) -> Floats:
-        return np.maximum(self.replay.demand[self.rows], 0) * self.weight
+        return np.multiply(np.maximum(self.replay.demand[self.rows], 0), self.weight, dtype=float)
 
     def variance(self, flow: Floats) -> Floats:
         flow, lengths = flow[self.rows] * self.inside, self.stop - self.start

@@ -67,6 +67,14 @@ def numbered(rows: pl.DataFrame, keys: Sequence[str]) -> tuple[pl.DataFrame, Int
     return book.keys(), codes
 
 
+def as_text(key: str, dtype: pl.DataType) -> pl.Expr:
+    """A key of any type, to show. A list is written as in JSON."""
+    if not dtype.is_nested():
+        return pl.col(key).cast(pl.String)
+    encoded = pl.struct(pl.col(key).alias("k")).struct.json_encode()
+    return encoded.str.strip_prefix('{"k":').str.strip_suffix("}")
+
+
 def run_starts(columns: Sequence[pl.Series]) -> Ints:
     """The rows that differ in some column from the row before, and the first."""
     starts = np.zeros(len(columns[0]), bool)

@@ -105,8 +105,8 @@ def parse_options(
     products = column_names(product[1], product[0], schema, least=1) if product else []
     if product:
         _refuse_second_role(products, product[0], roles | dict.fromkeys(group, "group_by"))
-    _refuse_lists(group, "group_by", schema)
-    _refuse_lists(products, product[0] if product else "", schema)
+    _refuse_objects(group, "group_by", schema)
+    _refuse_objects(products, product[0] if product else "", schema)
     names = {f"key_{at}": name for at, name in enumerate([*group, *products])}
     means = column_names(averaged[1], averaged[0], schema) if averaged else []
     for name in means:
@@ -179,20 +179,13 @@ def _flow(value: object, argument: str, schema: pl.Schema) -> Flow:
     return value
 
 
-def _refuse_lists(keys: list[str], argument: str, schema: pl.Schema) -> None:
-    def sortable(dtype: object) -> bool:
-        if isinstance(dtype, pl.Struct):
-            return all(sortable(field.dtype) for field in dtype.fields)
-        return dtype not in (pl.List, pl.Array, pl.Object)
-
+def _refuse_objects(keys: list[str], argument: str, schema: pl.Schema) -> None:
     for key in keys:
-        if not sortable(schema[key]):
+        if schema[key] == pl.Object:
             raise BullwhipError.of(
-                "Column {!r} for `{}` is {}. Convert it to text, a number or a date; `list.join` "
-                "makes text of a list.",
+                "Column {!r} for `{}` holds Python objects. Convert it to text or a number.",
                 key,
                 argument,
-                schema[key],
             )
 
 

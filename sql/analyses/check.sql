@@ -6,11 +6,10 @@ CREATE OR REPLACE TEMP MACRO bullwhip_check(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_gate AS (
     FROM _bw_valid(
-        '_bw_input',
+        '_bw_input', source,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),

@@ -7,7 +7,6 @@ CREATE OR REPLACE TEMP MACRO bullwhip_echelons(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_unpivoted AS (
     SELECT
@@ -31,7 +30,7 @@ _bw_picked AS (
 
 _bw_rows AS (
     FROM _bw_valid(
-        '_bw_input',
+        '_bw_input', source,
         _bw_named('flows', _bw_list(flows), 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),
         ['echelon', 'periods', 'variance', 'ratio', 'ratio_cumulative'],

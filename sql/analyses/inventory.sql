@@ -7,13 +7,12 @@ CREATE OR REPLACE TEMP MACRO bullwhip_orders_from_inventory(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_picked AS (FROM _bw_pick('_bw_input', demand, inventory, date, _bw_list(group_by))),
 
 _bw_rows AS (
     FROM _bw_valid(
-        '_bw_input',
+        '_bw_input', source,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('inventory', [inventory::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key'),

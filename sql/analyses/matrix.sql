@@ -28,11 +28,10 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_covariance(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_cells AS (
     FROM _bw_cells(
-        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        '_bw_input', source, demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
         ['demand_covariance', 'orders_covariance']
         || list_transform(_bw_list(product), lambda _bw_twin: _bw_fold(_bw_twin) || '_other'),
@@ -97,11 +96,10 @@ CREATE OR REPLACE TEMP MACRO bullwhip_product_bounds(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_cells AS (
     FROM _bw_cells(
-        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        '_bw_input', source, demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
         [
             'products', 'periods', 'demand_eigen_min', 'demand_eigen_max', 'orders_eigen_min',

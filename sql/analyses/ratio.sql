@@ -6,11 +6,10 @@ CREATE OR REPLACE TEMP MACRO bullwhip_ratio(
     partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
-_bw_input_traps AS (FROM _bw_traps(source)),
 
 _bw_cells AS (
     FROM _bw_cells(
-        '_bw_input', demand, orders, date, every, group_by, origin, since, until,
+        '_bw_input', source, demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing,
         _bw_ratio_outputs() || if(confidence IS NULL, [], ['ratio_low', 'ratio_high']),
         coalesce(

@@ -14,10 +14,11 @@ FROM (
     FROM (SELECT *, CASE WHEN random() < 0 THEN true END AS _bw_none FROM query_table(relation))
 );
 
-CREATE OR REPLACE TEMP MACRO _bw_half_columns(relation, quantity, date, keys, keep, prefix, keys_as)
-AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_half_columns(
+    relation, source, quantity, date, keys, keep, prefix, keys_as
+) AS TABLE
 FROM _bw_columns(
-    relation,
+    relation, source,
     _bw_named(prefix || 'date', [date::VARCHAR], 'date')
     || _bw_named(prefix || 'quantity', [quantity::VARCHAR], 'number')
     || _bw_named(keys_as, keys, 'key')
@@ -79,10 +80,8 @@ CREATE OR REPLACE TEMP MACRO bullwhip_with_orders(
     orders_quantity := NULL, orders_date := NULL, orders_keys := NULL, keep := []
 ) AS TABLE
 WITH _bw_sales_input AS (FROM query_table(_bw_source(source))),
-_bw_sales_input_traps AS (FROM _bw_traps(source)),
 
 _bw_orders_input AS (FROM query_table(_bw_source(other))),
-_bw_orders_input_traps AS (FROM _bw_traps(other)),
 
 _bw_sales AS (FROM _bw_half('_bw_sales_input', quantity, date, _bw_list(keys), _bw_list(keep))),
 
@@ -120,10 +119,10 @@ _bw_mismatches AS (
         )
     END AS message
     FROM _bw_half_columns(
-        '_bw_sales_input', quantity, date, _bw_list(keys), _bw_list(keep), '', 'keys'
+        '_bw_sales_input', source, quantity, date, _bw_list(keys), _bw_list(keep), '', 'keys'
     ) AS s
     JOIN _bw_half_columns(
-        '_bw_orders_input', coalesce(orders_quantity, quantity), coalesce(orders_date, date),
+        '_bw_orders_input', other, coalesce(orders_quantity, quantity), coalesce(orders_date, date),
         _bw_either(orders_keys, keys), _bw_list(keep),
         'orders_', if(orders_keys IS NULL, 'keys', 'orders_keys')
     ) AS o USING (place)

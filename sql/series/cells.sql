@@ -74,13 +74,13 @@ FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_complete' ELSE '_bw_to_fil
 -- From rows to kept cells: key, item, period, demand_total, orders_total, opens, closes.
 -- `items` are the product columns, and `items_argument` the argument that named them.
 CREATE OR REPLACE TEMP MACRO _bw_cells(
-    relation, demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
-    outputs, problem, items := []::VARCHAR[], items_argument := 'product',
+    relation, source, demand, orders, date, every, group_by, origin, since, until, partial, span,
+    missing, outputs, problem, items := []::VARCHAR[], items_argument := 'product',
     calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_gate AS (
     FROM _bw_valid(
-        relation,
+        relation, source,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
         || _bw_named('group_by', _bw_list(group_by), 'key')

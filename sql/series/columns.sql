@@ -5,21 +5,13 @@
 CREATE OR REPLACE TEMP MACRO _bw_named(argument, names, needs) AS
     list_transform(names, lambda _bw_name: {argument: argument, name: _bw_name, needs: needs});
 
-CREATE OR REPLACE TEMP MACRO _bw_kind(type) AS
-    CASE
-        WHEN regexp_full_match(type, 'U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)') THEN 'integer'
-        WHEN regexp_full_match(type, 'FLOAT|DOUBLE|DECIMAL\(\d+,\d+\)') THEN 'fraction'
-        WHEN regexp_full_match(type, 'DATE|TIMESTAMP[A-Z_ ]*') THEN 'date'
-        WHEN regexp_full_match(type, '(?s)VARCHAR|UUID|ENUM\(.*\)') THEN 'text'
-        ELSE type
-    END;
-
 CREATE OR REPLACE TEMP MACRO _bw_bad_names(names) AS
     'Column ''' || list_filter(names, lambda _bw_name: starts_with(_bw_fold(_bw_name), '_bw_'))[1]
     || ''' starts with _bw_, which is reserved. Rename it.';
 
--- Each named column with its type, and what is wrong with it, if anything.
-CREATE OR REPLACE TEMP MACRO _bw_columns(relation, named, outputs) AS TABLE
+-- Each named column of the `relation` that `source` was opened as, with its type, and what is wrong
+-- with it, if anything.
+CREATE OR REPLACE TEMP MACRO _bw_columns(relation, source, named, outputs) AS TABLE
 WITH _bw_described AS (FROM query_table(relation)),
 
 _bw_schema AS (
@@ -43,15 +35,17 @@ _bw_found AS (
         place, argument, name, sought, needs, names,
         types[list_position(folded, sought)] AS type,
         _bw_bad_names(names) AS reserved,
-        list_filter(
-            traps, lambda _bw_t: coalesce(_bw_fold(_bw_t['name']) = sought, true)
-        )[1]['message'] AS trap,
+        list_filter(traps, lambda _bw_t: coalesce(
+            _bw_fold(_bw_t['name']) = sought AND list_contains(_bw_t['spoils'], needs), true
+        ))[1]['message'] AS trap,
         list_transform(folded, lambda _bw_name: jaro_winkler_similarity(_bw_name, sought)) AS scores,
-        lag(argument) OVER (PARTITION BY sought ORDER BY place ASC) AS earlier
+        first_value(argument) OVER (
+            PARTITION BY sought ORDER BY place ASC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        ) AS earlier
     FROM
         _bw_refuse(_bw_bad_names(list_transform(named, lambda _bw_entry: _bw_entry['name']))),
         _bw_schema,
-        query_table(relation || '_traps'),
+        _bw_traps(source, list_transform(named, lambda _bw_entry: _bw_entry['name'])),
         _bw_wanted
 ),
 
@@ -98,8 +92,8 @@ FROM _bw_kinds;
 -- rows, because DuckDB drops a filter or a join once it knows that they are empty.
 -- `named` lists the flows, then the keys; `problem` is the analysis's own complaint, if it has one.
 CREATE OR REPLACE TEMP MACRO _bw_valid(
-    relation, named, outputs, problem, date, every, origin, since, until, partial, span, missing,
-    calendar := NULL, per_day := false
+    relation, source, named, outputs, problem, date, every, origin, since, until, partial, span,
+    missing, calendar := NULL, per_day := false
 ) AS TABLE
 WITH _bw_all_options AS (
     FROM _bw_refuse(coalesce(
@@ -135,8 +129,9 @@ _bw_problems AS (
                 THEN '_bw_defaults'
             ELSE '_bw_all_options'
         END),
-        _bw_columns(relation, _bw_named('date', [date::VARCHAR], 'date') || named, outputs)
-            AS _bw_checked
+        _bw_columns(
+            relation, source, _bw_named('date', [date::VARCHAR], 'date') || named, outputs
+        ) AS _bw_checked
 )
 
 SELECT error(arg_min(message, place))::BIGINT AS _bw_period

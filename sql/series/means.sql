@@ -1,7 +1,7 @@
 -- Columns such as a price, of which a period has the mean. They have no say in a span.
 
 -- No rows, or an error. `taken` lists the columns that the call has other uses for.
-CREATE OR REPLACE TEMP MACRO _bw_valid_means(relation, argument, names, taken) AS TABLE
+CREATE OR REPLACE TEMP MACRO _bw_valid_means(relation, source, argument, names, taken) AS TABLE
 WITH _bw_problems AS (
     SELECT place, coalesce(problem, CASE
         WHEN kind NOT IN ('integer', 'fraction', 'BOOLEAN', '"NULL"') THEN concat(
@@ -9,7 +9,7 @@ WITH _bw_problems AS (
             ', not numeric. Cast it to a number, or name another column.'
         )
     END) AS message
-    FROM _bw_columns(relation, taken || _bw_named(argument, names, 'key'), []::VARCHAR[])
+    FROM _bw_columns(relation, source, taken || _bw_named(argument, names, 'key'), []::VARCHAR[])
     WHERE place > len(taken)
 )
 

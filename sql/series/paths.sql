@@ -4,8 +4,12 @@ CREATE OR REPLACE TEMP MACRO _bw_path_parts(path) AS string_split(replace(path, 
 
 CREATE OR REPLACE TEMP MACRO _bw_has_wildcard(path) AS regexp_matches(path, '[*?[]');
 
+-- A hidden name, or one that Spark and Hive give their drafts and logs. `_other` is neither.
 CREATE OR REPLACE TEMP MACRO _bw_is_hidden(part) AS
-    regexp_full_match(part, '_[^=]*|\..*[^.].*|~\$.*');
+    regexp_full_match(part, '\..*[^.].*|~\$.*') OR regexp_full_match(part, concat(
+        '(?i)_(te?mp|[^=]*staging|scratch|delta_log|spark_metadata|change_data|symlink|checkpoint',
+        '|logs?$)[^=]*'
+    ));
 
 -- Whether one may look at more than the path names. A store or a setting may forbid it.
 CREATE OR REPLACE TEMP MACRO _bw_is_open(path) AS
@@ -44,16 +48,39 @@ FROM glob(flatten(list_transform(
     lambda _bw_d: [
         _bw_d || '_delta_log/*', _bw_d || '.hoodie/*', _bw_d || 'metadata/*.metadata.json*'
     ]
-)));
+)))
+WHERE kind <> 'Iceberg' OR regexp_matches(file, '[/\\](v\d+|\d+-[0-9a-f-]{36})\.[^/\\]*$');
+
+-- The files that a Delta table's log adds whole, and never removes. Reading those by name is right.
+CREATE OR REPLACE TEMP MACRO _bw_current_delta_files(path) AS TABLE
+WITH _bw_actions AS (
+    SELECT
+        regexp_replace(replace(filename, '\', '/'), '[^/]+/[^/]+$', '') AS folder,
+        unnest(string_split(content, chr(10))) AS action
+    FROM read_text(
+        list_transform(_bw_folders_around(path), lambda _bw_d: _bw_d || '_delta_log/*.json')
+    )
+)
+
+SELECT
+    folder,
+    url_decode(regexp_extract(action, '"path": ?"(?:[^"]*/)?([^"/]*)"', 1)) AS name
+FROM _bw_actions
+WHERE folder NOT IN (SELECT folder FROM _bw_actions WHERE contains(action, 'physicalName'))
+GROUP BY ALL
+HAVING bool_and(starts_with(action, '{"add"') AND NOT contains(action, 'pathOrInlineDv'));
 
 CREATE OR REPLACE TEMP MACRO _bw_lake_traps(path) AS TABLE
-SELECT {name: NULL::VARCHAR, message: concat(
+WITH _bw_lakes AS (
+    FROM _bw_lake_logs(path, false), _bw_files(path)
+    UNION ALL
+    FROM _bw_lake_logs(path, true) JOIN _bw_files(path) ON starts_with(file, folder)
+)
+
+SELECT DISTINCT {name: NULL::VARCHAR, spoils: NULL::VARCHAR[], message: concat(
     _bw_quoted(path), ' reaches into the ', kind, ' table ', _bw_quoted(folder),
     ', whose files include rows that were since replaced. Read the table in a CTE with its own ',
     'reader, such as delta_scan or iceberg_scan, and name the CTE.'
 )} AS trap
-FROM (
-    FROM _bw_lake_logs(path, false)
-    UNION ALL
-    FROM _bw_lake_logs(path, true) SEMI JOIN _bw_files(path) ON starts_with(file, folder)
-);
+FROM (SELECT *, _bw_path_parts(file)[-1] AS name FROM _bw_lakes)
+ANTI JOIN _bw_current_delta_files(path) USING (folder, name);

@@ -1,4 +1,4 @@
--- What a macro's `source` argument opens.
+-- What a macro's `source` argument opens, and the kinds of its columns.
 
 -- A macro's own CTE would be read in place of the caller's table of the same name.
 -- Each public macro opens its source itself: if a shared table macro did, a view that calls
@@ -20,4 +20,13 @@ CREATE OR REPLACE TEMP MACRO _bw_source(source) AS
             AND regexp_matches(source, '[/\\]|(\..*){3}(?i:parquet|csv|tsv|jsonl?|gz|zst)$')
             THEN concat('"', source, '"')
         ELSE source
+    END;
+
+CREATE OR REPLACE TEMP MACRO _bw_kind(type) AS
+    CASE
+        WHEN regexp_full_match(type, 'U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)') THEN 'integer'
+        WHEN regexp_full_match(type, 'FLOAT|DOUBLE|DECIMAL\(\d+,\d+\)') THEN 'fraction'
+        WHEN regexp_full_match(type, 'DATE|TIMESTAMP[A-Z_ ]*') THEN 'date'
+        WHEN regexp_full_match(type, '(?s)VARCHAR|UUID|ENUM\(.*\)') THEN 'text'
+        ELSE type
     END;

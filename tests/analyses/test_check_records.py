@@ -5,7 +5,6 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
-from bullwhip_polars.analyses.check.spelling import in_words
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
@@ -13,7 +12,7 @@ from bullwhip_polars.analyses.check import findings, shapes
 from bullwhip_polars.analyses.check.dates import dated_days
 from bullwhip_polars.analyses.check.finding import Size
 from bullwhip_polars.analyses.check.stretches import valued_periods
-from bullwhip_polars.analyses.check.wording import WORDING
+from bullwhip_polars.analyses.check.wording import WORDING, share_in_words
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.series.options import parse_options
 from tests.tables import FIXTURES, daily, noise, numbered
@@ -247,7 +246,7 @@ def test_one_bad_period_or_infinite_row_is_no_trifle():
     [(3e-5, "0.003%"), (1e-8, "under 0.001%"), (0.286, "29%"), (0.999, "over 99%"), (1, "100%")],
 )
 def test_a_size_never_rounds_to_all_or_nothing(share, text):
-    assert in_words(Size(share, "demand")) == f"{text} of demand"
+    assert share_in_words(Size(share, "demand")) == f"{text} of demand"
 
 
 def test_sql_has_the_same_wording(sql_engine):

@@ -61,7 +61,7 @@ def run(installed, inputs, tmp_path_factory):
         shutil.copytree(inputs, folder, dirs_exist_ok=True)
         code = installed / release if release else ROOT
         done = subprocess.run(
-            [sys.executable, program.__file__, release or program.RELEASES[-1], part],
+            [sys.executable, program.__file__, release or "today", part],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": str(code)},
             capture_output=True,

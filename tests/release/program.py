@@ -72,6 +72,13 @@ ADDED = {
 NOTHING_REQUIRED = "totals", "ratio", "check", "causes", "change_point"
 NEED_PYTHON = "product_bounds", "deseasonalize", "causes", "replay", "tradeoff"
 CHARTS = "totals", "rolling", "echelons", "time_aggregation", "seasonality", "product_contributions"
+CONDITIONS = [
+    "date >= '2024-02-01' AND sku <> 'SKU-001'",
+    "sku ~ '00[12]' OR sku RLIKE '5$'",
+    "regexp_like(sku, '3') XOR price < 2",
+    "extract(dow from date) IN (1, 2) AND price * (stock IS NULL) > 1.5",
+    "initcap(lower(sku)) LIKE 'Sku-00_' AND `price` / 2 > 1",
+]
 FILES = "sales.parquet", "orders.csv"
 
 
@@ -236,6 +243,73 @@ def on_the_command_line(release):
     }
 
 
+def put(path, rows, **options):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    (rows.write_csv if path.endswith("csv") else rows.write_parquet)(path, **options)
+
+
+@cache
+def awkward_files():
+    """Sources that look doubtful, though every value in them can be read as it is."""
+    rows = pl.DataFrame(
+        {
+            "date": range(1, 9),
+            "store": 1,
+            "demand": [5, 7, 4, 9, 6, 8, 3, 7],
+            "orders": [2, 12, 0, 15, 3, 11, 0, 9],
+        }
+    )
+    for name, first, later in [
+        ("whole", {}, {"demand": pl.Float64}),
+        ("narrow", {"demand": pl.Float32}, {"demand": pl.Float64}),
+        ("text_keys", {}, {"store": pl.String}),
+    ]:
+        put(f"{name}/1.parquet", rows[:4].cast(first))
+        put(f"{name}/2.parquet", rows[4:].cast(later))
+    put("empty/1.parquet", rows)
+    put("empty/2.parquet", rows.clear().cast({"demand": pl.Float64}))
+    put("csv/store=1/x.csv", rows)
+    put("nostats/store=1/x.parquet", rows, statistics=False)
+    put("side/x.parquet", rows)
+    put("side/metadata/sales.metadata.json", rows)
+    put("hive/store=1/x.parquet", rows.drop("store"))
+    put("regions/east/x.parquet", rows)
+    put("regions/_other/x.parquet", rows.with_columns(orders="demand"))
+    rows.write_delta("appended")
+    registered().execute("CREATE SCHEMA raw; CREATE TABLE raw.csv AS FROM 'side/x.parquet'")
+    registered().execute('CREATE VIEW "sales.csv" AS FROM raw.csv')
+
+
+def of_a_path(source):
+    awkward_files()
+    return ask(f"FROM bullwhip_ratio('{source}', group_by := ['store'])")
+
+
+def of_a_scan(source, key="store"):
+    awkward_files()
+    rows = bw.scan(source).with_columns(tags=pl.concat_list("store"))
+    return bw.ratio(rows, group_by=key).collect()
+
+
+def kept_by(condition):
+    options = {"every": "1w", "where": condition, "demand": "demand * 2 // 1"}
+    return command("totals", options)
+
+
+def awkward(release):
+    """The second release refused the first's calls here, so it has only calls of its own."""
+    if release == SECOND:
+        return {f"where.{at}": partial(kept_by, each) for at, each in enumerate(CONDITIONS)}
+    globs = ["whole", "narrow", "text_keys", "empty", "nostats/*", "side", "regions/*", "appended"]
+    sources = [*(f"{each}/*.parquet" for each in globs), "csv/*/*.csv", "raw.csv", '"sales.csv"']
+    scans = ["hive/store=1", "regions/*/*.parquet", "appended/*.parquet"]
+    return (
+        {f"macro.{at}": partial(of_a_path, each) for at, each in enumerate(sources)}
+        | {f"scan.{at}": partial(of_a_scan, each) for at, each in enumerate(scans)}
+        | {"list_as_key": partial(of_a_scan, "side/x.parquet", "tags")}
+    )
+
+
 def report(name, **options):
     bw.report(pl.scan_parquet("year.parquet"), f"results/{name}", **options)
 
@@ -289,13 +363,16 @@ PARTS = {
     "cli": on_the_command_line,
     "report": reports,
     "stored": stored,
+    "awkward": awkward,
 }
 
 if __name__ == "__main__":
     release, part = sys.argv[1:]
     Path("results").mkdir()
     Path("package.txt").write_text(bw.__file__)
-    for name, call in PARTS[part](release).items():
+    releases = RELEASES if release == "today" else [release]
+    calls = {name: call for each in releases for name, call in PARTS[part](each).items()}
+    for name, call in calls.items():
         try:
             if (result := call()) is not None:
                 result.write_parquet(f"results/{name}")

@@ -16,6 +16,7 @@ POOLS = {
     "booleans": [True, False, None],
     "dates": [dt.date(2024, 1, 1), dt.date(1900, 1, 1), None],
     "decimals": [Decimal("1.10"), Decimal("1.11"), None],
+    "lists": [["a"], ["a", "b"], [], None, [None]],
     "structs": [{"a": 1, "b": "x"}, {"a": 1, "b": None}, {"a": 2, "b": "x"}],
 }
 
@@ -37,7 +38,26 @@ def test_series_are_numbered_as_they_appear(monkeypatch, pool, hashes, order):
     assert book.keys().rows() == [(pool[a], b) for a, b in seen]
 
 
-@pytest.mark.parametrize("key", [pl.concat_list("date"), pl.struct(pl.concat_list("date"))])
-def test_a_list_is_refused_as_a_key(polars_engine, key):
-    with polars_engine.raises("'tags' for `group_by` is .*List.*Convert"):
-        polars_engine.ratio(numbered(*noise(4)).with_columns(tags=key), group_by="tags")
+@pytest.mark.parametrize(
+    "pool",
+    [
+        [["a"], ["a", "b"], [], None],
+        [[1, 2], [2, 1]],
+        [{"tags": ["a"]}, {"tags": ["b"]}],
+        pl.Series([[1, 2], [2, 1]], dtype=pl.Array(pl.Int64, 2)),
+    ],
+)
+def test_a_list_is_a_key_like_any_other(polars_engine, pool):
+    tags = pl.DataFrame({"tags": pool}).with_row_index("n", 1)
+    rows = (
+        numbered(*noise(400))
+        .join(tags, how="cross")
+        .with_columns(orders=pl.col("demand") * pl.col("n"))
+    )
+    found = polars_engine.ratio(rows, group_by="tags")
+    assert found.schema["tags"] == tags.schema["tags"]
+    ratios = dict(zip(map(str, found["tags"].to_list()), found["ratio"], strict=True))
+    assert ratios == pytest.approx({str(tag): n**2 for n, tag in tags.rows()})
+    whole = polars_engine.product_contributions(rows, "tags")
+    assert sorted(whole["ratio"]) == pytest.approx([n**2 for n in tags["n"]])
+    assert polars_engine.check(rows, group_by="tags").columns == ["finding", "count", "message"]

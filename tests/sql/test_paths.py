@@ -7,6 +7,7 @@ import duckdb
 import polars as pl
 import pytest
 
+import bullwhip_polars as bw
 from bullwhip_polars.duckdb import register
 from tests import reference
 from tests.engines import METHODS, literal
@@ -68,6 +69,88 @@ def test_types_may_differ_where_nothing_is_lost_or_used(connection):
 
 
 @pytest.mark.parametrize(
+    ("first", "later"),
+    [
+        ({}, {"demand": pl.Float64}),
+        ({"demand": pl.Float32}, {"demand": pl.Float64}),
+        ({"demand": pl.Decimal(9, 1)}, {"demand": pl.Decimal(12, 3)}),
+        ({}, {"store": pl.String}),
+        ({}, {"store": pl.Float64}),
+        ({}, {"date": pl.Datetime}),
+    ],
+    ids=str,
+)
+def test_types_may_differ_where_no_value_changes(connection, first, later):
+    rows = ROWS.with_columns(store=pl.col("store").rank("dense").cast(pl.Int64))
+    save(rows[:50].cast(first), "a.parquet")
+    save(rows[50:].cast(later), "b.parquet")
+    save(LATER.with_columns(store=1).clear().select(rows.columns), "c.parquet")
+    result = ratio(connection, "*.parquet", ", group_by := ['store']")
+    assert_same(result, reference.ratio(rows, every="1d", group_by="store"))
+
+
+@pytest.mark.parametrize(
+    ("first", "later"),
+    [
+        (pl.lit(7), pl.lit("007")),
+        (pl.lit(7), pl.lit(7.2)),
+        (pl.lit(0.5, pl.Float32), pl.lit(0.5 + 1e-12)),
+        (pl.col("date"), pl.col("date").cast(pl.Datetime) + pl.duration(hours=1)),
+    ],
+)
+def test_keys_that_would_merge(connection, first, later):
+    save(ROWS.with_columns(key=first), "a.parquet")
+    save(ROWS.with_columns(key=later), "b.parquet")
+    assert len(ratio(connection, "*.parquet")) == 1
+    with pytest.raises(duckdb.Error, match=r"'key'.* but later ones are"):
+        ratio(connection, "*.parquet", ", group_by := ['key']")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_a_folder_that_repeats_a_column_without_statistics(connection, suffix):
+    for (store,), rows in ROWS.group_by("store"):
+        Path(f"store={store}").mkdir()
+        path = f"store={store}/a.{suffix}"
+        rows.write_csv(path) if suffix == "csv" else rows.write_parquet(path, statistics=False)
+    result = ratio(connection, f"*/*.{suffix}", ", group_by := ['store']")
+    assert_same(result, reference.ratio(ROWS, every="1d", group_by="store"))
+
+
+@pytest.mark.parametrize("with_file", [False, True])
+def test_a_table_wins_over_a_file_of_its_name(with_file):
+    if with_file:
+        Path("raw.csv").write_text("demand\n" + "1\n" * 30_000 + "1.5\n")
+        Path("sales.parquet").write_text("damaged")
+    with duckdb.connect() as own:
+        register(own)
+        own.register("rows", ROWS.to_arrow())
+        own.execute("CREATE SCHEMA raw; CREATE TABLE raw.csv AS FROM rows")
+        own.execute('CREATE VIEW "sales.parquet" AS FROM raw.csv')
+        for source in ("raw.csv", '"sales.parquet"'):
+            assert_same(ratio(own, source), reference.ratio(ROWS, every="1d"))
+
+
+def test_harmless_neighbours(connection):
+    save(ROWS[:50], "t/east/a.parquet")
+    save(ROWS[50:], "t/_other/_a.parquet")
+    save(ROWS, "t/metadata/sales.metadata.json")
+    assert_same(ratio(connection, "t/*/*.parquet"), reference.ratio(ROWS, every="1d"))
+
+
+def test_the_files_of_a_delta_table_count_while_none_was_replaced(connection):
+    deltalake = pytest.importorskip("deltalake")
+    for part in (ROWS[:50], ROWS[50:]):
+        deltalake.write_deltalake("t", part.to_arrow(), mode="append")
+    assert_same(ratio(connection, "t/*.parquet"), reference.ratio(ROWS, every="1d"))
+    assert bw.scan("t/*.parquet").collect().height == len(ROWS)
+    deltalake.write_deltalake("t", ROWS.to_arrow(), mode="overwrite")
+    with pytest.raises(duckdb.Error, match="reaches into the Delta Lake table"):
+        ratio(connection, "t/*.parquet")
+    with pytest.raises(bw.BullwhipError, match="reaches into the Delta Lake table"):
+        bw.scan("t/*.parquet")
+
+
+@pytest.mark.parametrize(
     "source", ["date=*/*.parquet", "date=2024-01-01/a.parquet", "date=2024-01-01/a.csv"]
 )
 def test_a_folder_does_not_replace_a_stored_column(connection, source):
@@ -85,7 +168,7 @@ def test_a_folder_may_repeat_a_stored_column(connection):
     )
 
 
-@pytest.mark.parametrize("hidden", ["_temporary/0/a.parquet", ".staging/a.parquet", "_a.parquet"])
+@pytest.mark.parametrize("hidden", ["_temporary/0/a.parquet", ".staging/a.parquet", ".a.parquet"])
 def test_hidden_files_count_only_if_the_pattern_names_them(connection, hidden):
     save(LATER, "job/a.parquet")
     save(ROWS, f"job/{hidden}")

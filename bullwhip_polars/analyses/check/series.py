@@ -10,6 +10,7 @@ import polars as pl
 from bullwhip_polars.analyses.check.finding import Finding, Size
 from bullwhip_polars.analyses.check.rules import flags
 from bullwhip_polars.analyses.check.shapes import shapes
+from bullwhip_polars.series.keys import as_text
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.table import PeriodTable
 
@@ -85,7 +86,7 @@ def _largest(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFram
 
 
 def _labelled(names: list[str], series: pl.DataFrame) -> pl.DataFrame:
-    keys = [pl.col(key).cast(pl.String) for key in names] or [pl.lit("")]
+    keys = [as_text(key, series.schema[key]) for key in names] or [pl.lit("")]
     # Lengths keep ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
     folded = [key.str.strip_chars().str.to_lowercase() for key in keys]
     return series.with_columns(

@@ -48,8 +48,8 @@ class Input:
         else:
             note(
                 Message(
-                    "Using `every={}`, the longer of {}. Weeks start on Monday and years in January; "
-                    "if yours do not, set `origin`.",
+                    "Using `every={}`, the longer of {}. Weeks start on Monday and years in "
+                    "January; if yours do not, set `origin`.",
                     every,
                     " and ".join(f"{own} in {name}" for name, own in found),
                 )

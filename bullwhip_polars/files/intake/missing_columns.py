@@ -141,7 +141,8 @@ def _key(ask: Ask, found: Candidates, others: list[FileTable]) -> _Advice:
                 return _Advice(said, [("rename", f"{alike[0]}={own}")])
             return _Advice(
                 Message(
-                    "{} If it has another name here, use `rename`; if another file has it, `lookup`.",
+                    "{} If it has another name here, use `rename`; if another file has it, "
+                    "`lookup`.",
                     _misnamed(ask, found.table).text,
                 )
             )

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
 
 from bullwhip_polars.errors import BullwhipError, Message, Text
 from bullwhip_polars.files.sources.urls import Place, Url
@@ -30,8 +32,8 @@ def lake_at(place: Place) -> Lake | None:
     return Lake(kind, place) if kind else None
 
 
-def refuse_inside(source: str, folders: Iterable[Place]) -> None:
-    """Refuse a source whose files lie in any table among these folders, the deepest first."""
+def refuse_inside(source: str, files: Iterable[Place], folders: Iterable[Place]) -> None:
+    """Refuse files that lie in a table among these folders, unless all their rows are current."""
     for folder in folders:
         try:
             kind = _kind(folder)
@@ -40,7 +42,8 @@ def refuse_inside(source: str, folders: Iterable[Place]) -> None:
             if isinstance(folder, Url):
                 return
             continue
-        if kind:
+        inside = {file.name for file in files if kind and folder in file.resolve().parents}
+        if kind and not (kind == DELTA and inside and inside <= _current_files(folder)):
             raise _not_current(f"{source} reaches into the {kind} table {folder}", kind, folder)
 
 
@@ -49,6 +52,21 @@ def unreadable_feature(kind: str, table: Place, feature: str) -> BullwhipError:
         f"The {kind} table {table} uses {feature}, which cannot be read here. Read it with Spark, "
         "or export its rows as Parquet."
     )
+
+
+def _current_files(table: Place) -> set[str]:
+    """The files that a Delta table's log on disk adds whole, and never removes."""
+    commits = (table / "_delta_log").glob("*.json") if isinstance(table, Path) else ()
+    actions = [line for file in commits for line in file.read_text("utf-8").splitlines()]
+    added: set[str] = set()
+    spoilt: set[str] = set()
+    for action in actions:
+        if "physicalName" in action:
+            return set()  # A file's columns may have been renamed since.
+        if path := re.search(r'"path": ?"(?:[^"]*/)?([^"/]*)"', action):
+            is_whole = action.startswith('{"add"') and "pathOrInlineDv" not in action
+            (added if is_whole else spoilt).add(unquote(path[1]))
+    return added - spoilt
 
 
 def _kind(folder: Place) -> str | None:

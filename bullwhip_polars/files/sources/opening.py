@@ -58,8 +58,9 @@ def open_tables(source: paths.Paths, options: ScanOptions) -> list[FileTable]:
             f"{name}: {counted(len(found.left_out), 'file')} left out, for a name that is hidden "
             f"or has no data file's extension: {names}. To read one, name it or give a glob for it."
         )
+    named = options.headings - {*map(fold, options.dates)}
     files = partitions.with_outer(
-        found.files, lambda name: options.every_folder or fold(name) in options.headings
+        found.files, lambda name: options.every_folder or fold(name) in named
     )
     tables = [lake.read(table, options) for table in found.lakes]
     for kind in dict.fromkeys(formats.values()):

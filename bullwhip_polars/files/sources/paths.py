@@ -131,7 +131,7 @@ def _expand(given: Place, search: Search) -> tuple[Place, list[Place]]:
     if places != [given] or given.suffix.lower() in (*PARQUET_SUFFIXES, ""):
         folders = {place.resolve().parent for place in places} | {root.resolve()}
         around = {above for folder in folders for above in (folder, *folder.parents)}
-        refuse_inside(search.source, sorted(around, key=str, reverse=True))
+        refuse_inside(search.source, places, sorted(around, key=str, reverse=True))
     return root, places
 
 
@@ -170,7 +170,10 @@ def _may_be_table(place: Place) -> bool:
         return True
     try:
         # A table's log is quicker to list than all of its files.
-        return (place / "_delta_log").is_dir() or place.is_dir()
+        if (place / "_delta_log").is_dir() or place.is_dir():
+            return True
+        # A store's folder of nothing but empty files shows only on a second look.
+        return not place.suffix and bool(_reveal_empty(place))
     except OSError:
         # One may be allowed to read an object, and not to list the store.
         if place.suffix.lower() in PARQUET_SUFFIXES:

@@ -117,7 +117,7 @@ def test_rival_iceberg_versions_are_refused(version, warehouse, iceberg):
 
 @on_disk
 @pytest.mark.parametrize(
-    "older", ["v{}.metadata.json", "{:05}-%s.metadata.json" % uuid.UUID(int=1)]
+    "older", ["v{}.metadata.json", f"{{:05}}-{uuid.UUID(int=1)}.metadata.json"]
 )
 def test_iceberg_that_started_counting_again(older, warehouse, iceberg, rows, holds_rows, tmp_path):
     """As when a table moves to a catalogue, whose first commit is number 0."""

@@ -1,0 +1,101 @@
+-- The way to the analyses that need NumPy. SQL sums the rows into periods, and each series goes to
+-- Python as a list. There the function of the same name checks its own settings and works out the
+-- result, so those rules are written once. analyses/from_sql.py is the other half.
+
+CREATE OR REPLACE TEMP MACRO _bw_call(method, settings, group_by, missing, drivers) AS
+    to_json({
+        'method': method, 'settings': settings, 'group_by': _bw_list(group_by),
+        'skip': missing::VARCHAR = 'skip', 'further': {'drivers': _bw_list(drivers)}
+    })::VARCHAR;
+
+-- A result's columns are listed as in ['periods BIGINT', 'ratio']: DOUBLE unless a type is given.
+CREATE OR REPLACE TEMP MACRO _bw_names_of(outputs) AS
+    list_transform(outputs, lambda _bw_output: split_part(_bw_output, ' ', 1));
+
+CREATE OR REPLACE TEMP MACRO _bw_types_of(outputs) AS
+    list_transform(outputs, lambda _bw_output: split_part(_bw_output || ' DOUBLE', ' ', 2));
+
+-- _bw_key, _bw_order and the `outputs`, ready for _bw_result. Dates are still period numbers.
+CREATE OR REPLACE TEMP MACRO _bw_in_python(
+    relation, source, method, settings, outputs, problem,
+    demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
+    calendar, per_day, drivers := []
+) AS TABLE
+WITH _bw_cells AS (
+    FROM _bw_cells(
+        relation, source, demand, orders, date, every, group_by, origin, since, until,
+        partial, span, missing, _bw_names_of(outputs),
+        coalesce(problem, _bw_bad_call(_bw_call(method, settings, group_by, missing, drivers))),
+        calendar := calendar, per_day := per_day
+    )
+),
+
+_bw_series AS MATERIALIZED (FROM _bw_series('_bw_cells', missing)),
+
+_bw_values AS (FROM _bw_values('_bw_cells', '_bw_series')),
+
+_bw_fillable_series AS (FROM _bw_fillable('_bw_values', '_bw_series')),
+
+-- Sorting is left to Python: an ordered list() holds far more memory than a plain one.
+_bw_cell_lists AS (
+    SELECT id, list({'period': period, 'demand': demand_total, 'orders': orders_total}) AS cells
+    FROM _bw_values
+    GROUP BY id
+),
+
+_bw_driver_means AS (
+    SELECT key, period, 'drivers_' || generate_subscripts(means, 1) AS name, unnest(means) AS value
+    FROM _bw_means(
+        relation, _bw_list(drivers), date, every, group_by, origin, since, until, calendar
+    )
+    UNION ALL BY NAME
+    FROM _bw_valid_means(
+        relation, source, 'drivers', _bw_list(drivers),
+        _bw_named('date', [date::VARCHAR], 'date')
+        || _bw_named('demand', [demand::VARCHAR], 'number')
+        || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named('group_by', _bw_list(group_by), 'key')
+    )
+),
+
+_bw_further_lists AS (
+    SELECT key AS further_key, list({'period': period, 'name': name, 'value': value}) AS further
+    FROM _bw_driver_means
+    GROUP BY key
+),
+
+_bw_plain AS (
+    SELECT *, NULL AS further
+    FROM query_table(if(missing::VARCHAR = 'skip', '_bw_series', '_bw_fillable_series'))
+),
+
+_bw_with_further AS (
+    FROM (SELECT * EXCLUDE (further) FROM _bw_plain)
+    LEFT JOIN _bw_further_lists ON key IS NOT DISTINCT FROM further_key
+),
+
+_bw_answers AS MATERIALIZED (
+    SELECT key, _bw_answer(
+        _bw_call(method, settings, group_by, missing, drivers), key,
+        -- Zeros at both ends tell Python the span.
+        cells || [
+            {'period': first_period, 'demand': 0, 'orders': 0},
+            {'period': last_period, 'demand': 0, 'orders': 0}
+        ],
+        coalesce(further, [])
+    ) AS answer
+    FROM query_table(if(len(_bw_list(drivers)) = 0, '_bw_plain', '_bw_with_further'))
+    JOIN _bw_cell_lists USING (id)
+),
+
+_bw_json_rows AS (
+    SELECT key, generate_subscripts(answer.rows, 1) AS place, unnest(answer.rows) AS figures
+    FROM _bw_answers
+    WHERE error(answer.problem) IS NULL
+)
+
+SELECT
+    key AS _bw_key,
+    place AS _bw_order,
+    unnest(from_json(figures, to_json(map(_bw_names_of(outputs), _bw_types_of(outputs)))))
+FROM _bw_json_rows;
