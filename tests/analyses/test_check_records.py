@@ -1,6 +1,7 @@
 """What the check's findings hold: their sizes, examples and fixes, and that the fixes work."""
 
 import datetime as dt
+import re
 
 import numpy as np
 import polars as pl
@@ -254,7 +255,7 @@ def test_sql_has_the_same_wording(sql_engine):
         "SELECT finding, variant, subject, rest FROM _bw_wording()"
     ).fetchall()
     assert sorted(rows) == sorted(
-        (*key, each.subject, f"{each.detail} {each.advice}".strip())
+        (*key, each.subject, re.sub(r"\[.*\]", "", f"{each.detail} {each.advice}").strip())
         for key, each in WORDING.items()
     )
 

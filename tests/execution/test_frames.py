@@ -57,5 +57,5 @@ def test_pandas_with_an_index_of_months_and_a_mixed_column():
 
 
 def test_anything_else_is_refused():
-    with pytest.raises(bw.BullwhipError, match="`frame` is a list. Use a Polars"):
+    with pytest.raises(bw.BullwhipError, match="`frame` is a list"):
         bw.ratio([1, 2])

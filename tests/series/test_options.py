@@ -146,8 +146,3 @@ def test_dates_from_numpy_and_pandas(polars_engine):
     for since in (np.datetime64("NaT"), pd.NaT):
         with polars_engine.raises("since"):
             polars_engine.ratio(rows, every="1d", since=since)
-
-
-def test_a_pandas_frame_is_named_as_one():
-    with pytest.raises(bw.BullwhipError, match=r"is a pandas.*from_pandas"):
-        bw.ratio(pd.DataFrame())

@@ -130,6 +130,14 @@ def test_a_table_wins_over_a_file_of_its_name(with_file):
             assert_same(ratio(own, source), reference.ratio(ROWS, every="1d"))
 
 
+@pytest.mark.parametrize("text", ["a'); SELECT error('ran'); --", "{} {0} $$", "a\\', 'b", "é ]"])
+def test_paths_and_names_stay_text(connection, text):
+    folder = text.replace("\\", "").replace("]", "")
+    save(ROWS.rename({"store": text}), f"{folder}/{folder}.parquet")
+    result = ratio(connection, f"{folder}/{folder}.parquet", f", group_by := [{literal(text)}]")
+    assert_same(result.rename({text: "store"}), reference.ratio(ROWS, every="1d", group_by="store"))
+
+
 def test_harmless_neighbours(connection):
     save(ROWS[:50], "t/east/a.parquet")
     save(ROWS[50:], "t/_other/_a.parquet")

@@ -53,8 +53,9 @@ def test_no_macro_is_defined_twice():
     assert {name for name, count in names.items() if count > 1} == {"bullwhip_ratio"}
 
 
-def test_the_script_builds_no_sql_from_text():
-    assert "query(" not in script()
+def test_only_the_look_at_a_path_builds_sql_from_text():
+    """`test_paths.py` shows that paths and names stay text there."""
+    assert len(re.findall(r"\bquery\(", script())) == 1
 
 
 def test_every_plain_macro_runs_in_the_shell(shell, tmp_path):

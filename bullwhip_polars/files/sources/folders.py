@@ -38,7 +38,7 @@ class Search:
 
     def within(self, folder: Place) -> Iterator[Place]:
         """The data files at any depth."""
-        refuse_inside(self.source, [folder])
+        refuse_inside(self.source, (), [folder])
         for entry in self._visible(_entries(folder)):
             if entry.is_dir():
                 yield from self.within(entry)

@@ -92,7 +92,7 @@ def format_of(file: Place) -> str:
     for signature, kind in _SIGNATURES.items():
         if start.startswith(signature):
             return kind
-    if start[8:12] == b"DUCK" and start[13:] == bytes(3):  # After a checksum, before a version.
+    if start[8:12] == b"DUCK" and b"\0" in start[12:]:  # After a checksum, before a version.
         return "DuckDB"
     if start.startswith(b"SQLite format 3"):
         raise BullwhipError(f"{file} is an SQLite database. Export its table as CSV or Parquet.")

@@ -54,7 +54,9 @@ def test_text_keys_before_numbered_ones_are_no_details(save, noted):
 def test_several_columns_under_each_period(corner, time, save, noted):
     upper = "".join(f",{month:%Y-%m}{time}," for month in MONTHS)
     path = save(f"{corner[0]}{upper}\n{corner[1]}{',Sold,Built' * 3}\nA,1,2,3,4,5,6\n")
-    with pytest.raises(BullwhipError, match=r"'Sold', 'Built' under each period.*split_by=measure"):
+    with pytest.raises(
+        BullwhipError, match=r"'Sold', 'Built' under each period.*split_by='measure'"
+    ):
         noted(path, wide="date")
     frame, _ = noted(path, wide="date", split_by="measure")
     sums = frame.group_by("date", maintain_order=True).agg(pl.sum("Sold", "Built"))

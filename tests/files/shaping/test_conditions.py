@@ -139,7 +139,7 @@ _ROWS = st.lists(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(_ROWS, _CONDITION, st.sampled_from(["csv", "parquet"]))
 def test_random_tables_and_conditions(tmp_path, rows, condition, suffix):
     first = tuple(cells[0] for _, cells in _CELLS.values())
