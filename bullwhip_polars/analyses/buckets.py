@@ -12,7 +12,7 @@ from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.subsets import Cut
+from bullwhip_polars.series.storage import Cut
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.moments import pooled, settled
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.subsets import Cut, subset_moments
+from bullwhip_polars.series.storage import Cut
 
 BLOCKS = 5
 FEWEST_PERIODS = 3 * BLOCKS
@@ -70,7 +70,7 @@ def without_each_block(panel: Panel) -> pl.LazyFrame:
         return (-block * periods) // BLOCKS - (-(block + 1) * periods) // BLOCKS
 
     rest = (
-        subset_moments(panel, Cut(index * BLOCKS // periods, size(pl.col("subset"))))
+        panel.kept.subset_moments(Cut(index * BLOCKS // periods, size(pl.col("subset"))))
         .join(pl.LazyFrame({"left_out": range(BLOCKS)}), how="cross", maintain_order="left_right")
         .filter(pl.col("subset") != pl.col("left_out"))
         .with_columns(periods - size(pl.col("left_out")))

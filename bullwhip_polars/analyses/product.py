@@ -20,7 +20,7 @@ from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
 from bullwhip_polars.series.products import each_product_panel
-from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.storage import from_numbered
 from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
@@ -132,7 +132,7 @@ def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.
     about = pieces.filter(pl.col("period").is_null())
     book = KeyBook(pieces.select(node).clear())
     series = book.encode(sums)
-    totals = Totals.of_numbered(book.keys(), series, sums.select("period", *FLOWS))
+    totals = from_numbered(book.keys(), series, sums.select("period", *FLOWS))
     numbered = about.drop(node).with_columns(series=book.encode(about))
     members = numbered.lazy().group_by("series").agg(_MEMBERS)
     moments = moments_over(members, totals, FLOWS)

@@ -17,7 +17,7 @@ from bullwhip_polars.series.grid import filled
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.subsets import Cut, split
+from bullwhip_polars.series.storage import Cut
 from bullwhip_polars.series.transform import Transform, check_transform, transformed
 
 Method = Literal["means", "stl"]
@@ -93,7 +93,7 @@ def _variances_by_means(panel: Panel, season: int) -> pl.LazyFrame:
     """The pattern is the variance between the cycle's positions, and the rest is that within."""
     position = pl.col("subset")
     size = (pl.col("last") - position) // season - (pl.col("first") - 1 - position) // season
-    return split(panel, Cut(pl.col("period") % season, size)).select(
+    return panel.kept.split(Cut(pl.col("period") % season, size)).select(
         "series",
         *(pl.col(f"{flow}_within").alias(f"{flow}_adjusted") for flow in FLOWS),
         *(pl.col(f"{flow}_between").alias(f"{flow}_seasonal") for flow in FLOWS),

@@ -16,11 +16,11 @@ from bullwhip_polars.arguments import as_list, first_repeated, relative_toleranc
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.grid import counting, refuse_large_grid
+from bullwhip_polars.series.grid import refuse_large_grid
+from bullwhip_polars.series.grouping import counting
 from bullwhip_polars.series.moments import floored, settled, with_zeros
 from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.subsets import split, subset_moments
 from bullwhip_polars.unstable import computed
 
 _PARTS = ("variance", "within", "between")
@@ -72,7 +72,7 @@ def time_aggregation(
 
 
 def _aggregation(panel: Panel, bucket: Bucket, tolerance: float) -> pl.LazyFrame:
-    found = computed(split(panel, bucket.cut)).lazy()
+    found = computed(panel.kept.split(bucket.cut)).lazy()
     counts = _count_whole(panel, bucket, found)
 
     # A series whose whole buckets hold only zeros may have no row in `found`.
@@ -141,7 +141,7 @@ def time_contributions(frame: FrameT, bucket: int | str, **keywords: Unpack[Keyw
 
 
 def _contributions(panel: Panel, bucket: Bucket) -> pl.LazyFrame:
-    buckets, subset, size = subset_moments(panel, bucket.cut), pl.col("subset"), pl.col("size")
+    buckets, subset, size = panel.kept.subset_moments(bucket.cut), pl.col("subset"), pl.col("size")
     if panel.options.zero_fill:
         refuse_large_grid(panel)
         moments = [f"{flow}_{part}" for flow in FLOWS for part in ("mean", "variance", "scale")]

@@ -1,8 +1,9 @@
 """From tiles to parts: runs of strips, with their columns added up into periods."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import polars as pl
@@ -10,9 +11,8 @@ import polars as pl
 from bullwhip_polars.execution import parts
 from bullwhip_polars.execution.tiles import SLAB, Tiles
 from bullwhip_polars.numerics import Ints
-from bullwhip_polars.series.amounts import Entries, valued
-from bullwhip_polars.series.storage import BLANK, Totals
-from bullwhip_polars.series.storage.dense import CELLS_PER_ENTRY, DenseTotals, is_dense
+from bullwhip_polars.series.amounts import Entries
+from bullwhip_polars.series.storage import BLANK, Patch, Totals, from_pieces, stored_size
 
 DROPPED = -(2**63)
 
@@ -39,7 +39,7 @@ class Assembly:
         np.maximum.at(last, strip, by_slab.max(1)[slab])
         lengths = [max(b - a + 1, 0) for a, b in zip(first.tolist(), last.tolist(), strict=True)]
         sizes = [
-            min(length * width, count * CELLS_PER_ENTRY // 2)
+            stored_size(length * width, count)
             for length, count in zip(lengths, entries, strict=True)
         ]
         used = {self.tiles.names[at] for at in np.unique(name)}
@@ -49,38 +49,19 @@ class Assembly:
                 self._part,
                 range(run.start, run.stop),
                 names,
-                (int(first[run].min()), int(last[run].max())),
+                range(int(first[run].min()), int(last[run].max()) + 1),
                 sum(entries[run]),
             )
             for run in parts.runs_of(sizes, parts.PART_CELLS)
         ]
 
-    def _part(self, strips: range, names: list[str], ends: tuple[int, int], count: int) -> Totals:
-        width, (first, last) = self.tiles.width, ends
+    def _part(self, strips: range, names: list[str], periods: range, count: int) -> Totals:
+        width = self.tiles.width
         keys = self.keys.slice(strips.start * width, len(strips) * width)
-        series, period_of = max(keys.height, 1), self._padded()
-        if not is_dense(last - first + 1, series, count):
-            return Totals.of_entries(
-                keys,
-                {
-                    name: [*self._stored(name, strips), *self._unpacked(name, strips)]
-                    for name in names
-                },
-            )
-        sheet = DenseTotals.empty(first, last - first + 1, series, names)
-        for name, totals in sheet.values.items():
-            for entries in self._stored(name, strips):
-                sheet.add(name, entries)
-            for source in self.names[name]:
-                for strip, column, tile in self.tiles.in_memory(source, strips):
-                    start = (strip - strips.start) * width
-                    into, periods = totals[:, start : start + width], period_of[column:][:SLAB]
-                    kept = np.flatnonzero(periods != DROPPED)
-                    for lines, row in _runs(kept.tolist(), periods[kept].tolist()):
-                        added = tile[lines, : into.shape[1]]
-                        with np.errstate(all="ignore"):
-                            into[row - first : row - first + len(added)] += added
-        return Totals(keys, sheet)
+        pieces: dict[str, Iterable[Entries | Patch]] = {
+            name: chain(self._stored(name, strips), self._in_memory(name, strips)) for name in names
+        }
+        return from_pieces(keys, pieces, periods, count)
 
     def _stored(self, name: str, strips: range) -> Iterator[Entries]:
         for source in self.names[name]:
@@ -88,12 +69,14 @@ class Assembly:
                 for entries in self.tiles.in_store(source, strip):
                     yield self._placed(entries, strip - strips.start)
 
-    def _unpacked(self, name: str, strips: range) -> Iterator[Entries]:
+    def _in_memory(self, name: str, strips: range) -> Iterator[Patch]:
+        period_of = self._padded()
         for source in self.names[name]:
             for strip, column, tile in self.tiles.in_memory(source, strips):
-                line, series = np.nonzero(valued(tile))
-                entries = Entries(series, line + column, tile[line, series])
-                yield self._placed(entries, strip - strips.start)
+                periods = period_of[column : column + SLAB]
+                kept = periods != DROPPED
+                series = (strip - strips.start) * self.tiles.width
+                yield Patch(series, periods[kept], tile if kept.all() else tile[kept])
 
     def _placed(self, entries: Entries, strip: int) -> Entries:
         """From a strip's series and columns to the part's series and periods."""
@@ -105,15 +88,3 @@ class Assembly:
 
     def _padded(self) -> Ints:
         return np.append(self.period_of, np.full(-self.period_of.size % SLAB, DROPPED))
-
-
-def _runs(lines: list[int], periods: list[int]) -> Iterator[tuple[slice, int]]:
-    """Adjacent lines of a tile that go to adjacent periods, and the first of those."""
-    if len(lines) == SLAB and periods == list(range(periods[0], periods[0] + SLAB)):
-        yield slice(None), periods[0]
-        return
-    start = 0
-    for at in range(1, len(lines) + 1):
-        if at == len(lines) or not lines[at] - lines[at - 1] == periods[at] - periods[at - 1] == 1:
-            yield slice(lines[start], lines[at - 1] + 1), periods[start]
-            start = at

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
-from bullwhip_polars.series.amounts import to_array, valued
-from bullwhip_polars.series.grid import grid, refuse_large_grid
+from bullwhip_polars.series.amounts import valued
+from bullwhip_polars.series.grid import refuse_large_grid
 from bullwhip_polars.series.panel import Panel
 
 BLOCK_CELLS = 2**18
@@ -29,20 +28,14 @@ class Block:
 
 def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
     """Each series that has a kept period, once, in blocks of about so many `cells`."""
-    spans = panel.summary.filter(pl.col("periods") > 0)
-    series, first, lengths = (spans[name].to_numpy() for name in ("series", "first", "periods"))
+    refuse_large_grid(panel)
+    # A series with no kept period may have no `first`, and a null would make the column float.
+    spans = panel.summary.select("series", "first", "periods").fill_null(0)
+    series, first, lengths = (column.to_numpy() for column in spans)
     names = [*panel.flows, *panel.options.averaged]
-    if (sheet := panel.sheet) is None:
-        rows = grid(panel)
-        columns = {name: to_array(rows[name]) for name in names}
-        period_at = None if panel.options.zero_fill else rows["period"].to_numpy()
-        starts, stride = lengths.cumsum() - lengths, 1
-    else:
-        refuse_large_grid(panel)
-        columns, period_at, stride = sheet.values, None, sheet.shape[1]
-        starts = (first - sheet.first) * stride + series
+    columns, starts, stride, period_at = panel.kept.arrays(names)
 
-    longest_first = np.argsort(-lengths, kind="stable")
+    longest_first = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
     while longest_first.size:
         longest = lengths[longest_first[0]]
         chosen = longest_first[: max(cells // longest, 1)]

@@ -4,7 +4,6 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.unstable import computed
 
 LONGEST_SPARSE_SPAN = 100_000
 """A longer span is refused when under 1% of its periods have a row."""
@@ -13,7 +12,7 @@ MOST_EMPTY_CELLS = 200_000_000
 
 def refuse_large_grid(panel: Panel) -> None:
     """Stop before filling in zeros by the million, which one stray date can ask for."""
-    if panel.summary.is_empty():
+    if panel.summary.is_empty() or not panel.options.zero_fill:
         return
     periods = pl.col("periods")
     valued = pl.max_horizontal(f"{flow}_count" for flow in panel.flows).fill_null(0)
@@ -45,32 +44,10 @@ def refuse_large_grid(panel: Panel) -> None:
     )
 
 
-def counting(frame: pl.LazyFrame, name: str, first: pl.Expr, last: pl.Expr) -> pl.LazyFrame:
-    """Repeat each row for `name` from `first` to `last`."""
-    numbers = pl.int_ranges(first, last + 1).alias(name)
-    return frame.with_columns(numbers).explode(name, empty_as_null=False, keep_nulls=False)
-
-
 def grid(panel: Panel) -> pl.DataFrame:
     """`series`, `period` and the flows of each kept period, sorted, and null for no value."""
-    names = [*panel.flows, *panel.options.averaged]
-    if not panel.options.zero_fill:
-        return panel.cells.select("series", "period", *names)
     refuse_large_grid(panel)
-    if (sheet := panel.sheet) is not None:
-        opens, closes = panel.ends()
-        period = sheet.periods[:, None]
-        return sheet.rows((opens <= period) & (period <= closes), names)
-    first, periods = pl.col("first"), pl.col("periods")
-    spans = panel.spans.with_columns(offset=periods.cum_sum() - periods - first)
-    rows = computed(counting(spans, "period", first, pl.col("last")).select("series", "period"))
-    # Each cell's row is known from its span, which is far cheaper than a join on the period.
-    placed = panel.cells.lazy().join(spans, on="series")
-    cells = computed(placed.select(*names, row=pl.col("offset") + pl.col("period")))
-    empty = pl.Series(dtype=pl.Float64)
-    return rows.with_columns(
-        empty.clear(rows.height).scatter(cells["row"], cells[flow]).alias(flow) for flow in names
-    )
+    return panel.kept.grid([*panel.flows, *panel.options.averaged])
 
 
 def filled(panel: Panel) -> pl.DataFrame:

@@ -34,6 +34,12 @@ def total_by(frame: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
     return keys.hstack(sums)
 
 
+def counting(frame: pl.LazyFrame, name: str, first: pl.Expr, last: pl.Expr) -> pl.LazyFrame:
+    """Repeat each row for `name` from `first` to `last`."""
+    numbers = pl.int_ranges(first, last + 1).alias(name)
+    return frame.with_columns(numbers).explode(name, empty_as_null=False, keep_nulls=False)
+
+
 def join_on(left: pl.LazyFrame, right: pl.LazyFrame, keys: Sequence[str]) -> pl.LazyFrame:
     """An inner join in the left's order, in which a null key is a key."""
     if not keys:

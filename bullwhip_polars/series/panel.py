@@ -4,16 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
 import polars as pl
 
-from bullwhip_polars.numerics import Ints
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.moments import settled, with_zeros
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.storage import Totals
-from bullwhip_polars.series.storage.dense import DenseTotals
+from bullwhip_polars.series.storage import KeptPeriods, Totals, from_cells, kept_periods
 from bullwhip_polars.unstable import computed
 
 SPAN = ["series", "first", "last", "periods"]
@@ -43,38 +40,21 @@ class Panel:
         return self.summary.lazy().select("series", *(f"{flow}_scale" for flow in self.flows))
 
     @cached_property
+    def kept(self) -> KeptPeriods:
+        """The totals over each series' span."""
+        spans = self.summary.select(SPAN)
+        return kept_periods(self.totals, spans, self.flows, self.options.zero_fill)
+
+    @property
     def cells(self) -> pl.DataFrame:
-        """`series`, `period` and the totals, sorted. A period that counts as zero may be absent."""
-        cells = self.totals.cells
-        if not cells.select(pl.all_horizontal(pl.col(self.flows).is_null()).any()).item():
-            return cells
-        spanned = cells.lazy().join(self.spans, on="series", maintain_order="left")
-        inside = spanned.filter(pl.col("period").is_between("first", "last"))
-        return computed(inside.select(cells.columns)).set_sorted("series")
+        return self.kept.cells
 
-    @cached_property
-    def sheet(self) -> DenseTotals | None:
-        """The totals as arrays with a column for each `series`, if those hold every kept period.
-
-        All periods from a series' `first` to its `last` are then kept, and -0.0 stands for zero.
-        """
-        sheet = self.totals.data
-        if (
-            not isinstance(sheet, DenseTotals)
-            or not self.options.zero_fill
-            or self.summary.is_empty()
-        ):
-            return None
-        first, last = self.summary.select(pl.min("first"), pl.max("last")).row(0)
-        return sheet if sheet.first <= first and last < sheet.first + sheet.shape[0] else None
-
-    def ends(self, first: pl.Expr | str = "first", last: pl.Expr | str = "last") -> list[Ints]:
-        """Two periods for each column of the sheet. A series with no span has none between them."""
-        ends = [np.full(max(self.totals.keys.height, 1), period) for period in (1, 0)]
-        spans = self.summary.select("series", opens=first, closes=last)
-        for end, name in zip(ends, ("opens", "closes"), strict=True):
-            end[spans["series"].to_numpy()] = spans[name].to_numpy()
-        return ends
+    def only(self, keys: pl.DataFrame) -> "Panel":
+        """For the `blocks` and the `summary` of just those series that have these keys."""
+        named = labelled(self.summary, self.totals.keys)
+        chosen = named.join(keys, keys.columns, "semi", nulls_equal=True, maintain_order="left")
+        totals = self.totals.filtered(chosen["series"])
+        return replace(self, totals=totals, summary=chosen.select(self.summary.columns))
 
     def keyed(self, result: pl.LazyFrame, number: str = "series") -> pl.DataFrame:
         """A result with the keys for which its `number` stands."""
@@ -89,7 +69,7 @@ def make_panel(totals: Totals, options: Options, extent: Extent, parts: int = 1)
     """Apply `span` and `missing`."""
     flows = list(options.flows)
     if not options.zero_fill:
-        totals = replace(totals, data=totals.cells.drop_nulls(flows))
+        totals = from_cells(totals.keys, totals.cells.drop_nulls(flows))
     spans = totals.observed(flows).lazy()
     if options.zero_fill and options.span_table:
         spans = (

@@ -15,7 +15,7 @@ from bullwhip_polars.series.grouping import aggregate, join_on, labelled, total_
 from bullwhip_polars.series.moments import settled
 from bullwhip_polars.series.options import FLOWS, Options
 from bullwhip_polars.series.panel import SPAN, Panel, make_panel, moments_over
-from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.storage import Totals, from_cells, from_rows
 from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
@@ -61,7 +61,7 @@ def _timeline(options: Options, extent: Extent, totals: pl.DataFrame) -> pl.Data
         everyone = products.max().over(options.group) if options.group else products.max()
         totals = total_by(totals, [*options.group, "period"]).filter(products == everyone)
         totals = totals.drop("products")
-    groups = make_panel(Totals.of_rows(totals, options.group, extent), options, extent)
+    groups = make_panel(from_rows(totals, options.group, extent), options, extent)
     return groups.labelled(join_on(groups.cells.lazy(), groups.summary.lazy(), ["series"]))
 
 
@@ -72,5 +72,5 @@ def _product_panel(options: Options, totals: Totals, timeline: pl.DataFrame) -> 
     if not options.zero_fill:
         kept, cells = [*options.group, "period"], labelled(totals.cells, totals.keys)
         shared = join_on(cells.lazy(), timeline.lazy().select(kept), kept)
-        totals = replace(totals, data=computed(shared.select(totals.cells.columns)))
+        totals = from_cells(totals.keys, computed(shared.select(totals.cells.columns)))
     return Panel(options, totals, computed(settled(moments_over(spans, totals, FLOWS), FLOWS)))

@@ -12,7 +12,7 @@ from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.panel import Panel, make_panel
 from bullwhip_polars.series.rows import STOCK
-from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.storage import Totals, from_rows
 
 T = TypeVar("T")
 Step = Callable[[pl.DataFrame], pl.DataFrame]
@@ -84,7 +84,7 @@ class PeriodTable:
 
 
 def _ready(options: Options, extent: Extent, part: Totals | pl.DataFrame) -> Totals:
-    totals = part if isinstance(part, Totals) else Totals.of_rows(part, options.keys, extent)
+    totals = part if isinstance(part, Totals) else from_rows(part, options.keys, extent)
     if options.per_day:
         flows = [flow for flow in options.flows if flow != STOCK]
         totals = totals.divided(flows, options.calendar.open_days(pl.col("period")))

@@ -8,7 +8,7 @@ import polars as pl
 from bullwhip_polars.arguments import one_of
 from bullwhip_polars.series.moments import NAN, settled
 from bullwhip_polars.series.panel import Panel, moments_over
-from bullwhip_polars.series.storage import Totals
+from bullwhip_polars.series.storage import from_numbered
 from bullwhip_polars.unstable import computed
 
 Transform = Literal["diff", "log_diff"] | None
@@ -54,9 +54,7 @@ def transformed(panel: Panel, transform: Transform) -> Panel:
         spans = spans.join(found, on="series", how="left", maintain_order="left")
         spans = spans.with_columns(pl.col("periods").fill_null(0))
 
-    totals = Totals.of_numbered(
-        panel.totals.keys, changes["series"].to_numpy(), changes.drop("series")
-    )
+    totals = from_numbered(panel.totals.keys, changes["series"].to_numpy(), changes.drop("series"))
     # Rounding noise comes from the level, not from the differences, so the old scale holds.
     inherited = [f"{flow}_{figure}" for flow in flows for figure in ("scale", "missing")]
     original = _log_scales(panel) if transform == "log_diff" else panel.summary.lazy()

@@ -16,6 +16,7 @@ from bullwhip_polars.analyses.check.stretches import valued_periods
 from bullwhip_polars.analyses.check.wording import WORDING, share_in_words
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.series.options import parse_options
+from bullwhip_polars.series.storage import dense_periods
 from tests.tables import FIXTURES, daily, noise, numbered
 
 DAY = np.arange(364)
@@ -277,11 +278,11 @@ def test_arrays_and_cells_give_the_same_shapes(monkeypatch, periods, span):
     valued = valued_periods(dated_days(table.day_counts(), table))
 
     def analysis(panel):
-        assert panel.sheet is not None
+        assert isinstance(panel.kept, dense_periods.DensePeriods)
         return shapes.shapes(panel, valued).lazy()
 
     of_arrays = table.each_panel(analysis).collect()
-    monkeypatch.setattr(shapes, "FEWEST_FOR_ARRAYS", 1000)
+    monkeypatch.setattr(dense_periods, "FEWEST_FOR_SHAPES", 1000)
     assert_frame_equal(of_arrays, table.each_panel(analysis).collect(), check_exact=True)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import bullwhip_polars as bw
 from bullwhip_polars.execution import ordering, parts, reading, tiles
-from bullwhip_polars.series.storage import dense, dense_moments
+from bullwhip_polars.series.storage import dense_moments, sparse
 from tests.cases import random_cases
 from tests.engines import Eager
 from tests.tables import ARGUMENTS, MONDAY, assert_agrees, assert_same
@@ -16,13 +16,13 @@ from tests.tables import ARGUMENTS, MONDAY, assert_agrees, assert_same
 
 @pytest.mark.parametrize("method", ARGUMENTS)
 def test_random_calls_give_the_same_from_arrays_and_from_rows(monkeypatch, method):
-    monkeypatch.setattr(dense, "CHUNK_CELLS", 60)
+    monkeypatch.setattr(dense_moments, "CHUNK_CELLS", 60)
 
     @random_cases(method, infinities=method in ("ratio", "time_aggregation", "seasonality"))
     def agrees(case):
         results = []
         for cells, loop in ((0, 0), (10**4, 0), (10**4, 10**9)):
-            monkeypatch.setattr(dense, "CELLS_PER_ENTRY", cells)
+            monkeypatch.setattr(sparse, "CELLS_PER_ENTRY", cells)
             monkeypatch.setattr(dense_moments, "CELLS_FOR_A_LOOP", loop)
             results.append(Eager().run(method, case.frame, **case.options))
             assert_same(results[-1], results[0])
@@ -80,7 +80,7 @@ def test_a_stray_date_takes_only_its_own_series_off_the_arrays(monkeypatch):
 
 @pytest.mark.parametrize("cells", [0, 16], ids=["rows", "arrays"])
 def test_every_run_gives_the_same_bytes(monkeypatch, cells):
-    monkeypatch.setattr(dense, "CELLS_PER_ENTRY", cells)
+    monkeypatch.setattr(sparse, "CELLS_PER_ENTRY", cells)
     monkeypatch.setattr(tiles, "STRIP_BITS", 5)
     monkeypatch.setattr(reading, "BATCH_ROWS", 20_000)
     monkeypatch.setattr(parts, "PART_CELLS", 20_000)

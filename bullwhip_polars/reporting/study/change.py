@@ -11,7 +11,7 @@ import polars as pl
 from bullwhip_polars.analyses.change_point import FEWEST_PERIODS, change_point
 from bullwhip_polars.reporting.study.estimate import Estimate
 from bullwhip_polars.reporting.study.measure import Measure
-from bullwhip_polars.series.blocks import blocks
+from bullwhip_polars.series.grid import refuse_large_grid
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import make_panel
 from bullwhip_polars.series.storage import Totals
@@ -69,15 +69,5 @@ def _pooled(measure: Measure) -> dict[str, object]:
 def _squared_steps(table: PeriodTable, totals: Totals) -> pl.DataFrame:
     """Each flow's squared steps from one period to the next, which no trend or slow wave blurs."""
     panel = make_panel(totals, table.options, table.extent)
-    if (sheet := panel.sheet) is not None:  # Products share a span, so they all fill it.
-        steps = {flow: np.diff(sheet.values[flow], axis=0) for flow in FLOWS}
-        sums = {flow: np.square(each, out=each).sum(axis=1) for flow, each in steps.items()}
-        return pl.DataFrame({"period": sheet.periods[1:], **sums})
-    parts = [pl.DataFrame(schema={"period": pl.Int64} | dict.fromkeys(FLOWS, pl.Float64))]
-    for block in blocks(panel):
-        inside = np.arange(1, len(block.periods))[:, None] < block.lengths
-        periods, place = np.unique(block.periods[1:][inside], return_inverse=True)
-        steps = {flow: np.diff(block.values[flow], axis=0)[inside] for flow in FLOWS}
-        sums = {flow: np.bincount(place, each**2).astype(float) for flow, each in steps.items()}
-        parts.append(pl.DataFrame({"period": periods, **sums}))
-    return pl.concat(parts)
+    refuse_large_grid(panel)
+    return panel.kept.squared_steps()

@@ -1,7 +1,5 @@
 """The verdict's series with their causes, ranked by the variance that they add."""
 
-from dataclasses import replace
-
 import polars as pl
 
 from bullwhip_polars.analyses.causes import causes_of
@@ -9,7 +7,6 @@ from bullwhip_polars.execution.query import Query
 from bullwhip_polars.numerics.causes import PARTS
 from bullwhip_polars.reporting.study.measure import VARIANCES, Measure
 from bullwhip_polars.reporting.study.source import KEYS
-from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.moments import NOISE
 from bullwhip_polars.series.panel import Panel
 
@@ -74,19 +71,7 @@ def _sample(size: int, measure: Measure) -> pl.Expr:
 
 def _fit(measure: Measure, drivers: list[str], only: pl.DataFrame | None) -> pl.DataFrame:
     def analysis(panel: Panel) -> pl.LazyFrame:
-        return causes_of(panel if only is None else _narrowed(panel, only)).select(
-            "series", *_FIGURES
-        )
+        return causes_of(panel if only is None else panel.only(only)).select("series", *_FIGURES)
 
     options = measure.source.options(measure.keys, drivers)
     return measure.source.run(Query(options, lambda table: table.each_panel(analysis), []))
-
-
-def _narrowed(panel: Panel, keys: pl.DataFrame) -> Panel:
-    named = labelled(panel.summary, panel.totals.keys)
-    chosen = named.join(keys, keys.columns, "semi", nulls_equal=True, maintain_order="left")
-    totals = panel.totals
-    if panel.sheet is None:  # A sheet is read by series, but cells are read whole.
-        kept = pl.col("series").is_in(chosen["series"].implode())
-        totals = replace(totals, data=totals.cells.filter(kept))
-    return replace(panel, totals=totals, summary=chosen.select(panel.summary.columns))

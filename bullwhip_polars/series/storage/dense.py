@@ -1,7 +1,8 @@
-"""Period totals as dense arrays, for series that fill much of their calendar."""
+"""Period totals as arrays, for series that fill much of their calendar."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -10,69 +11,67 @@ from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.amounts import NONE, Entries, to_column, valued
-
-CHUNK_CELLS = 2**16
-"""Few enough that the temporary arrays of a chunk stay in the processor's cache."""
-CELLS_PER_ENTRY = 16
-"""Arrays are the faster form until they have this many cells for each value."""
-
-
-def is_dense(periods: int, series: int, entries: int) -> bool:
-    return 0 < periods * series <= CELLS_PER_ENTRY * entries
+from bullwhip_polars.series.storage import dense_moments
+from bullwhip_polars.series.storage.totals import BLANK, Patch, Totals
 
 
 @dataclass(frozen=True)
-class DenseTotals:
+class DenseTotals(Totals):
     first: int
     """The period of the first row."""
     values: dict[str, Floats]
-    """Each array is periods by series."""
-
-    @classmethod
-    def empty(cls, first: int, periods: int, series: int, names: Iterable[str]) -> Self:
-        return cls(first, {name: np.full((periods, series), NONE) for name in names})
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return next(iter(self.values.values())).shape
+    """Each array is periods by series, with `NONE` for no value."""
 
     @property
     def periods(self) -> Ints:
-        return np.arange(self.shape[0]) + self.first
+        return np.arange(len(next(iter(self.values.values())))) + self.first
 
-    def chunks(self) -> Iterator[slice]:
-        """The series, a few at a time."""
-        periods, series = self.shape
-        width = max(CHUNK_CELLS // periods, 1)
-        return (slice(at, min(at + width, series)) for at in range(0, series, width))
-
-    def add(self, name: str, entries: Entries) -> None:
-        cell = entries.period - self.first
-        cell *= self.shape[1]
-        cell += entries.series
+    def add(self, name: str, piece: Entries | Patch) -> None:
+        totals = self.values[name]
         with np.errstate(all="ignore"):
-            np.add.at(self.values[name].reshape(-1), cell, entries.amount)
+            if isinstance(piece, Entries):
+                cell = piece.period - self.first
+                cell *= self.size
+                cell += piece.series
+                np.add.at(totals.reshape(-1), cell, piece.amount)
+                return
+            into = totals[:, piece.series : piece.series + piece.amounts.shape[1]]
+            for rows, period in _runs(piece.periods.tolist()):
+                added = piece.amounts[rows, : into.shape[1]]
+                into[period - self.first : period - self.first + len(added)] += added
 
-    def has_value(self, names: Iterable[str]) -> NDArray[np.bool_]:
-        first, *others = (valued(self.values[name]) for name in names)
-        for other in others:
-            first |= other
-        return first
+    @cached_property
+    def cells(self) -> pl.DataFrame:
+        names = [name for name in self.values if name != BLANK]
+        return self.cells_where(self._has_row(), names).set_sorted("series")
 
-    def rows(self, wanted: NDArray[np.bool_], names: Iterable[str]) -> pl.DataFrame:
-        """`series`, `period` and the named totals of the `wanted` cells, in that order."""
-        series = np.repeat(np.arange(self.shape[1]), wanted.sum(axis=0))
-        row = np.flatnonzero(wanted.T) - series * self.shape[0]
-        cell = row * self.shape[1] + series
+    def cells_where(self, wanted: NDArray[np.bool_], names: Iterable[str]) -> pl.DataFrame:
+        """`series`, `period` and the named totals of the `wanted` cells, sorted."""
+        series = np.repeat(np.arange(self.size), wanted.sum(axis=0))
+        row = np.flatnonzero(wanted.T) - series * len(wanted)
+        cell = row * self.size + series
         totals = (to_column(name, self.values[name].take(cell)) for name in names)
         return pl.DataFrame(
             [pl.Series("series", series), pl.Series("period", row + self.first), *totals]
         )
 
-    def merged(self, into: Ints, size: int) -> Self:
-        """The totals of `size` larger series, with each series added `into` one of them."""
-        sums = {name: np.full((self.shape[0], size), NONE) for name in self.values}
-        step = max(CHUNK_CELLS // into.size, 1)
+    @property
+    def series(self) -> pl.DataFrame:
+        return pl.DataFrame({"series": np.flatnonzero(self._has_row().any(axis=0))})
+
+    def _has_row(self) -> NDArray[np.bool_]:
+        found, *others = map(valued, self.values.values())
+        for other in others:
+            found |= other
+        return found
+
+    def observed(self, flows: Sequence[str]) -> pl.DataFrame:
+        return dense_moments.observed({flow: self.values[flow] for flow in flows}, self.first)
+
+    def _merged(self, larger: pl.DataFrame, into: Ints) -> Self:
+        size = max(larger.height, 1)
+        sums = {name: np.full((self.periods.size, size), NONE) for name in self.values}
+        step = max(dense_moments.CHUNK_CELLS // into.size, 1)
         cells = (np.arange(step)[:, None] * size + into).reshape(-1)
         with np.errstate(all="ignore"):
             for name, values in self.values.items():
@@ -82,4 +81,28 @@ class DenseTotals:
                 for at in range(0, len(values), step):
                     amounts = values[at : at + step].reshape(-1)
                     np.add.at(sums[name][at:].reshape(-1), cells[: amounts.size], amounts)
-        return replace(self, values=sums)
+        return replace(self, keys=larger, values=sums)
+
+    def averaged(self, names: Iterable[str]) -> Self:
+        values = self.values.copy()
+        for name in names:
+            rows = values.pop(f"{name}_rows")
+            values[name] = np.divide(values[name], rows, np.full(rows.shape, NONE), where=rows > 0)
+        return replace(self, values=values)
+
+    def divided(self, names: Iterable[str], divisor: pl.Expr) -> Self:
+        by = pl.DataFrame({"period": self.periods}).with_columns(by=divisor)["by"].to_numpy()
+        shares = {name: self.values[name] / by[:, None] for name in names}
+        return replace(self, values=self.values | shares)
+
+    def filtered(self, series: pl.Series) -> Self:
+        return self
+
+
+def _runs(periods: list[int]) -> Iterator[tuple[slice, int]]:
+    """Each run of consecutive periods, which can be added as one block, and its first period."""
+    start = 0
+    for at in range(1, len(periods) + 1):
+        if at == len(periods) or periods[at] != periods[at - 1] + 1:
+            yield slice(start, at), periods[start]
+            start = at

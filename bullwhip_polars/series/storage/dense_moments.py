@@ -1,6 +1,9 @@
-"""The moments of `series.moments`, taken from dense arrays in place of a group-by."""
+"""The moments of `series.moments`, taken from dense arrays in place of a group-by.
 
-from collections.abc import Iterator, Sequence
+`flows` has an array for each flow, which is periods by series.
+"""
+
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +12,22 @@ from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.amounts import valued
-from bullwhip_polars.series.storage.dense import DenseTotals
 
+CHUNK_CELLS = 2**16
+"""Few enough that the temporary arrays of a chunk stay in the processor's cache."""
 CELLS_FOR_A_LOOP = 4096
-"""Subsets of this size are worth a turn of a Python loop each."""
+"""From this many cells in a subset, a Python loop over the subsets beats labelling each cell."""
 
 
-def observed(sheet: DenseTotals, flows: Sequence[str]) -> pl.DataFrame:
+def _chunks(periods: int, series: int) -> Iterator[slice]:
+    """The series, a few at a time."""
+    width = max(CHUNK_CELLS // periods, 1)
+    return (slice(at, min(at + width, series)) for at in range(0, series, width))
+
+
+def observed(flows: Mapping[str, Floats], first: int) -> pl.DataFrame:
     """For each series: `moments.observed`, and the `first` and `last` period with a value."""
-    periods, series = sheet.shape
+    periods, series = next(iter(flows.values())).shape
     small = np.min_scalar_type(periods)
     place = np.arange(1, periods + 1, dtype=small)[:, None]
     figures: dict[str, NDArray[Any]] = {}
@@ -26,10 +36,10 @@ def observed(sheet: DenseTotals, flows: Sequence[str]) -> pl.DataFrame:
         figures[f"{flow}_mean"], figures[f"{flow}_variance"] = np.empty((2, series))
     from_start, from_end = np.empty((2, series), np.int64)
     with np.errstate(all="ignore"):
-        for chunk in sheet.chunks():
+        for chunk in _chunks(periods, series):
             seen = np.zeros((periods, chunk.stop - chunk.start), bool)
             for flow in flows:
-                values = sheet.values[flow][:, chunk].copy()
+                values = flows[flow][:, chunk].copy()
                 present = valued(values)
                 seen |= present
                 count = present.view(np.uint8).sum(axis=0, dtype=small)
@@ -43,17 +53,19 @@ def observed(sheet: DenseTotals, flows: Sequence[str]) -> pl.DataFrame:
     for flow in flows:
         for name in ("mean", "variance"):
             figures[f"{flow}_{name}"][figures[f"{flow}_count"] == 0] = 0
-    ends = {"first": periods - from_end + sheet.first, "last": from_start - 1 + sheet.first}
+    ends = {"first": periods - from_end + first, "last": from_start - 1 + first}
     moments = pl.DataFrame({"series": np.arange(series), **figures, **ends})
     return moments if from_start.all() else moments.filter(pl.Series(from_start > 0))
 
 
 class Labels(NamedTuple):
-    """Which subset each of a sheet's cells belongs to, counted from 0."""
+    """Which subset each cell belongs to, counted from 0."""
 
+    periods: Ints
     table: Ints
-    """Periods by kinds of series."""
+    """The subset of each of `periods`, in a column for each kind of series."""
     kind: Ints
+    """Each series' column of `table`."""
     first: Ints
     last: Ints
     """A series' periods outside these two are in no subset."""
@@ -69,21 +81,21 @@ class Subsets(NamedTuple):
     """The summed squares about each subset's mean."""
 
 
-def subsets(sheet: DenseTotals, labels: Labels, flows: Sequence[str]) -> Iterator[Subsets]:
-    count, (periods, series) = int(labels.table.max()) + 1, sheet.shape
-    if labels.table.shape[1] == 1 and periods * series > count * CELLS_FOR_A_LOOP:
-        return iter([_by_rows(sheet, labels, flows, count)])
-    return _by_cells(sheet, labels, flows, count)
+def subsets(flows: Mapping[str, Floats], labels: Labels) -> Iterator[Subsets]:
+    count, cells = int(labels.table.max()) + 1, labels.periods.size * labels.kind.size
+    if labels.table.shape[1] == 1 and cells > count * CELLS_FOR_A_LOOP:
+        return iter([_by_rows(flows, labels, count)])
+    return _by_cells(flows, labels, count)
 
 
-def _by_rows(sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: int) -> Subsets:
+def _by_rows(flows: Mapping[str, Floats], labels: Labels, count: int) -> Subsets:
     """Where a subset is the same periods for every series: one subset at a time."""
-    shape, label = (count, sheet.shape[1]), labels.table[:, 0]
+    shape, label = (count, labels.kind.size), labels.table[:, 0]
     size = np.zeros(shape, np.int64)
     sums, squares = ({flow: np.zeros(shape) for flow in flows} for _ in range(2))
     for subset in np.flatnonzero(np.bincount(label)):
         rows = np.flatnonzero(label == subset)
-        periods = rows + sheet.first
+        periods = labels.periods[rows]
         # Few series start or end in any one subset, so only those are looked at cell by cell.
         cut = np.flatnonzero((labels.first > periods[0]) | (labels.last < periods[-1]))
         inside = (periods[:, None] >= labels.first[cut]) & (periods[:, None] <= labels.last[cut])
@@ -91,7 +103,7 @@ def _by_rows(sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: in
         size[subset, cut] = inside.sum(axis=0)
         with np.errstate(all="ignore"):
             for flow in flows:
-                values = sheet.values[flow].take(rows, axis=0)
+                values = flows[flow].take(rows, axis=0)
                 values[:, cut] = np.where(inside, values[:, cut], 0)
                 values -= values.sum(axis=0, out=sums[flow][subset]) / size[subset]
                 values[:, cut] = np.where(inside, values[:, cut], 0)
@@ -99,11 +111,10 @@ def _by_rows(sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: in
     return Subsets(slice(0, shape[1]), size, sums, squares)
 
 
-def _by_cells(
-    sheet: DenseTotals, labels: Labels, flows: Sequence[str], count: int
-) -> Iterator[Subsets]:
-    period = sheet.periods[:, None]
-    for chunk in sheet.chunks():
+def _by_cells(flows: Mapping[str, Floats], labels: Labels, count: int) -> Iterator[Subsets]:
+    """Each cell goes to a bin for its subset and series, or to a last bin for no subset."""
+    period = labels.periods[:, None]
+    for chunk in _chunks(period.size, labels.kind.size):
         width = chunk.stop - chunk.start
         table = labels.table if labels.table.shape[1] == 1 else labels.table[:, labels.kind[chunk]]
         cell = table * width + np.arange(width)
@@ -114,7 +125,7 @@ def _by_cells(
         sums, squares = {}, {}
         with np.errstate(all="ignore"):
             for flow in flows:
-                values = sheet.values[flow][:, chunk].flatten()
+                values = flows[flow][:, chunk].flatten()
                 total = np.bincount(cell, values, outside + 1)
                 values -= (total / size).take(cell, mode="clip")
                 values *= values

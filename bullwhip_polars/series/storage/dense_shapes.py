@@ -1,4 +1,4 @@
-"""The figures of `shapes`, taken from dense arrays: in a few passes over small integers."""
+"""`shapes.of_cells` for dense totals, in a few passes over small integers."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,29 +9,31 @@ from numpy.typing import NDArray
 from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.amounts import valued
 from bullwhip_polars.series.options import FLOWS
-from bullwhip_polars.series.storage.dense import DenseTotals
+from bullwhip_polars.series.storage.shapes import Figures, Shapes
 
 Mask = NDArray[np.bool_]
-Figures = dict[str, NDArray[Any]]
 
 
-def figures(
-    sheet: DenseTotals, periods: Mapping[str, Ints], bounds: Mapping[str, Floats]
-) -> tuple[Figures, tuple[Ints, Ints]]:
-    """The figures, and the series and period of each order."""
-    nonzero = {flow: sheet.values[flow] != 0 for flow in FLOWS}
+def of_arrays(
+    values: Mapping[str, Floats],
+    first: int,
+    periods: Mapping[str, Ints],
+    bounds: Mapping[str, Floats],
+) -> Shapes:
+    """Each array is periods by series, from the period `first`."""
+    nonzero = {flow: values[flow] != 0 for flow in FLOWS}
     active = nonzero["demand"] | nonzero["orders"]
     found = {"active": _count(active)}
-    found["first_active"], found["last_active"] = _ends(active, sheet.first)
+    found["first_active"], found["last_active"] = _ends(active, first)
     for flow in FLOWS:
-        totals = sheet.values[flow]
+        totals = values[flow]
         # The table may have periods before and after those of this part.
-        before, within = periods[flow].searchsorted([sheet.first, sheet.first + len(totals)])
-        present = valued(totals)[periods[flow][before:within] - sheet.first]
-        own = {"active": _count(nonzero[flow])} | _peaks(totals, sheet.first, *bounds[flow])
+        before, within = periods[flow].searchsorted([first, first + len(totals)])
+        present = valued(totals)[periods[flow][before:within] - first]
+        own = {"active": _count(nonzero[flow])} | _peaks(totals, first, *bounds[flow])
         found |= {f"{flow}_{name}": each for name, each in (own | _gaps(present, before)).items()}
     series, row = np.divmod(np.flatnonzero(nonzero["orders"].T), len(active))
-    return found, (series, row + sheet.first)
+    return Shapes(found, series, row + first)
 
 
 def _places(mask: Mask) -> NDArray[Any]:
@@ -67,7 +69,8 @@ def _peaks(totals: Floats, first: int, low: Floats, high: Floats) -> Figures:
 def _gaps(present: Mask, offset: int) -> Figures:
     place = _places(present).dtype
     start, end = _ends(present, offset)
-    # The empty rows since the latest value. `accumulate` would go one column at a time.
+    # `run` counts the empty rows since the latest value. A loop over rows beats `accumulate`,
+    # which goes one column at a time.
     run = (~present & (_places(present) > (start - offset).clip(0).astype(place))).astype(place)
     for row in range(1, len(run)):
         run[row] *= run[row - 1] + 1
