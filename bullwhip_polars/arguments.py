@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 
+import numpy as np
+
 from bullwhip_polars.errors import BullwhipError, no_such_column
 
 LARGEST_COUNT = 2**31 - 1
@@ -13,6 +15,12 @@ def one_of(value: object, argument: str, choices: Sequence[str | None]) -> None:
     if not isinstance(value, str | None) or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise BullwhipError.of("`{}` is {!r}. Use one of {}.", argument, value, listed)
+
+
+def true_or_false(value: object, argument: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise BullwhipError.of("`{}` is {!r}. Use true or false.", argument, value)
+    return bool(value)
 
 
 def whole_number(value: object, argument: str, *, least: int) -> int:

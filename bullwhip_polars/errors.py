@@ -122,8 +122,6 @@ class BullwhipError(ValueError):
 
     def __init__(self, message: Text = "") -> None:
         super().__init__(str(message))
-        #: For an error from one of Polars' threads, which do not know who called.
-        self.unworded = message if _caller.get() is None else None
 
     @classmethod
     def of(cls, template: str, /, *facts: object, **named: object) -> Self:

@@ -2,10 +2,17 @@
 -- Python as a list. There the function of the same name checks its own settings and works out the
 -- result, so those rules are written once. analyses/from_sql.py is the other half.
 
-CREATE OR REPLACE TEMP MACRO _bw_call(method, settings, group_by, missing, drivers) AS
+CREATE OR REPLACE TEMP MACRO _bw_call(
+    method, settings, group_by, missing, drivers, inventory, receipts
+) AS
     to_json({
         'method': method, 'settings': settings, 'group_by': _bw_list(group_by),
-        'skip': missing::VARCHAR = 'skip', 'further': {'drivers': _bw_list(drivers)}
+        'skip': missing::VARCHAR = 'skip',
+        'further': {
+            'drivers': _bw_list(drivers),
+            'inventory': _bw_list(inventory),
+            'receipts': _bw_list(receipts)
+        }
     })::VARCHAR;
 
 -- A result's columns are listed as in ['periods BIGINT', 'ratio']: DOUBLE unless a type is given.
@@ -19,14 +26,16 @@ CREATE OR REPLACE TEMP MACRO _bw_types_of(outputs) AS
 CREATE OR REPLACE TEMP MACRO _bw_in_python(
     relation, source, method, settings, outputs, problem,
     demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
-    calendar, per_day, drivers := []
+    calendar, per_day, drivers := [], inventory := NULL, receipts := NULL
 ) AS TABLE
 WITH _bw_cells AS (
     FROM _bw_cells(
         relation, source, demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing, _bw_names_of(outputs),
-        coalesce(problem, _bw_bad_call(_bw_call(method, settings, group_by, missing, drivers))),
-        calendar := calendar, per_day := per_day
+        coalesce(problem, _bw_bad_call(
+            _bw_call(method, settings, group_by, missing, drivers, inventory, receipts)
+        )),
+        calendar := calendar, per_day := per_day, inventory := inventory, receipts := receipts
     )
 ),
 
@@ -58,9 +67,44 @@ _bw_driver_means AS (
     )
 ),
 
+_bw_counts AS (
+    SELECT
+        key, period,
+        unnest(['inventory_1', 'receipts_1']) AS name,
+        unnest([stock, received]) AS value
+    FROM _bw_closing(
+        relation, '_bw_series', inventory, receipts, date, every, group_by, origin, since, until,
+        calendar
+    )
+),
+
+-- Python cannot tell a numbered period's open days, and needs them to set stock beside rates.
+_bw_spanned AS (
+    SELECT key, unnest(generate_series(first_period, last_period)) AS period
+    FROM _bw_fillable_series
+),
+
+_bw_open_days AS (
+    SELECT key, period, 'days' AS name, open_days::DOUBLE AS value
+    FROM _bw_spanned JOIN _bw_periods('_bw_spanned', every, origin, calendar) USING (period)
+),
+
+_bw_nothing AS (SELECT 0::BIGINT AS period WHERE false),
+
 _bw_further_lists AS (
     SELECT key AS further_key, list({'period': period, 'name': name, 'value': value}) AS further
-    FROM _bw_driver_means
+    FROM (
+        SELECT key, NULL::VARCHAR AS name, NULL::DOUBLE AS value FROM _bw_series WHERE false
+        UNION ALL BY NAME
+        FROM query_table(if(len(_bw_list(drivers)) = 0, '_bw_nothing', '_bw_driver_means'))
+        UNION ALL BY NAME
+        FROM query_table(if(inventory IS NULL AND receipts IS NULL, '_bw_nothing', '_bw_counts'))
+        UNION ALL BY NAME
+        FROM query_table(if(
+            per_day::VARCHAR = 'true' AND NOT (inventory IS NULL AND receipts IS NULL),
+            '_bw_open_days', '_bw_nothing'
+        ))
+    )
     GROUP BY key
 ),
 
@@ -76,7 +120,7 @@ _bw_with_further AS (
 
 _bw_answers AS MATERIALIZED (
     SELECT key, _bw_answer(
-        _bw_call(method, settings, group_by, missing, drivers), key,
+        _bw_call(method, settings, group_by, missing, drivers, inventory, receipts), key,
         -- Zeros at both ends tell Python the span.
         cells || [
             {'period': first_period, 'demand': 0, 'orders': 0},
@@ -84,7 +128,10 @@ _bw_answers AS MATERIALIZED (
         ],
         coalesce(further, [])
     ) AS answer
-    FROM query_table(if(len(_bw_list(drivers)) = 0, '_bw_plain', '_bw_with_further'))
+    FROM query_table(if(
+        len(_bw_list(drivers)) = 0 AND inventory IS NULL AND receipts IS NULL,
+        '_bw_plain', '_bw_with_further'
+    ))
     JOIN _bw_cell_lists USING (id)
 ),
 

@@ -82,9 +82,11 @@ def draw(random, method, infinities=False):
         reach = moment(-2 * step), moment((length + 2) * step)
         options, buckets = _with_calendar(random, options, buckets, *reach)
     options |= _own_options(random, method, options, buckets)
-    if "inventory" in options:
+    if options.get("inventory"):
         first = pl.struct(*options["group_by"] or [], "date").is_first_distinct()
         frame = frame.with_columns(stock=pl.when(first).then("factory"))
+    if method in ("supply", "diagnose"):
+        options["missing"] = None
     if method in ("replay", "tradeoff"):
         options["missing"] = None
         frame = frame.with_columns(lead=pl.col("store").fill_null(3) % 7)
@@ -174,6 +176,8 @@ def _policy(random, method):
         "smoothing": random.choice([None, [3.0, 0.75]]),
         "service": random.choice([None, 0.5, 0.8, 1]),
         "verdict": random.choice([None, None, True]),
+        "inventory": random.choice([None, "stock"]),
+        "holdout": random.choice([None, 0.3, 5]),
     }
 
 
@@ -187,7 +191,12 @@ def _own_options(random, method, shared, buckets):
     cycle = {"season": random.randint(2, 5), "method": random.choice([None, "means", "stl"])}
     if cycle["method"] == "stl" and shared["missing"] == "skip":
         transform = None
+    counted = random.choice([("stock", None), ("stock", "factory"), (None, "factory")])
+    supply = dict(zip(["inventory", "receipts"], counted, strict=True))
     return {
+        "supply": supply,
+        "check": random.choice([{}, supply]),
+        "diagnose": random.choice([{}, supply]) | {"lead_time": random.choice([None, 2])},
         "ratio": {
             "measure": None if transform else measure,
             "transform": transform,

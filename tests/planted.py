@@ -3,6 +3,7 @@
 Arrays are periods by series. The tests run a few of each trial, and `benchmarks.planted` many.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -152,6 +153,63 @@ HARDER = {
     "Review every 4, 2 periods late": Trial({"review": 4, "late": 2}, {"batching": review(4)}),
     "A tenth of the orders lost": Trial({"lost": 0.1}, {"unexplained": None}),
 }
+
+
+def neglectful(random, sold, *, lead_time, gain, counted=0.0, noise=DEVIATION):
+    """Orders that close a share of the gap in stock, and count little of what is on order."""
+    stock, on_order, orders = 0, [np.full(sold.shape[1], float(MEAN))] * lead_time, []
+    for sales in sold:
+        stock = stock + on_order.pop(0) - sales
+        gap = -stock - counted * (sum(on_order) - (lead_time - 1) * MEAN)
+        on_order.append(np.maximum(sales + gain * gap + random.normal(0, noise, len(sales)), 0))
+        orders.append(on_order[-1])
+    return np.array(orders)
+
+
+def _noisy(random, sold, noise=DEVIATION):
+    return sold + random.normal(0, noise, sold.shape)
+
+
+def _wild(random, sold):
+    orders = _noisy(random, sold, 5)
+    series = np.arange(sold.shape[1])
+    orders[random.integers(WARM_UP, len(sold), len(series)), series] += 3 * MEAN
+    return orders
+
+
+def _early(random, sold, by=1):
+    moved = sold * random.uniform(0, 0.6, sold.shape)
+    return _noisy(random, sold, 5) - moved + np.roll(moved, -by, axis=0)
+
+
+def _swaying(random, sold):
+    return sold + demand(random, sold.shape, correlation=0.7) - MEAN
+
+
+SHAPES = {
+    "One order of 300 too many": ("one_off", _wild),
+    "Up to 60% ordered a period early": ("timing", _early),
+    "Up to 60% ordered two periods early": ("timing", partial(_early, by=2)),
+    "Supply line ignored, lead time 3": ("waves", partial(neglectful, lead_time=3, gain=0.4)),
+    "Supply line ignored, lead time 4": ("waves", partial(neglectful, lead_time=4, gain=0.3)),
+    "Supply line ignored, lead time 6": ("waves", partial(neglectful, lead_time=6, gain=0.2)),
+    "Supply line ignored, gently": ("waves", partial(neglectful, lead_time=4, gain=0.2)),
+    "Errors with a correlation of 0.7": ("waves", _swaying),
+    "1.4 times demand": ("surplus", lambda random, sold: _noisy(random, 1.4 * sold)),
+    "0.7 times demand": ("surplus", lambda random, sold: _noisy(random, 0.7 * sold)),
+    "Noise": ("erratic", _noisy),
+    "Noise and a moving average": (
+        "erratic",
+        lambda random, sold: _noisy(random, order_up_to(sold, window=4)),
+    ),
+}
+"""Each pattern, and how to make orders that have it."""
+
+
+def shaped(name, series, periods=104, **sales):
+    random = np.random.default_rng(0)
+    sold = demand(random, (WARM_UP + periods, series), **sales)
+    return table(demand=sold[WARM_UP:], orders=SHAPES[name][1](random, sold)[WARM_UP:])
 
 
 def switch(series, *, before, after, at=52, periods=104, seed=0, **sales):

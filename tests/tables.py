@@ -70,6 +70,9 @@ def shop(length=18):
 
 def assert_same(actual, expected, *, rtol=1e-9):
     """The same columns, types, row order, nulls and values; no NaN; and zeros that are exact."""
+    # A reference leaves a column that it does not judge without a type.
+    unjudged = [name for name, dtype in expected.schema.items() if dtype == pl.Null]
+    actual = actual.with_columns(pl.Series(name, [None] * len(actual)) for name in unjudged)
     assert list(actual.schema.items()) == list(expected.schema.items())
     assert_frame_equal(actual, expected, rel_tol=rtol, abs_tol=1e-10)
     for column, wanted in zip(actual, expected, strict=True):

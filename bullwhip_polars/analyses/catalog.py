@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from bullwhip_polars.analyses.causes import causes
 from bullwhip_polars.analyses.change_point import change_point
 from bullwhip_polars.analyses.check import check
+from bullwhip_polars.analyses.diagnose import diagnose
 from bullwhip_polars.analyses.echelons import echelons
 from bullwhip_polars.analyses.inventory import orders_from_inventory
 from bullwhip_polars.analyses.matrix import product_bounds, product_covariance
@@ -20,6 +21,7 @@ from bullwhip_polars.analyses.ratio import Measure, ratio
 from bullwhip_polars.analyses.replay import replay
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import Method, deseasonalize, seasonality
+from bullwhip_polars.analyses.supply import supply
 from bullwhip_polars.analyses.time import time_aggregation, time_contributions
 from bullwhip_polars.analyses.totals import totals
 from bullwhip_polars.analyses.tradeoff import tradeoff
@@ -34,6 +36,7 @@ __all__ = [
     "change_point",
     "check",
     "deseasonalize",
+    "diagnose",
     "echelons",
     "orders_from_inventory",
     "product_aggregation",
@@ -45,6 +48,7 @@ __all__ = [
     "rolling",
     "rollup",
     "seasonality",
+    "supply",
     "time_aggregation",
     "time_contributions",
     "totals",
@@ -91,6 +95,7 @@ KEYWORDS = {
     "confidence": Keyword(float, "Add an interval, such as 0.95.", "LEVEL"),
     "tolerance": Keyword(float, "The relative change that still counts as 'maintain'.", "SHARE"),
     "step": Keyword(int, "Periods from one window to the next.", "N"),
+    "detail": Keyword(bool, "Also say what the unexplained part looks like."),
     # Time and seasons
     "bucket": Keyword(str, _BUCKET, "LENGTH"),
     "buckets": Keyword(list[str], f"{_BUCKET} Repeat for more.", "LENGTH"),
@@ -101,8 +106,8 @@ KEYWORDS = {
     "levels": _keys("A level of the hierarchy. Repeat, from the top down."),
     "flows": _numbers(list[str], "Repeat, from the customer to the factory."),
     "drivers": _numbers(list[str], "A price or promotion that orders may answer. Repeatable."),
-    "inventory": _numbers(str, "Closing stock, in FILE or in a second file."),
-    "receipts": _numbers(str, "What was received, in FILE or in a second file."),
+    "inventory": _numbers(str, "Stock counts, in whichever file has them."),
+    "receipts": _numbers(str, "Quantities received, in whichever file has them."),
     # Policies
     "lead_time": _setting("Periods from an order to its receipt."),
     "review": _setting("Periods from one order to the next."),
@@ -114,6 +119,7 @@ KEYWORDS = {
     "smoothing": Keyword(float, _SMOOTHING, "N"),
     "returns": Keyword(bool, "Allow negative orders."),
     "service": Keyword(float, "The share of periods with no backlog.", "SHARE"),
+    "holdout": Keyword(float, "Judge on the last periods: a count, or a share.", "N|SHARE"),
     "verdict": Keyword(bool, "A row a series: is some policy smoother, with no more stock?"),
 }
 
@@ -147,6 +153,9 @@ class Analysis:
 
 ANALYSES = (
     Analysis(check, "Start here", "Find what would make this data's ratios misleading."),
+    Analysis(
+        diagnose, "Start here", "A row for each series: whether, why, since when, what helps."
+    ),
     Analysis(ratio, "The ratio", "The variance of orders over that of demand."),
     Analysis(
         rolling,
@@ -170,6 +179,7 @@ ANALYSES = (
     Analysis(
         deseasonalize, "Seasons", "Both flows without their seasonal patterns.", gives_ratios=False
     ),
+    Analysis(supply, "Policies", "What was ordered against what came: lead time, share delivered."),
     Analysis(
         tradeoff,
         "Policies",

@@ -1,24 +1,29 @@
 """Why orders swing: the ratio's excess over 1, split among its causes."""
 
+from functools import partial
 from typing import Unpack
 
 import polars as pl
 
 from bullwhip_polars.analyses.figures import ratio_of
 from bullwhip_polars.analyses.kernels import with_kernel_figures
+from bullwhip_polars.arguments import true_or_false
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.causes import FIGURES, PARTS, split_ratio
-from bullwhip_polars.series.blocks import Block
+from bullwhip_polars.numerics.causes import DETAIL, FIGURES, PARTS, split_ratio
+from bullwhip_polars.numerics.patterns import PATTERNS
+from bullwhip_polars.series.blocks import DAYS, Block
 from bullwhip_polars.series.moments import NOISE
-from bullwhip_polars.series.options import Keywords, Names, Options, parse_options
+from bullwhip_polars.series.options import Flow, Keywords, Names, Options, parse_options
 from bullwhip_polars.series.panel import Panel
 
 MOST_DRIVERS = 10
 
 
-def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) -> FrameT:
+def causes(
+    frame: FrameT, *, drivers: Names = (), detail: bool = False, **keywords: Unpack[Keywords]
+) -> FrameT:
     """The ratio as 1 plus a part for each cause. The parts describe the data, and prove no cause.
 
     Parameters
@@ -26,13 +31,16 @@ def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) 
     drivers
         Up to 10 numeric or Boolean columns that orders may answer, such as a price or a promotion.
         Each is averaged over a period's rows.
+    detail
+        Also say what the `unexplained` part looks like.
 
     Returns
     -------
     For each series: `periods`, `ratio` and `difference`; the parts `batching`, `rounding`,
     `reaction`, `drivers` and `unexplained`; `cause`, the largest of them, or "none" at a ratio of
     1 or less; `order_interval`, the mean periods between orders; and `order_multiple`, the pack
-    size that orders show.
+    size that orders show. With `detail`: `pattern`, one of "one_off", "timing", "waves", "surplus"
+    and "erratic", or null where nothing is unexplained; and `pattern_date`, that of a one-off.
 
     Examples
     --------
@@ -41,11 +49,20 @@ def causes(frame: FrameT, *, drivers: Names = (), **keywords: Unpack[Keywords]) 
     (25.0, 24.0, 'batching')
     """
     options = parse_drivers(schema_of(frame), keywords, drivers)
-    return run(frame, options, lambda table: table.each_panel(causes_of))
+    analysis = partial(causes_of, detail=true_or_false(detail, "detail"))
+    return run(frame, options, lambda table: table.each_panel(analysis))
 
 
-def parse_drivers(schema: pl.Schema, keywords: Keywords, drivers: Names) -> Options:
-    options = parse_options(schema, keywords, averaged=("drivers", drivers))
+def parse_drivers(
+    schema: pl.Schema,
+    keywords: Keywords,
+    drivers: Names,
+    inventory: Flow | None = None,
+    receipts: Flow | None = None,
+) -> Options:
+    options = parse_options(
+        schema, keywords, averaged=("drivers", drivers), inventory=inventory, receipts=receipts
+    )
     if len(options.averaged) > MOST_DRIVERS:
         raise BullwhipError.of(
             "`drivers` names {} columns, and the limit is {}. Keep those that orders are "
@@ -56,11 +73,14 @@ def parse_drivers(schema: pl.Schema, keywords: Keywords, drivers: Names) -> Opti
     return options
 
 
-def causes_of(panel: Panel) -> pl.LazyFrame:
+def causes_of(panel: Panel, *, detail: bool = True) -> pl.LazyFrame:
     def kernel(block: Block) -> Floats:
         demand, orders = block.values["demand"], block.values["orders"]
-        drivers = [block.values[name] for name in panel.options.averaged]
-        return split_ratio(demand, orders, drivers, block.lengths)
+        drivers = [block.values[name] for name in panel.options.averaged if name != DAYS]
+        figures = split_ratio(demand, orders, drivers, block.lengths, detail)
+        if detail:
+            figures[-1] = block.periods_at(figures[-1])
+        return figures
 
     ratio = ratio_of("variance")
     known = pl.when(ratio.is_not_null())
@@ -68,7 +88,10 @@ def causes_of(panel: Panel) -> pl.LazyFrame:
     largest = pl.max_horizontal(PARTS)
     named = (pl.when(pl.col(part) == largest).then(pl.lit(part)) for part in PARTS)
     amplified = (ratio > 1 + NOISE) & (largest > 0)
-    return with_kernel_figures(panel, kernel, FIGURES).select(
+    pattern = pl.col("pattern").replace_strict(range(len(PATTERNS)), PATTERNS, default=None)
+    date = panel.options.calendar.date_of(known.then(pl.col("pattern_period").cast(pl.Int64)))
+    details = [known.then(pattern).alias("pattern"), date.alias("pattern_date")] if detail else []
+    return with_kernel_figures(panel, kernel, FIGURES + DETAIL * detail).select(
         "series",
         "periods",
         ratio.alias("ratio"),
@@ -79,4 +102,5 @@ def causes_of(panel: Panel) -> pl.LazyFrame:
         ),
         "order_interval",
         "order_multiple",
+        *details,
     )

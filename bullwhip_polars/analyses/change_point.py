@@ -2,7 +2,6 @@
 
 from typing import Unpack
 
-import numpy as np
 import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient, ratio_of
@@ -46,13 +45,20 @@ def change_point(
     check_transform(transform)
 
     def analysis(panel: Panel) -> pl.LazyFrame:
-        return change_point_of(transformed(panel, transform))
+        return change_point_of(panel, transform)
 
     return run(frame, options, lambda table: table.each_panel(analysis))
 
 
-def change_point_of(panel: Panel) -> pl.LazyFrame:
-    figures = with_kernel_figures(panel, _kernel, ["period", *FIGURES[1:]], _CELLS)
+def change_point_of(panel: Panel, transform: Transform = None) -> pl.LazyFrame:
+    def kernel(block: Block) -> Floats:
+        demand, orders = block.values["demand"], block.values["orders"]
+        figures = likeliest_change(demand, orders, block.lengths, transform is None)
+        figures[0] = block.periods_at(figures[0])
+        return figures
+
+    panel = transformed(panel, transform)
+    figures = with_kernel_figures(panel, kernel, ["period", *FIGURES[1:]], _CELLS)
     ratio = ratio_of("variance")
     known = ratio.is_not_null() & (pl.col("periods") >= FEWEST_PERIODS)
     moved = (ratio > 0) & pl.col("period").is_not_null()
@@ -69,10 +75,3 @@ def change_point_of(panel: Panel) -> pl.LazyFrame:
         ratio_after=side("after"),
         p_value=pl.when(known).then(pl.when(moved).then("p_value").otherwise(1.0)),
     )
-
-
-def _kernel(block: Block) -> Floats:
-    figures = likeliest_change(block.values["demand"], block.values["orders"], block.lengths)
-    place = np.nan_to_num(figures[:1]).astype(np.int64)
-    figures[0] = np.where(place, np.take_along_axis(block.periods, place, axis=0), np.nan)
-    return figures

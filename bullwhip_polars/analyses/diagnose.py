@@ -9,9 +9,10 @@ from bullwhip_polars.analyses.change_point import change_point_of
 from bullwhip_polars.analyses.confidence import interval
 from bullwhip_polars.analyses.figures import ratio_of
 from bullwhip_polars.analyses.ratio import ratio_columns
+from bullwhip_polars.analyses.supply import require_every_period, supply_of
 from bullwhip_polars.analyses.tradeoff import Comparison, parse_comparison, tradeoff_of, verdicts
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.options import Keywords, Names, Options
+from bullwhip_polars.series.options import Flow, Keywords, Names, Options
 from bullwhip_polars.series.panel import Panel
 
 CONFIDENCE = 0.95
@@ -29,9 +30,11 @@ def diagnose(
     *,
     drivers: Names = (),
     lead_time: int | str | None = None,
+    inventory: Flow | None = None,
+    receipts: Flow | None = None,
     **keywords: Unpack[Keywords],
 ) -> FrameT:
-    """The main figures of `ratio`, `causes`, `change_point` and `tradeoff`, from one read.
+    """The main figures of `ratio`, `causes`, `change_point`, `tradeoff` and `supply` at once.
 
     Parameters
     ----------
@@ -39,14 +42,17 @@ def diagnose(
         As for `causes`.
     lead_time
         As for `tradeoff`. It adds the policy that held in the last third of the history.
+    inventory, receipts
+        As for `supply`.
 
     Returns
     -------
     For each series: `periods`, `difference`, `ratio`, and its 95% interval, `ratio_low` and
-    `ratio_high`; by that interval, a `verdict` of "amplifies", "smooths" or "unclear"; `cause`;
-    and `changed`, `ratio_before` and `ratio_after`, which are null unless the ratio changed beyond
-    chance and by a factor of 1.5. With `lead_time`: `smoothing`, `safety_stock`, `ratio_best`,
-    `stock_now`, `stock_best` and `service_met`, null under 24 periods.
+    `ratio_high`; by that interval, a `verdict` of "amplifies", "smooths" or "unclear"; `cause`,
+    `pattern` and `pattern_date`; and `changed`, `ratio_before` and `ratio_after`, which are null
+    unless the ratio changed beyond chance and by a factor of 1.5. With `lead_time`: `smoothing`,
+    `safety_stock`, `ratio_best`, `stock_now`, `stock_best` and `service_met`, null under 24
+    periods. With `inventory` or `receipts`: `delivered` and `empty_share`.
 
     Examples
     --------
@@ -54,7 +60,8 @@ def diagnose(
     >>> diagnose(weeks, date=None).select("ratio", "verdict", "cause", "changed").row(0)
     (25.0, 'amplifies', 'batching', None)
     """
-    options = parse_drivers(schema_of(frame), keywords, drivers)
+    options = parse_drivers(schema_of(frame), keywords, drivers, inventory, receipts)
+    require_every_period(options)
     comparison = None if lead_time is None else advised_policies(options, lead_time)
     return run(
         frame, options, lambda table: table.each_panel(lambda one: diagnosis_of(one, comparison))
@@ -67,9 +74,11 @@ def advised_policies(options: Options, lead_time: int | str) -> Comparison:
 
 
 def diagnosis_of(panel: Panel, comparison: Comparison | None = None) -> pl.LazyFrame:
-    parts = [causes_of(panel).select("series", "cause"), _change(panel)]
+    parts = [causes_of(panel).select("series", "cause", "pattern", "pattern_date"), _change(panel)]
     if comparison:
         parts.append(_advice(panel, comparison))
+    if panel.options.supply:
+        parts.append(supply_of(panel).select("series", "delivered", "empty_share"))
     result = _verdict(panel)
     for part in parts:
         result = result.join(part, on="series", how="left")

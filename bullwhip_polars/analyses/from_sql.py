@@ -7,6 +7,7 @@ an exception in a traceback.
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
@@ -15,9 +16,18 @@ import pyarrow as pa
 
 from bullwhip_polars.analyses import catalog
 from bullwhip_polars.analyses.policy import per_series
-from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.errors import BullwhipError, Caller, called_by
+from bullwhip_polars.execution.local import LocalEngine
+from bullwhip_polars.execution.query import Query
+from bullwhip_polars.series.blocks import DAYS
+from bullwhip_polars.series.options import RECEIPTS
 
 _ANSWER = pa.struct({"problem": pa.string(), "rows": pa.large_list(pa.large_string())})
+
+
+class _Macro(Caller):
+    def spell(self, option: str, value: object = None) -> str:
+        return option if value is None else f"{option} := {value!r}"
 
 
 class _Call:
@@ -51,6 +61,19 @@ class _Call:
         return found
 
 
+class _Rates(LocalEngine):
+    """For flows that SQL has divided by the column `DAYS`. Receipts are still to be divided."""
+
+    def run(self, query: Query) -> pl.DataFrame:
+        options = query.options
+        if receipts := options.supply.get(RECEIPTS):
+            days = pl.col(DAYS).max().over("period")
+            self.frame = self.frame.with_columns(pl.col(str(receipts)) / days)
+        averaged = options.averaged | {DAYS: DAYS}
+        return super().run(replace(query, options=replace(options, averaged=averaged)))
+
+
+@called_by(_Macro())
 def problem(text: str) -> str:
     """What is wrong with a call, before any row is read; empty text if nothing is."""
     call = _Call(text)
@@ -61,10 +84,11 @@ def problem(text: str) -> str:
         numbers = dict.fromkeys(call.keys_in_settings(call.group_by), 1)
         call.function(no_rows, **call.settings | numbers)
     except BullwhipError as error:
-        return _worded(error)
+        return str(error)
     return ""
 
 
+@called_by(_Macro())
 def answers(
     calls: pa.ChunkedArray, keys: pa.ChunkedArray, cells: pa.ChunkedArray, further: pa.ChunkedArray
 ) -> pa.Array:
@@ -75,13 +99,20 @@ def answers(
         series = pl.DataFrame({"id": np.arange(len(calls)), **own}, nan_to_null=True)
         rows = _unnested(series, cells)
         if call.further:
-            values = (pl.when(name=name).then("value").alias(name) for name in call.further)
-            more = _unnested(series, further).with_columns(values).drop("name", "value")
+            more = _unnested(series, further)
+            names = [*call.further, *[DAYS] * (DAYS in more["name"])]
+            values = (pl.when(name=name).then("value").alias(name) for name in names)
+            more = more.with_columns(values).drop("name", "value")
             rows = pl.concat([rows, more], how="diagonal")
         settings = call.settings | {column.removeprefix("own_"): column for column in own}
-        result = call.function(rows, date="period", group_by=series.columns, **settings)
+        result = call.function(
+            _Rates(rows) if DAYS in rows else rows,
+            date="period",
+            group_by=series.columns,
+            **settings,
+        )
     except BullwhipError as error:
-        return pa.array([{"problem": _worded(error), "rows": []}] * len(calls), _ANSWER)
+        return pa.array([{"problem": str(error), "rows": []}] * len(calls), _ANSWER)
     ends = np.searchsorted(result["id"].to_numpy(), np.arange(len(calls) + 1))
     lists = pa.LargeListArray.from_arrays(ends, _as_json(result.drop(series.columns)))
     return pa.StructArray.from_arrays([pa.nulls(len(calls), pa.string()), lists], fields=_ANSWER)
@@ -111,7 +142,3 @@ def _as_json(result: pl.DataFrame) -> pa.Array:
         if each.dtype.is_float() and each.is_infinite().any()
     )
     return result.with_columns(infinite).to_struct().struct.json_encode().to_arrow()
-
-
-def _worded(error: BullwhipError) -> str:
-    return str(error).replace("`", "")

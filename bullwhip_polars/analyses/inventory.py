@@ -1,20 +1,14 @@
 """Orders implied by sales and stock: what came in is what went out, plus the rise in stock."""
 
-from functools import partial
 from typing import Unpack
 
 import polars as pl
 
 from bullwhip_polars.analyses.totals import per_period
-from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.grid import grid
-from bullwhip_polars.series.grouping import total_by
-from bullwhip_polars.series.options import DemandKeywords, Flow, Options, parse_options
+from bullwhip_polars.series.options import STOCK, DemandKeywords, Flow, parse_options
 from bullwhip_polars.series.panel import Panel
-from bullwhip_polars.series.rows import STOCK
-from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.series.transform import adjacent
 
 
@@ -43,31 +37,7 @@ def orders_from_inventory(
         STOCK: ("inventory", inventory),
     }
     options = parse_options(schema_of(frame), keywords, flows=flows)
-
-    def analysis(table: PeriodTable) -> Parts:
-        closing = table.cells.map(partial(_closing_stock, options, table.extent))
-        return PeriodTable(options, table.extent, closing, table.day_counts).each_panel(_orders)
-
-    return run(frame, options, analysis, ["date"])
-
-
-def _closing_stock(options: Options, extent: Extent, cells: pl.DataFrame) -> pl.DataFrame:
-    """Cells in which only the latest stock row of each period keeps its value."""
-    cell, stamp = [*options.keys, "period"], pl.col("stamp")
-    inside = cells.filter(pl.col("period").is_between(extent.first, extent.last))
-    snapshots = total_by(inside, [*cell, "stamp"])
-    if not (twice := snapshots.filter(pl.col("stock_rows") > 1)).is_empty():
-        start = options.calendar.start_of(pl.col("period"))
-        rows, day = twice.sort("period", "stock_rows").select("stock_rows", start).row(0)
-        raise BullwhipError.of(
-            "One series has {:.0f} rows of `inventory` for one date, in the period of {}. Stock "
-            "levels cannot be told apart: add the missing key, such as the store or the SKU, to "
-            "`group_by`.",
-            rows,
-            options.calendar.show(day),
-        )
-    latest = pl.when(stamp == stamp.max().over(cell)).then(STOCK)
-    return snapshots.select(*cell, "demand", latest)
+    return run(frame, options, lambda table: table.each_panel(_orders), ["date"])
 
 
 def _orders(panel: Panel) -> pl.LazyFrame:

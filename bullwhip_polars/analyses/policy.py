@@ -10,7 +10,13 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 import polars as pl
 
-from bullwhip_polars.arguments import LARGEST_COUNT, column_name, one_of, whole_number
+from bullwhip_polars.arguments import (
+    LARGEST_COUNT,
+    column_name,
+    one_of,
+    true_or_false,
+    whole_number,
+)
 from bullwhip_polars.errors import BullwhipError, Message, Text
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.policies import BLOCK_CELLS, Forecast, Replay, Rule
@@ -80,8 +86,6 @@ def parse_rule(
             "to 'moving_average'.",
             size,
         )
-    if not isinstance(returns, bool | np.bool_):
-        raise BullwhipError.of("`returns` is {!r}. Use true or false.", returns)
     stable = "a number above 0.5, such as 1 or 4: at 0.5 or less, orders never settle"
     return Rule(
         forecast,
@@ -91,7 +95,7 @@ def parse_rule(
             number(one, "smoothing", lambda value: 0.5 < value < math.inf, stable)
             for one in smoothing
         ],
-        bool(returns),
+        true_or_false(returns, "returns"),
     )
 
 

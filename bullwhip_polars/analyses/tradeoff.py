@@ -9,14 +9,15 @@ import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient, ratio_of
 from bullwhip_polars.analyses.policy import Policy, number, parse_policy, parse_rule
-from bullwhip_polars.arguments import LARGEST_COUNT, as_list
+from bullwhip_polars.arguments import LARGEST_COUNT, as_list, true_or_false
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.numerics.policies import Forecast
 from bullwhip_polars.numerics.service import compare
+from bullwhip_polars.numerics.supply import carried
 from bullwhip_polars.series.moments import floored
-from bullwhip_polars.series.options import Keywords, Options, parse_options
+from bullwhip_polars.series.options import STOCK, Flow, Keywords, Options, parse_options
 from bullwhip_polars.series.panel import Panel
 
 SMOOTHING = (1, 2, 4, 8)
@@ -47,12 +48,15 @@ def tradeoff(
     pack: float | str | None = None,
     returns: bool = False,
     verdict: bool = False,
+    inventory: Flow | None = None,
+    holdout: float | None = None,
     **keywords: Unpack[Keywords],
 ) -> FrameT:
     """The ratio and the stock of the real orders and of replayed policies, at equal service.
 
-    The stock of the real orders is inferred: their running sum, delayed by `lead_time`, less
-    demand, and less its straight-line trend.
+    Without `inventory`, the stock of the real orders is inferred: their running sum, delayed by
+    `lead_time`, less demand, and less its straight-line trend. It is null where orders and demand
+    differ in total by a factor of 1.25 or more.
 
     Parameters
     ----------
@@ -67,6 +71,14 @@ def tradeoff(
         Give one row for each series instead: whether a policy `improves` on the real orders, with a
         lower ratio and no more stock; the `smoothing` of the smoothest that does; and the ratio and
         mean stock of both: `ratio_now`, `ratio_best`, `stock_now` and `stock_best`.
+    inventory
+        Stock counts, as for `supply`. The "observed" row then has the stock that was really held.
+    holdout
+        A number of last periods, or a share of them. Safety stock is chosen on the periods before,
+        and every other figure is from these. It adds `service_met`, the share of them that close
+        with no backlog. `verdict` then also needs that to be at most 5 points under `service`,
+        takes the least smoothing that gives nine tenths of the largest fall in the ratio, and adds
+        `safety_stock`, `service_met`, `orders_now` and `orders_best`.
 
     Returns
     -------
@@ -81,12 +93,21 @@ def tradeoff(
     >>> rows.select("policy", "ratio", "order_count").rows()
     [('observed', 75.0, 2), ('replay', 1.0, 8)]
     """
-    options = parse_options(schema_of(frame), keywords)
+    options = parse_options(schema_of(frame), keywords, inventory=inventory)
     comparison = parse_comparison(
-        options, lead_time, smoothing, service, forecast, alpha, size, review, pack, returns
+        options,
+        lead_time,
+        smoothing,
+        service,
+        forecast,
+        alpha,
+        size,
+        review,
+        pack,
+        returns,
+        holdout,
     )
-    if not isinstance(verdict, bool | np.bool_):
-        raise BullwhipError.of("`verdict` is {!r}. Use true or false.", verdict)
+    true_or_false(verdict, "verdict")
 
     def analysis(panel: Panel) -> pl.LazyFrame:
         rows = tradeoff_of(panel, comparison).drop("demand_variance")
@@ -170,7 +191,11 @@ def _figures(panel: Panel, comparison: Comparison) -> pl.LazyFrame:
     smoothing = [np.nan, *policy.rule.smoothing]
     parts = [_FIGURES.to_frame()]
     for block, replayed, _ in policy.replays(panel):
-        rows = compare(replayed, block.values["orders"], comparison.service, policy.holdout > 0)
+        held = block.values.get(STOCK)
+        if held is not None:
+            held = carried(held) / block.open_days(panel.options)
+        orders, held_out = block.values["orders"], policy.holdout > 0
+        rows = compare(replayed, orders, held, comparison.service, held_out)
         for at, figures in enumerate(rows):
             labels = {POSITION: at, "smoothing": smoothing[at]}
             columns = {name: np.full(len(block.series), label) for name, label in labels.items()}

@@ -13,7 +13,7 @@ import typer
 from bullwhip_polars import _startup
 from bullwhip_polars.cli import messages, repeats
 from bullwhip_polars.cli.commands import app
-from bullwhip_polars.errors import BullwhipError, BullwhipWarning, Caller, Message, called_by
+from bullwhip_polars.errors import BullwhipError, BullwhipWarning, called_by
 from bullwhip_polars.files.intake.missing_columns import IncompleteCallError
 
 # Click's UsageError. Typer has its own copy of Click in some releases, and exports neither.
@@ -29,7 +29,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    caller = messages.Flags()
     with warnings.catch_warnings():
         warnings.simplefilter("always", BullwhipWarning)
         warnings.showwarning = messages.show_warning
@@ -37,12 +36,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _startup.finish()
             command = typer.main.get_command(app)
             repeats.check(command, arguments)
-            with called_by(caller := _caller(command, arguments)):
+            with called_by(_caller(command, arguments)):
                 code = command.main([*arguments] or ["--help"], "bullwhip", standalone_mode=False)
         except (KeyboardInterrupt, typer.Abort):
             return _startup.INTERRUPTED
         except (Exception, pl.exceptions.PanicException) as error:
-            if (message := _explanation(error, caller)) is None:
+            if (message := _explanation(error)) is None:
                 raise
             messages.error(message, _completed(arguments, error))
             return _WRONG_CALL
@@ -63,14 +62,13 @@ def _completed(arguments: Sequence[str], error: BaseException) -> list[str]:
     return ["bullwhip", *arguments, *added]
 
 
-def _explanation(error: BaseException, caller: Caller) -> str | None:
+def _explanation(error: BaseException) -> str | None:
     """None for what can only be a fault in this program, which keeps its traceback."""
     if isinstance(error, _UsageError):
         return _usage(error)
-    if isinstance(error, BullwhipError) and isinstance(error.unworded, Message):
-        return error.unworded.worded(caller)
     if isinstance(error, BullwhipError | OSError):
-        return str(error)
+        # Polars adds its plan to an error that was raised inside a query.
+        return str(error).partition("\n\nThis error occurred")[0]
     if isinstance(error, MemoryError):
         return "Out of memory. Narrow the range with --since and --until, or use fewer keys."
     if isinstance(error, pl.exceptions.PolarsError | pl.exceptions.PanicException):

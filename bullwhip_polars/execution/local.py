@@ -15,7 +15,7 @@ from bullwhip_polars.execution.reuse import reuse
 from bullwhip_polars.series.day_counts import day_counts_schema
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import STOCK, select_rows, summed_names
+from bullwhip_polars.series.rows import select_rows, summed_names
 from bullwhip_polars.series.table import PeriodTable
 
 _READING_SHARE = 0.8
@@ -97,7 +97,7 @@ def result_schema(query: Query) -> pl.Schema:
     """From a trial on no rows, which also finds a clash of names before anything is read."""
     options = query.options
     keys = {key: options.schema[name] for key, name in options.names.items()}
-    times = dict.fromkeys(["period", "stamp"] if STOCK in options.flows else ["period"], pl.Int64)
+    times = dict.fromkeys(["period", "stamp"] if options.has_stock else ["period"], pl.Int64)
     cells = pl.DataFrame(schema=keys | times | dict.fromkeys(summed_names(options), pl.Float64))
     day_counts = day_counts_schema(list(options.flows)).to_frame
     found = _result(

@@ -4,7 +4,7 @@ The reading may have been for another call. It serves any that asks for some of 
 in periods and a range that split none of its columns: longer periods, for instance.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 
 import numpy as np
@@ -13,16 +13,18 @@ import polars as pl
 from bullwhip_polars.execution.assembly import DROPPED, Assembly
 from bullwhip_polars.execution.parts import Local, Machine
 from bullwhip_polars.execution.reading import Reading, coarsened
+from bullwhip_polars.numerics import Ints
 from bullwhip_polars.series.day_counts import count_days
 from bullwhip_polars.series.extent import find_extent
-from bullwhip_polars.series.options import Flow, Options
-from bullwhip_polars.series.rows import STOCK, in_range
+from bullwhip_polars.series.options import STOCK, Flow, Options
+from bullwhip_polars.series.rows import in_range
+from bullwhip_polars.series.stock import closed
 from bullwhip_polars.series.storage import BLANK, Totals
 from bullwhip_polars.series.table import PeriodTable
 
 
 def reuse(readings: list[Reading], options: Options, machine: Machine) -> PeriodTable | None:
-    """None if the rows must be read again. The first reading's sums to fewer keys join it."""
+    """None if the rows must be read again. Totals summed to fewer keys are cached in `readings`."""
     reading = readings[0]
     read = reading.options
     keys, names = _matched(options.names, read.names), _sources(options, read)
@@ -49,26 +51,28 @@ def reuse(readings: list[Reading], options: Options, machine: Machine) -> Period
     if (summed := next(same_keys, None)) is None:
         readings.append(summed := coarsened(reading, list(keys.values()), machine))
     renamed = pl.DataFrame([summed.keys[stored].alias(key) for key, stored in keys.items()])
-    places = np.arange(kept.size) if STOCK in options.flows else period_of
-    assembly = Assembly(summed.tiles, renamed, np.where(kept, places, DROPPED), names)
-    totals = Local(assembly.makers(), machine)
-    if STOCK in options.flows:
-        return PeriodTable(options, extent, totals.map(partial(_stamped, times)), day_counts)
+    if not options.has_stock:
+        makers = Assembly(summed.tiles, renamed, np.where(kept, period_of, DROPPED), names).makers()
+    else:
+        # Stock needs its latest value, so parts are made by timestamp, and then closed by period.
+        in_time = np.lexsort((times["time"].to_numpy(), period_of))
+        in_time, places = in_time[kept[in_time]], np.full(kept.size, DROPPED)
+        places[in_time] = np.arange(in_time.size)
+        by_stamp = Assembly(summed.tiles, renamed, places, names).makers()
+        makers = [partial(_closed, make, period_of[in_time], options) for make in by_stamp]
+    totals = Local(makers, machine)
     return PeriodTable(options, extent, totals.map(Totals.rows), day_counts, totals)
 
 
-def _stamped(times: pl.DataFrame, totals: Totals) -> pl.DataFrame:
-    """With stock, each column is a stamp."""
-    rows = totals.rows()
-    found = times.select("period", stamp="time")[rows["period"]]
-    return rows.with_columns(found).with_columns(pl.when(pl.col("stock_rows") > 0).then("stamp"))
+def _closed(make: Callable[[], Totals], periods: Ints, options: Options) -> Totals:
+    return closed(make(), periods, options)
 
 
 def _has_rows_for(read: Options, options: Options) -> bool:
     same_series = list(read.names.values()) == list(options.names.values())
     return (
         read.date == options.date
-        and (same_series or (options.date is not None and STOCK not in options.flows))
+        and (same_series or (options.date is not None and not options.has_stock))
         and (read.since is None or (options.since is not None and options.since >= read.since))
         and (read.until is None or (options.until is not None and options.until <= read.until))
     )
@@ -76,11 +80,12 @@ def _has_rows_for(read: Options, options: Options) -> bool:
 
 def _sources(options: Options, read: Options) -> dict[str, list[str]] | None:
     """The reading's names behind each of a call's totals."""
-    flows, means = _matched(options.flows, read.flows), _matched(options.averaged, read.averaged)
-    if flows is None or means is None:
+    flows = _matched(options.quantities, read.quantities)
+    means = _matched(options.averaged, read.averaged)
+    if flows is None or means is None or not {*map(flows.get, options.flows)} <= {*read.flows}:
         return None
-    if STOCK in flows:
-        if STOCK not in read.flows or not _same(options.flows[STOCK], read.flows[STOCK]):
+    if options.has_stock:
+        if not read.has_stock or not _same(options.quantities[STOCK], read.quantities[STOCK]):
             return None
         means[STOCK] = STOCK
     counts = {f"{name}_rows": f"{stored}_rows" for name, stored in means.items()}
@@ -94,7 +99,7 @@ def _matched(wanted: Mapping[str, Flow], read: Mapping[str, Flow]) -> dict[str, 
     found = {
         name: stored
         for name, column in wanted.items()
-        for stored in read
+        for stored in reversed(list(read))
         if _same(column, read[stored])
     }
     return found if len(found) == len(wanted) else None

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -21,7 +22,7 @@ def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iter
     running: deque[Future[R]] = deque()
     try:
         for item in chain(head, items):
-            running.append(pool.submit(function, item))
+            running.append(pool.submit(copy_context().run, function, item))
             if len(running) > workers:
                 yield running.popleft().result()
         while running:

@@ -8,7 +8,6 @@ import polars as pl
 from bullwhip_polars.numerics import Ints, Whole
 from bullwhip_polars.numerics.codebook import Codebook, first_rows, grown
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import STOCK
 
 _NEAR_DAYS = 4096
 """Few enough that a day times a strip of series fits in 32 bits."""
@@ -18,12 +17,12 @@ class TimeColumns:
     """Days are numbered as they appear, and so are their periods, which are the columns.
 
     The calendar is thus asked once for each day, and far-flung dates leave no gap between columns.
-    Levels of stock cannot be added up, so there each stamp is a time and a column of its own.
+    Stock needs its latest value, so with stock there is a column for each timestamp instead.
     """
 
     def __init__(self, options: Options) -> None:
         self._period = options.calendar.period_of(pl.col("day")).cast(pl.Int64)
-        self._name = "stamp" if STOCK in options.flows else "day"
+        self._name = "stamp" if options.has_stock else "day"
         self._times, self._periods = Codebook(), Codebook()
         self._days, self._columns, self._around = np.empty((3, 0), np.int64)
         self._first = 0

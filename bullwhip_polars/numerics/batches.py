@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics.least_squares import ONE_IN_100
 from bullwhip_polars.numerics.responses import Flags, centred
 
 _LONGEST_CYCLE = 14
@@ -14,13 +14,20 @@ _LONGEST_CYCLE = 14
 class Batches(NamedTuple):
     """Series by orders. Past a series' last order, `at` repeats its period and the rest are 0."""
 
-    at: NDArray[np.int64]
+    at: Ints
     placed: Flags
     orders: Floats
     replaced: Floats
     """The demand since the previous order."""
     overdue: Floats
     """For each series, the demand after its last order, beyond the most that an order replaced."""
+
+    def lumped(self, lengths: Ints) -> Floats:
+        """Orders' sum of squares about their mean, had each only replaced demand."""
+        mean = self.replaced.sum(axis=1) / lengths
+        squares: Floats = ((self.replaced - mean[:, None]) ** 2 * self.placed).sum(axis=1)
+        squares += (lengths - self.placed.sum(axis=1)) * mean**2
+        return squares
 
 
 def batches(demand: Floats, orders: Floats) -> Batches:
@@ -63,11 +70,11 @@ def intervals(placed: Flags) -> tuple[Floats, Flags]:
     return mean, even
 
 
-def is_cyclic(placed: Flags, inside: Flags) -> Flags:
-    """Whether the pattern of periods with an order repeats, beyond merely coming in runs."""
+def rhythm(placed: Flags, inside: Flags) -> tuple[Flags, Flags]:
+    """Whether the periods with an order come in runs; and whether, beyond that, they repeat."""
     pattern = centred(placed.astype(np.float64), inside)
     same, following, *further = (
         np.vecdot(pattern[:, lag:], pattern[:, : -lag or None]) for lag in range(_LONGEST_CYCLE + 1)
     )
-    cyclic: Flags = np.max(further, axis=0) - np.maximum(following, 0) > same / 2
-    return cyclic
+    in_runs = following * np.sqrt(inside.sum(axis=1)) > ONE_IN_100 * same
+    return in_runs, np.max(further, axis=0) - np.maximum(following, 0) > same / 2

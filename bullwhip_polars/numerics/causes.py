@@ -9,15 +9,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, responses
-from bullwhip_polars.numerics.batches import batches, intervals, is_cyclic, waiting
+from bullwhip_polars.numerics import Floats, Ints, responses
+from bullwhip_polars.numerics.batches import batches, intervals, rhythm, waiting
 from bullwhip_polars.numerics.packs import pack_sizes, rounding_squares
-from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, Flags, Response, centred
+from bullwhip_polars.numerics.patterns import SURPLUS, patterns, steady_scale
+from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, Flags, centred
 
 PARTS = ("batching", "rounding", "reaction", "drivers", "unexplained")
 FIGURES = (*PARTS, "order_interval", "order_multiple")
+DETAIL = ("pattern", "pattern_period")
+"""A place in `PATTERNS`, and one in the series."""
 
 _CELLS = 2**16
 # Orders that are skipped and never made up for leave half of what batching would have added.
@@ -36,16 +38,19 @@ class _Series(NamedTuple):
     demand_squares: Floats
     orders_squares: Floats
 
+    def only(self, rows: Flags) -> "_Series":
+        return self if rows.all() else _Series._make(each[rows] for each in self)
+
 
 def split_ratio(
-    demand: Floats, orders: Floats, drivers: Sequence[Floats], lengths: NDArray[np.int64]
+    demand: Floats, orders: Floats, drivers: Sequence[Floats], lengths: Ints, detail: bool
 ) -> Floats:
     """`FIGURES` by series, from arrays of periods by series that are 0 past each one's length.
 
-    The parts mean nothing where the ratio does not exist.
+    With `detail`, `DETAIL` follows. The parts mean nothing where the ratio does not exist.
     """
     step = max(_CELLS // (len(demand) * (1 + len(drivers))), 1)
-    figures = np.empty((len(FIGURES), len(lengths)))
+    figures = np.empty((len(FIGURES) + detail * len(DETAIL), len(lengths)))
     # Series with as many orders go together, so that the fits by order are padded little.
     fewest_first = np.argsort(np.count_nonzero(orders, axis=0), kind="stable")
     for first in range(0, len(lengths), step):
@@ -54,12 +59,12 @@ def split_ratio(
             np.ascontiguousarray(each.T[some]) for each in (demand, orders, *drivers)
         )
         with np.errstate(all="ignore"):
-            figures[:, some] = _figures(sold, ordered, others, lengths[some])
+            figures[:, some] = _figures(sold, ordered, others, lengths[some], detail)
     return figures
 
 
 def _figures(
-    demand: Floats, orders: Floats, drivers: list[Floats], lengths: NDArray[np.int64]
+    demand: Floats, orders: Floats, drivers: list[Floats], lengths: Ints, detail: bool
 ) -> Floats:
     inside = np.arange(demand.shape[1]) < lengths[:, None]
     for flow in (demand, orders):
@@ -74,13 +79,27 @@ def _figures(
     squares = (_squares(flow, inside) for flow in (demand, orders))
     history = responses.history(demand, drivers, inside)
     series = _Series(demand, orders, inside, history, packs / unit[:, 0], *squares)
-    parts = _by_period(series)
-    if (rows := np.flatnonzero((count < lengths) | (count < POINTS_FOR_A_TERM))).size:
-        parts[:, rows] = _with_batching(
-            _Series._make(each[rows] for each in series), parts[:, rows]
-        )
+
+    fit = responses.by_period(history, orders, inside)
+    scale = steady_scale(orders, demand, inside)
+    fitted = _parts(series, 0, fit.residual, fit.drivers, demand, lengths)
+    reacts = fit.beats(_squares(orders - scale[:, None] * demand, inside))
+    parts = _corrected(fitted, reacts, fit.follows, (scale**2 - 1) * series.demand_squares)
+    shapes = patterns(fit, scale, parts[1] > parts[-1]) if detail else np.empty((0, len(count)))
+    figures = np.vstack([parts, shapes])
+
+    few = count < POINTS_FOR_A_TERM
+    if few.any():
+        figures[: len(PARTS), few] = _unfitted(series.only(few))
+    if (quiet := (count < lengths) & ~few).any():
+        some = series.only(quiet)
+        batched, by_order = _by_order(some, fitted[:, quiet], fit.follows[quiet], detail)
+        figures[:, quiet] = np.where(batched, by_order, figures[:, quiet])
+
+    parts, shapes = np.split(figures, [len(PARTS)])
     parts[np.abs(parts) < _NOISE * series.orders_squares] = 0
-    return np.vstack([parts / series.demand_squares, interval, packs])
+    shapes[:, parts[-1] == 0] = np.nan
+    return np.vstack([parts / series.demand_squares, interval, packs, shapes])
 
 
 def _packs(demand: Floats, orders: Floats, inside: Flags, regular: Flags) -> Floats:
@@ -93,55 +112,81 @@ def _packs(demand: Floats, orders: Floats, inside: Flags, regular: Flags) -> Flo
     return np.where(standing | small, np.nan, packs)
 
 
-def _by_period(series: _Series) -> Floats:
-    """The parts, as sums of squares, if an order could have been placed in every period."""
-    fit = responses.by_period(series.history, series.orders, series.inside)
-    return _parts(series, 0, fit.residual, fit.drivers, series.demand, series.inside)
+def _unfitted(series: _Series) -> Floats:
+    """The parts where orders are too few to fit: batching, and the rest."""
+    lumped = batches(series.demand, series.orders).lumped(series.inside.sum(axis=1))
+    parts = np.zeros((len(PARTS), len(lumped)))
+    parts[0] = np.clip(lumped - series.demand_squares, 0, series.orders_squares)
+    parts[-1] = series.orders_squares - series.demand_squares - parts[0]
+    return parts
 
 
-def _with_batching(series: _Series, by_period: Floats) -> Floats:
-    """The parts order by order, for the series whose quiet periods `by_period` fails to explain."""
-    at, placed, orders, replaced, overdue = batches(series.demand, series.orders)
-    count, lengths = placed.sum(axis=1), series.inside.sum(axis=1)
-    mean = replaced.sum(axis=1) / lengths
-    lumped = ((replaced - mean[:, None]) ** 2 * placed).sum(axis=1) + (lengths - count) * mean**2
-    batching = np.maximum(lumped - series.demand_squares, 0)
+def _by_order(
+    series: _Series, by_period: Floats, foretold: Flags, detail: bool
+) -> tuple[Flags, Floats]:
+    """Whether the parts `by_period` fail to explain the quiet periods; and the figures by order."""
+    at, placed, orders, replaced, overdue = found = batches(series.demand, series.orders)
+    count, lengths, total = placed.sum(axis=1), series.inside.sum(axis=1), orders.sum(axis=1)
+    lumped, supplied = found.lumped(lengths), np.nan_to_num(total / replaced.sum(axis=1), nan=1)
+    # p(1 - p)m² for each period: what orders would swing by if all were of their mean size.
+    pauses = total**2 * (1 / count - 1 / lengths)
+    sizes = np.maximum(series.orders_squares - pauses, 0)
 
+    # The first order is not fitted, since the demand that it replaces is partly unknown.
     fit = responses.by_order(series.history, orders, at, lengths)
-    first_miss = (orders[:, 0] - replaced[:, 0]) ** 2
-    residual = np.minimum(fit.residual + first_miss, series.orders_squares)
-    supplied = np.minimum(np.abs(orders.sum(axis=1) / replaced.sum(axis=1)), 1)
-    waits = np.minimum(batching, series.orders_squares - residual) * _wanted(series, fit, supplied)
-    by_order = _parts(series, waits, residual, fit.drivers, replaced, placed)
+    steady = steady_scale(orders[:, 1:], replaced[:, 1:], placed[:, 1:])
+    scale = np.where(fit.follows, steady, supplied)
+    misses = orders - scale[:, None] * replaced
+    reacts = fit.beats(_squares(misses[:, 1:], placed[:, 1:]))
+    unfitted = np.fmin(sizes, np.vecdot(misses, misses))
+    residual = np.where(fit.follows, fit.residual + misses[:, 0] ** 2, unfitted)
+    residual = np.minimum(residual, series.orders_squares)
+    batching = np.fmin(scale**2 * lumped - series.demand_squares, series.orders_squares - residual)
+    supplied = np.minimum(np.abs(supplied), 1)
+    if (doubtful := fit.follows & reacts).any():
+        batching[doubtful] *= _wanted(
+            series.only(doubtful), fit.weights[doubtful], supplied[doubtful]
+        )
+    parts = _parts(series, np.maximum(batching, 0), residual, fit.drivers, replaced, count)
 
-    left = _left_over(series, by_period) - by_order[-1]
-    expected = supplied**2 * (batching + overdue**2)
-    batched = (batching > 0) & (left > _SHARE_LEFT_BY_BATCHING * expected)
+    in_runs, cyclic = rhythm(series.orders != 0, series.inside)
+    left = _left_over(series, by_period, cyclic)
+    replacing = lumped - series.demand_squares
+    expected = supplied**2 * (replacing + overdue**2)
+    catches_up = (replacing > 0) & (left - parts[-1] > _SHARE_LEFT_BY_BATCHING * expected)
+    # Orders that only pass on their own period's demand, or stop for a long stretch, are no lumps.
+    lumpy = (total > SURPLUS * np.vecdot(series.demand, series.orders != 0)) & ~in_runs
+    # If the fit by period may be chance, all but the rounding is left to explain.
+    lumpy &= (
+        np.where(foretold, left, series.orders_squares - by_period[1]) - sizes
+        > _SHARE_LEFT_BY_BATCHING * pauses
+    )
 
-    unfitted = np.zeros_like(by_order)
-    unfitted[0] = np.minimum(batching, series.orders_squares)
-    unfitted[-1] = series.orders_squares - series.demand_squares - unfitted[0]
-    return np.where(count < POINTS_FOR_A_TERM, unfitted, np.where(batched, by_order, by_period))
+    parts = _corrected(parts, reacts, fit.follows)
+    if detail:
+        pattern, point = patterns(fit, steady, parts[1] > parts[-1])
+        period = at[np.arange(len(at)), np.nan_to_num(point + 1).astype(np.int64)]
+        parts = np.vstack([parts, pattern, np.where(np.isnan(point), np.nan, period)])
+    return catches_up | lumpy, parts
 
 
-def _wanted(series: _Series, fit: Response, supplied: Floats) -> Flags:
+def _wanted(series: _Series, weights: Floats, supplied: Floats) -> Flags:
     """Whether the fit by order would have ordered in the quiet periods, had it been asked."""
-    by_fit = responses.additions(series.history, fit.weights), fit.weights[:, :1]
+    by_fit = responses.additions(series.history, weights), weights[:, :1]
     wanted, sold = waiting(series.orders != 0, series.inside, by_fit, (series.demand, 0))
     return wanted > _SHARE_WANTED * supplied * sold
 
 
-def _left_over(series: _Series, by_period: Floats) -> Floats:
+def _left_over(series: _Series, by_period: Floats, cyclic: Flags) -> Floats:
     """What the fit by period leaves. Anything with a weekly pattern foretells a weekly order day.
 
     So where orders keep a cycle its reaction is not believed, nor drivers that explain only some.
     Nor are packs believed to space orders quite evenly.
     """
     _, rounding, reaction, drivers, unexplained = by_period
-    foretold = np.maximum(reaction, 0) + drivers * (drivers < 2 * unexplained)
-    placed = series.orders != 0
-    _, even = intervals(placed)
-    left: Floats = unexplained + foretold * is_cyclic(placed, series.inside) + rounding * even
+    doubted = (np.maximum(reaction, 0) + drivers * (drivers < 2 * unexplained)) * cyclic
+    _, even = intervals(series.orders != 0)
+    left: Floats = unexplained + doubted + rounding * even
     return left
 
 
@@ -151,15 +196,32 @@ def _parts(
     residual: Floats,
     drivers: Floats,
     needs: Floats,
-    kept: Flags,
+    points: Ints,
 ) -> Floats:
+    """The parts as sums of squares, taking a fit at its word. Each order is to meet its `needs`."""
     reaction = series.orders_squares - residual - series.demand_squares - batching
     least = _NEGLIGIBLE * np.minimum(series.demand_squares, series.orders_squares)
     drivers = np.where(drivers > least, np.minimum(drivers, residual), 0)
     rest, rounding = residual - drivers, rounding_squares(needs, series.packs)
     # Rounding takes all the rest if that is within sampling error of what packs should add.
-    rounding = np.where(rest < rounding * (1 + 2 / np.sqrt(kept.sum(axis=1))), rest, rounding)
+    rounding = np.where(rest < rounding * (1 + 2 / np.sqrt(points)), rest, rounding)
     return np.array(np.broadcast_arrays(batching, rounding, reaction, drivers, rest - rounding))
+
+
+def _corrected(parts: Floats, reacts: Flags, follows: Flags, surplus: Floats | float = 0) -> Floats:
+    """Take from `reaction` what a steady `surplus` adds, and the rest too if it may be chance.
+
+    It is beyond chance if the fit beats merely passing demand on (`reacts`). To add to the swing,
+    it must also beat ignoring demand (`follows`).
+    """
+    batching, rounding, reaction, drivers, unexplained = parts
+    surplus = np.clip(surplus, np.minimum(reaction, 0), np.maximum(reaction, 0))
+    reaction, noise = reaction - surplus, rounding + drivers + unexplained
+    # Chance goes back to the parts whose noise made it. Smoothing larger than all of them stays.
+    chance = ~(reacts & (follows | (reaction < 0))) & (noise > np.maximum(-reaction, 0))
+    grown = np.where(chance, 1 + reaction / noise, 1)
+    rounding, drivers, unexplained = rounding * grown, drivers * grown, unexplained * grown
+    return np.array([batching, rounding, reaction * ~chance, drivers, unexplained + surplus])
 
 
 def _squares(values: Floats, kept: Flags) -> Floats:

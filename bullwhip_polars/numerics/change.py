@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.numerics.policies import running_total
 
 FIGURES = ("place", "demand_before", "demand_after", "orders_before", "orders_after", "p_value")
@@ -16,13 +16,16 @@ _FLOOR = 0.001
 _MOST_MEMORY = 0.9
 _NEARBY = np.arange(-4, 5)[:, None]
 _STEADY = 1e-12
+_LUMPY = 0.1
+"""The share of periods with no order above which the sizes of orders are tested too."""
 
 
-def likeliest_change(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> Floats:
+def likeliest_change(demand: Floats, orders: Floats, lengths: Ints, are_levels: bool) -> Floats:
     """`FIGURES` by series, from arrays that are 0 past each one's length.
 
     `place` counts the periods before the change. It is NaN where the ratio is the same throughout.
-    The figures `before` and `after` it are variances.
+    The figures `before` and `after` it are variances. Only flows that `are_levels`, and not
+    differences, have orders whose sizes can be tested.
     """
     step = np.arange(len(demand))[:, None]
     inside = step < lengths
@@ -34,11 +37,51 @@ def likeliest_change(demand: Floats, orders: Floats, lengths: NDArray[np.int64])
         )
         excess = ordered**2 - sold**2
         varies = _sum_of_products(excess, excess) > _STEADY * lengths
-        split = _place(sold, ordered, lengths)
+        split, p_value = _place(sold, ordered, lengths), _p_value(excess, lengths, _width(lengths))
+        lumpy = np.flatnonzero(((orders == 0) & inside).sum(axis=0) > _LUMPY * lengths)
+        if are_levels and lumpy.size and len(orders) > 1:
+            place, of_sizes = _change_of_sizes(demand[:, lumpy], orders[:, lumpy], lengths[lumpy])
+            split[lumpy] = np.where(of_sizes < p_value[lumpy], place, split[lumpy])
+            # Two tests are two chances, so each must be twice as sure.
+            p_value[lumpy] = np.minimum(2 * np.minimum(p_value[lumpy], of_sizes), 1)
         sides = (step < split, inside & (step >= split))
         variances = (_variance(flow, side) for flow in (demand, orders) for side in sides)
         place = np.where(varies & (lengths >= 2 * _SHORTEST_SIDE), split, np.nan)
-        return np.array([place, *variances, _p_value(excess, lengths)])
+        return np.array([place, *variances, p_value])
+
+
+def _change_of_sizes(demand: Floats, orders: Floats, lengths: Ints) -> tuple[Ints, Floats]:
+    """Where orders most clearly change size, and the chance of that.
+
+    The squares of lumpy orders are all tail, and hide even a tenfold change. Their logarithms do
+    not. Both the sizes and the sizes over demand nearby must change: the first alone may follow
+    demand, and the second alone may be a fixed pack size under a demand that moves.
+    """
+    step, reach = np.arange(len(demand))[:, None], _width(lengths)
+    running = np.vstack([np.zeros(len(lengths)), running_total(np.abs(demand))])
+    ends = np.minimum(step + reach + 1, lengths), np.clip(step - reach, 0, lengths - 1)
+    last, first = (np.take_along_axis(running, end, axis=0) for end in ends)
+    nearby = (last - first) / (ends[0] - ends[1]) + running[-1] / lengths / 10
+
+    count = (orders > 0).sum(axis=0)
+    at = np.argsort(orders <= 0, axis=0, kind="stable")[: max(count.max(), 2)]
+    placed, width = step[: len(at)] < count, np.maximum(np.sqrt(count) // 3, 1).astype(np.int64)
+    sizes, relative = (
+        _deviations(np.where(placed, np.log(np.take_along_axis(each, at, axis=0)), 0), placed)
+        for each in (orders, orders / nearby)
+    )
+    vary = [_sum_of_products(each, each) > _STEADY * count for each in (sizes, relative)]
+    chance = np.maximum(_p_value(sizes, count, width), _p_value(relative, count, width))
+    before = step[1 : len(at)]
+    score = sizes.cumsum(axis=0)[:-1] ** 2 / (before * (count - before))
+    after = np.where(before < count, score.round(9), -1).argmax(axis=0) + 1
+    place = np.clip(at[after, np.arange(len(count))], _SHORTEST_SIDE, lengths - _SHORTEST_SIDE)
+    return place, np.where(vary[0] & vary[1], chance, 1)
+
+
+def _width(lengths: Ints) -> Ints:
+    """How many periods around one may move with it."""
+    return np.floor(np.sqrt(lengths) / 2).astype(np.int64) + 1
 
 
 def _news(flow: Floats, memory: Floats) -> Floats:
@@ -50,7 +93,7 @@ def _news(flow: Floats, memory: Floats) -> Floats:
     return np.vstack([flow[:1] * np.sqrt(1 - memory**2), flow[1:] - memory * flow[:-1]])
 
 
-def _standardized(flow: Floats, inside: NDArray[np.bool_], lengths: NDArray[np.int64]) -> Floats:
+def _standardized(flow: Floats, inside: NDArray[np.bool_], lengths: Ints) -> Floats:
     deviations = _deviations(flow, inside)
     deviations /= np.sqrt(_sum_of_products(deviations, deviations) / lengths)
     return deviations
@@ -83,7 +126,7 @@ class _Side(NamedTuple):
     covariance: Floats
 
 
-def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+def _place(demand: Floats, orders: Floats, lengths: Ints) -> Ints:
     """Roughly, where the variance of orders most clearly changes, net of demand's change.
 
     The peak of the cumulative sum would do, but it strays into the side that swings more. Then,
@@ -106,7 +149,7 @@ def _place(demand: Floats, orders: Floats, lengths: NDArray[np.int64]) -> NDArra
     return _best(-first - second, early, lengths)
 
 
-def _side(periods: NDArray[np.int64], sums: Floats) -> _Side:
+def _side(periods: Ints, sums: Floats) -> _Side:
     size = periods.astype(np.float64)
     d, o, dd, oo, od = sums / size
     return _Side(size, dd - d * d + _FLOOR, oo - o * o + _FLOOR, od - o * d)
@@ -120,16 +163,15 @@ def _evidence(early: Floats, late: Floats, before: Floats, after: Floats) -> Flo
     return signed
 
 
-def _best(score: Floats, early: NDArray[np.int64], lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+def _best(score: Floats, early: Ints, lengths: Ints) -> Ints:
     """Scores are rounded, so that the first of equal splits wins on every engine."""
     allowed = np.minimum(early, lengths - early) >= _SHORTEST_SIDE
-    best: NDArray[np.int64] = early[0] + np.where(allowed, score.round(5), -np.inf).argmax(axis=0)
+    best: Ints = early[0] + np.where(allowed, score.round(5), -np.inf).argmax(axis=0)
     return best
 
 
-def _p_value(excess: Floats, lengths: NDArray[np.int64]) -> Floats:
+def _p_value(excess: Floats, lengths: Ints, widths: Ints) -> Floats:
     """The largest cumulative sum over its Bartlett deviation, against Kolmogorov's distribution."""
-    widths = np.floor(np.sqrt(lengths) / 2).astype(np.int64) + 1
     running = running_total(excess.copy())
     squares = np.empty(len(lengths))
     for width in set(widths.tolist()):

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Floats, Ints
 
 _COLLINEAR = 1e-9
-_NORMAL_99_9 = 3.09
+
+ONE_IN_100, ONE_IN_1000 = 2.33, 3.09
+"""How many standard errors chance exceeds so seldom."""
 
 
 class Fit(NamedTuple):
@@ -47,19 +49,30 @@ def nested_fits(
     return [fits[size] for size in sizes], gram
 
 
-def weights(triangle: Floats, size: int) -> Floats:
-    """Series by columns: the coefficients of the fit on the first so many."""
-    found = triangle[:size, -1].copy()
-    for at in range(size - 1, 0, -1):
+def weights(triangle: Floats, sizes: Ints | int) -> Floats:
+    """Series by columns: the coefficients of each series' fit on its first so many."""
+    most = np.max(sizes)
+    found = triangle[:most, -1] * (np.arange(most)[:, None] < sizes)
+    for at in range(most - 1, 0, -1):
         found[:at] -= triangle[:at, at] * found[at]
     return found.T
 
 
-def improves(small: Fit, large: Fit) -> Floats:
-    """The fall in residual variance, or 0 unless an F test puts it beyond chance at 0.1%."""
-    added = np.maximum(small.freedom - large.freedom, 1)
-    gain, left = np.cbrt((small.squares - large.squares) / added), np.cbrt(large.variance)
-    # Paulson's approximation: the cube root of a mean square is nearly normal.
-    a, b = 2 / (9 * added), 2 / (9 * np.maximum(large.freedom, 1))
-    beyond = (1 - b) * gain - (1 - a) * left > _NORMAL_99_9 * np.sqrt(b * gain**2 + a * left**2)
-    return np.where(beyond, small.variance - large.variance, 0)
+def improvement(small: Fit, large: Fit, best: Fit | None = None) -> Floats:
+    """The F test of a larger fit against a smaller, in standard errors.
+
+    The noise is what the `best` fit leaves, by default the larger.
+    """
+    added, noise = np.maximum(small.freedom - large.freedom, 1), best or large
+    return deviate((small.squares - large.squares) / added / noise.variance, added, noise.freedom)
+
+
+def deviate(ratio: Floats, above: Floats | float, below: Floats | float = np.inf) -> Floats:
+    """How many standard errors from 1 a ratio of mean squares is, given their degrees of freedom.
+
+    Paulson's approximation: the cube root of a mean square is nearly normal.
+    """
+    root = np.cbrt(np.minimum(ratio, 1e30))
+    a, b = 2 / (9 * above), 2 / (9 * np.maximum(below, 1))
+    errors: Floats = ((1 - b) * root - (1 - a)) / np.sqrt(b * root**2 + a)
+    return errors

@@ -12,8 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.least_squares import improves, nested_fits, weights
+from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics.least_squares import (
+    ONE_IN_100,
+    ONE_IN_1000,
+    Fit,
+    improvement,
+    nested_fits,
+    weights,
+)
 
 Flags = NDArray[np.bool_]
 
@@ -28,19 +35,39 @@ _OPENING = 8
 _REACH = 3
 _OFFSETS = range(-_REACH, _REACH + 1)
 _MARGIN = _WINDOWS[-1]
+_PLAIN = 3
+"""Columns up to the first window, which is the demand that an order replaces."""
 _OWN = 2 + len(_WINDOWS)
 """Columns before the drivers': a constant, the periods that a point covers, and the windows."""
 
 
 class Response(NamedTuple):
-    """Sums of squares, corrected for the fit's degrees of freedom."""
+    """Fits of orders on more and more terms."""
 
-    residual: Floats
-    """What demand leaves."""
+    flat: Fit
+    on_demand: Fit
+    best: Fit
+    """With the drivers too, where they are beyond chance."""
     drivers: Floats
-    """How much of that the drivers take."""
+    """The sum of squares that the drivers take, or 0 if it may be chance."""
     weights: Floats
     """Series by columns, for the fit on demand alone."""
+    misses: Callable[[], Floats]
+    """Series by points: the residuals of the largest fit that is beyond chance."""
+
+    @property
+    def residual(self) -> Floats:
+        """The sum of squares that demand leaves, corrected for the fit's degrees of freedom."""
+        return np.minimum(self.on_demand.variance, self.flat.variance) * self.flat.freedom
+
+    @property
+    def follows(self) -> Flags:
+        """Whether orders answer demand at all, beyond chance."""
+        return improvement(self.flat, self.on_demand, self.best) > ONE_IN_100
+
+    def beats(self, squares: Floats) -> Flags:
+        """Whether it does better, beyond chance, than a rule that misses by these `squares`."""
+        return improvement(Fit(squares, self.flat.freedom), self.on_demand, self.best) > ONE_IN_100
 
 
 def centred(values: Floats, kept: Flags) -> Floats:
@@ -88,9 +115,7 @@ def by_period(lines: Floats, orders: Floats, inside: Flags) -> Response:
     return _response(columns, orders, inside, inside.sum(axis=1))
 
 
-def by_order(
-    lines: Floats, orders: Floats, at: NDArray[np.int64], lengths: NDArray[np.int64]
-) -> Response:
+def by_order(lines: Floats, orders: Floats, at: Ints, lengths: Ints) -> Response:
     """Fit the orders placed `at` those periods, but the first. Past the last, `at` repeats it."""
     sums = lines.cumsum(axis=2).ravel()
     places = at + lines[0].size * np.arange(len(lines))[:, None]
@@ -118,7 +143,7 @@ def _columns(
     lines: int,
     orders: Floats,
     kept: Flags,
-    covered: Flags | NDArray[np.int64],
+    covered: Flags | Ints,
 ) -> Floats:
     """Columns by series by points, orders last. `read` gives a line, shifted by an offset."""
     columns = np.empty((_OWN + (lines - 1) * len(_OFFSETS) + 1, *orders.shape))
@@ -131,19 +156,31 @@ def _columns(
     return columns
 
 
-def _response(columns: Floats, orders: Floats, kept: Flags, lengths: NDArray[np.int64]) -> Response:
+def _response(columns: Floats, orders: Floats, kept: Flags, lengths: Ints) -> Response:
     points = kept.sum(axis=1)
     allowed = _affordable(points, lengths, (len(columns) - _OWN) // len(_OFFSETS))
-    sizes = [1, _OWN, len(columns) - 1]
-    (flat, on_demand, on_all), triangle = nested_fits(columns, allowed, points, sizes)
-    residual = np.minimum(on_demand.variance, flat.variance)
-    drivers = np.maximum(improves(on_demand, on_all) - (on_demand.variance - residual), 0)
+    sizes = [1, _PLAIN, _OWN, len(columns) - 1]
+    (flat, plain, on_demand, on_all), triangle = nested_fits(columns, allowed, points, sizes)
+    driven = improvement(on_demand, on_all) > ONE_IN_1000
+    fall = np.minimum(on_demand.variance, flat.variance) - on_all.variance
     found = weights(triangle, _OWN)
     found[:, 0] += (orders * kept).sum(axis=1) / np.maximum(points, 1)
-    return Response(residual * flat.freedom, drivers * flat.freedom, found)
+
+    def misses() -> Floats:
+        # Lags that fit only by chance would smear a wild order, and soak up a wave.
+        lagged = improvement(plain, on_demand) > ONE_IN_100
+        chosen = weights(triangle, np.select([driven, lagged], [sizes[-1], _OWN], _PLAIN))
+        terms = columns[: chosen.shape[1]].transpose(1, 0, 2)
+        left: Floats = columns[-1] - (chosen[:, None] @ terms)[:, 0]
+        return left
+
+    best = Fit._make(np.where(driven, *pair) for pair in zip(on_all, on_demand, strict=True))
+    return Response(
+        flat, on_demand, best, driven * np.maximum(fall, 0) * flat.freedom, found, misses
+    )
 
 
-def _affordable(points: Floats, lengths: NDArray[np.int64], drivers: int) -> Flags:
+def _affordable(points: Floats, lengths: Ints, drivers: int) -> Flags:
     """Columns by series. With few points, the far lags and offsets are left out."""
     windows, offsets = _WINDOWS[:, None], np.tile(np.abs(_OFFSETS), drivers)[:, None]
     short = windows <= np.minimum(points // POINTS_FOR_A_TERM, 14)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics.patterns import SURPLUS
 from bullwhip_polars.numerics.policies import Counts, Replay, total
 
 LEAST_PERIODS = 3
@@ -14,21 +15,29 @@ LEAST_PERIODS = 3
 Figures = dict[str, Floats]
 
 
-def compare(replay: Replay, observed: Floats, service: float, held_out: bool) -> Iterator[Figures]:
+def compare(
+    replay: Replay, observed: Floats, held: Floats | None, service: float, held_out: bool
+) -> Iterator[Figures]:
     """Each series' figures under the observed orders, then under each policy. NaN is unknown.
 
-    Safety stock is chosen on the replay's `known` periods. The other figures are from the same
-    periods, or from those after them if these are `held_out`.
+    `held` is the closing stock that was counted. Safety stock is chosen on the replay's `known`
+    periods. The other figures are from the same periods, or from those after them if `held_out`.
     """
     past = _Stretch(replay, np.zeros_like(replay.known), replay.known)
     judged = _Stretch(replay, replay.known, replay.lengths) if held_out else past
     demand = {"demand_variance": judged.variance(replay.demand)}
 
-    stock = judged.detrended(replay.stock(observed))
-    # Without a single order, the trend that is taken out would be the whole supply.
-    stock[:, ~((observed > 0).any(axis=0) & np.isfinite(total(observed)))] = np.nan
-    real = judged.of_orders(observed) | judged.of_stock(stock, judged.safety_stock(stock, service))
-    yield demand | real | {"safety_stock": np.full(len(replay.lengths), np.nan)}
+    if held is None:
+        stock = judged.detrended(replay.stock(observed))
+        # Where the totals differ, the trend that is taken out would be much of the supply.
+        supplied = total(observed) / total(replay.demand)
+        stock[:, ~((supplied > 1 / SURPLUS) & (supplied < SURPLUS))] = np.nan
+        real = judged.of_stock(stock, judged.safety_stock(stock, service))
+    else:
+        real = judged.of_counts(held)
+    unknown = np.full(len(replay.lengths), np.nan)
+    missing = dict.fromkeys(["backlog_mean", "fill_rate"], unknown)
+    yield demand | judged.of_orders(observed) | missing | real | {"safety_stock": unknown}
     for orders in replay.orders():
         stock = replay.stock(orders)
         figures = judged.of_stock(stock, past.safety_stock(stock, service))
@@ -53,7 +62,8 @@ class _Stretch:
 
     @cached_property
     def asked(self) -> Floats:
-        return np.multiply(np.maximum(self.replay.demand[self.rows], 0), self.weight, dtype=float)
+        asked: Floats = np.maximum(self.replay.demand[self.rows], 0) * self.weight
+        return asked
 
     def variance(self, flow: Floats) -> Floats:
         flow, lengths = flow[self.rows] * self.inside, self.stop - self.start
@@ -101,6 +111,20 @@ class _Stretch:
         figures["stock_variance"] = total(stock) / self.periods
         figures["fill_rate"] = 1 - np.where(unmet <= noise, 0, unmet) / total(self.asked)
         figures["service_met"] = (self.periods - short) / self.periods
+        return {name: np.where(np.isfinite(mean), value, np.nan) for name, value in figures.items()}
+
+    def of_counts(self, held: Floats) -> Figures:
+        """An empty shelf counts as a failure, since no count shows the demand that it lost."""
+        stock = held[self.rows]
+        known = self.stocked & ~np.isnan(stock)
+        periods = np.where((count := known.sum(axis=0)) >= LEAST_PERIODS, count, np.nan)
+        stock = np.where(known, stock, 0)
+        mean = total(stock) / periods
+        figures = {
+            "stock_mean": total(np.maximum(stock, 0)) / periods,
+            "stock_variance": total(((stock - mean) * known) ** 2) / periods,
+            "service_met": (stock > 0).sum(axis=0) / periods,
+        }
         return {name: np.where(np.isfinite(mean), value, np.nan) for name, value in figures.items()}
 
     def detrended(self, stock: Floats) -> Floats:

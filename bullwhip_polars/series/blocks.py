@@ -4,26 +4,47 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+import polars as pl
 
+from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.amounts import valued
 from bullwhip_polars.series.grid import refuse_large_grid
+from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.panel import Panel
 
 BLOCK_CELLS = 2**18
 """Few enough that a kernel's temporary arrays stay in the processor's cache."""
+DAYS = "days"
+"""An averaged column of open days, where SQL has already divided the flows by them."""
 
 
 @dataclass(frozen=True)
 class Block:
     """Series of about one length. Each array is periods by series, from each one's first period."""
 
-    series: NDArray[np.int64]
-    lengths: NDArray[np.int64]
-    periods: NDArray[np.int64]
+    series: Ints
+    lengths: Ints
+    periods: Ints
     """Each cell's period. Under `missing="skip"` they need not be adjacent."""
-    values: dict[str, NDArray[np.float64]]
-    """Each flow, with 0 for no value; each averaged column, with NaN. Past the end all are 0."""
+    values: dict[str, Floats]
+    """Each flow, with 0 for no value; every other column, with NaN. Past the end all are 0."""
+
+    def open_days(self, options: Options) -> Floats | float:
+        """What `per_day` has divided each cell's quantities by."""
+        if not options.per_day:
+            return np.fmax(self.values.get(DAYS, 1.0), 1)
+        periods = np.where(
+            np.arange(len(self.periods))[:, None] < self.lengths, self.periods, self.periods[:1]
+        )
+        days = pl.DataFrame({"period": periods.ravel()}).select(
+            options.calendar.open_days(pl.col("period"))
+        )
+        return days.to_numpy().astype(float).reshape(periods.shape)
+
+    def periods_at(self, places: Floats) -> Floats:
+        """The period at one place in each series, or NaN for NaN."""
+        periods = self.periods[np.nan_to_num(places).astype(np.int64), np.arange(len(places))]
+        return np.where(np.isnan(places), np.nan, periods)
 
 
 def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
@@ -32,7 +53,7 @@ def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
     # A series with no kept period may have no `first`, and a null would make the column float.
     spans = panel.summary.select("series", "first", "periods").fill_null(0)
     series, first, lengths = (column.to_numpy() for column in spans)
-    names = [*panel.flows, *panel.options.averaged]
+    names = [*panel.flows, *panel.options.averaged, *panel.options.supply]
     columns, starts, stride, period_at = panel.kept.arrays(names)
 
     longest_first = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)]
@@ -46,7 +67,7 @@ def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
         periods = first[chosen] + step if period_at is None else period_at.take(at, mode="clip")
         values = {name: columns[name].take(at, mode="clip") for name in names}
         for name, totals in values.items():
-            if name in panel.options.averaged:
+            if name not in panel.flows:
                 totals[~valued(totals)] = np.nan
             totals += 0.0
             totals[past] = 0

@@ -3,19 +3,22 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Literal, TypedDict
 
 import numpy as np
 import polars as pl
 
-from bullwhip_polars.arguments import column_name, column_names, one_of
+from bullwhip_polars.arguments import column_name, column_names, one_of, true_or_false
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.calendar import Calendar, day_number
 from bullwhip_polars.series.calendar_choice import choose_calendar, described
 
 FLOWS = ("demand", "orders")
+RECEIPTS = "receipts"
+STOCK = "stock"
+"""Counts are not added up: a period has its latest. So their rows keep their `stamp`."""
 
 Flow = str | pl.Expr
 Names = str | Sequence[str]
@@ -65,6 +68,16 @@ class Options:
     averaged: dict[str, str]
     """Columns such as a price, of which a period has the mean. They have no say in a span."""
     per_day: bool = False
+    supply: dict[str, Flow] = field(default_factory=dict)
+    """`STOCK` and `RECEIPTS`, where they are given. They have no say in a span either."""
+
+    @property
+    def quantities(self) -> dict[str, Flow]:
+        return self.flows | self.supply
+
+    @property
+    def has_stock(self) -> bool:
+        return STOCK in self.quantities
 
     def rate(self, total: pl.Expr) -> pl.Expr:
         """A quantity of the row's `period`, over that period's open days if `per_day`."""
@@ -86,6 +99,8 @@ def parse_options(
     flows: Mapping[str, tuple[str, Flow]] | None = None,
     product: tuple[str, Names] | None = None,
     averaged: tuple[str, Names] | None = None,
+    inventory: Flow | None = None,
+    receipts: Flow | None = None,
 ) -> Options:
     """Check a call. Each of `flows`, `product` and `averaged` is an argument's name and value."""
     given: Mapping[str, object] = keywords
@@ -95,6 +110,9 @@ def parse_options(
     if unknown := [name for name in given if name not in known]:
         raise BullwhipError(f"No keyword {unknown[0]!r}. Shared keywords: {', '.join(known)}.")
 
+    further = {STOCK: ("inventory", inventory), RECEIPTS: ("receipts", receipts)}
+    supplied = [name for name, (_, value) in further.items() if value is not None]
+    sources = {**sources, **{name: further[name] for name in supplied}}
     checked = {name: _flow(value, argument, schema) for name, (argument, value) in sources.items()}
     date = keywords.get("date", "date")
     dated = date is not None and is_dated(date, "date", schema)
@@ -125,7 +143,8 @@ def parse_options(
         )
     return Options(
         schema=schema,
-        flows=checked,
+        flows={name: flow for name, flow in checked.items() if name not in supplied},
+        supply={name: checked[name] for name in supplied},
         names=names,
         group=list(names)[: len(group)],
         date=date,
@@ -202,8 +221,7 @@ def _refuse_second_role(keys: list[str], argument: str, roles: Mapping[str, str]
 
 
 def _calendar(given: Mapping[str, object], dated: bool) -> tuple[Calendar, dt.date | None]:
-    if not isinstance(per_day := given.get("per_day", False), bool | np.bool_):
-        raise BullwhipError.of("`per_day` is {!r}. Use True or False.", per_day)
+    true_or_false(given.get("per_day", False), "per_day")
     if not dated:
         for argument in ("every", "origin", "calendar", "per_day"):
             if (value := given.get(argument)) is not None and (argument != "per_day" or value):

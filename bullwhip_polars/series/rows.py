@@ -6,10 +6,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from bullwhip_polars.series.calendar import EPOCH
-from bullwhip_polars.series.options import Options
-
-STOCK = "stock"
-"""A flow of this name is a level: its rows keep their `stamp`, and are counted in `stock_rows`."""
+from bullwhip_polars.series.options import STOCK, Options
 
 _TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _FURTHEST_DAY = 90_000_000
@@ -27,7 +24,7 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
     """
     schema = options.schema
     named = {key: column(schema, name) for key, name in options.names.items()}
-    for name, flow in options.flows.items():
+    for name, flow in options.quantities.items():
         named[name] = (column(schema, flow) if isinstance(flow, str) else flow).cast(pl.Float64)
     for name, given in options.averaged.items():
         named[name] = column(schema, given).cast(pl.Float64).fill_nan(None)
@@ -42,9 +39,13 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
 
     stamp = pl.col("stamp")
     levels = []
-    if STOCK in options.flows:
+    if options.has_stock:
         named["stock_rows"] = pl.when(named[STOCK].is_not_nan()).then(1.0)
         levels = [stamp.to_physical().cast(pl.Int64)]
+        if dtype == pl.Datetime:
+            # Only a count needs its time. A day's other rows share one stamp, which no time has.
+            shared = _day_of(stamp, dtype).cast(pl.Int64) + (2**40 - 2**63)
+            levels = [pl.when(pl.col("stock_rows") > 0).then(levels[0]).otherwise(shared)]
     # `with_columns` first, so that a literal flow is repeated for each row.
     rows = frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
     rows = rows.select(**{name: pl.col(f"_bw_{name}") for name in named})
@@ -56,8 +57,8 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
 
 def summed_names(options: Options) -> list[str]:
     """The columns of `select_rows` that are added up into periods."""
-    counted = [*options.averaged, *([STOCK] if STOCK in options.flows else [])]
-    return [*options.flows, *options.averaged, *(f"{name}_rows" for name in counted)]
+    counted = [*options.averaged, *([STOCK] if options.has_stock else [])]
+    return [*options.quantities, *options.averaged, *(f"{name}_rows" for name in counted)]
 
 
 def in_range(day: pl.Expr, options: Options) -> pl.Expr:

@@ -9,9 +9,9 @@ from typing import Generic, TypeVar
 import polars as pl
 
 from bullwhip_polars.series.extent import Extent
-from bullwhip_polars.series.options import Options
+from bullwhip_polars.series.options import STOCK, Options
 from bullwhip_polars.series.panel import Panel, make_panel
-from bullwhip_polars.series.rows import STOCK
+from bullwhip_polars.series.stock import closed_rows
 from bullwhip_polars.series.storage import Totals, from_rows
 
 T = TypeVar("T")
@@ -84,8 +84,13 @@ class PeriodTable:
 
 
 def _ready(options: Options, extent: Extent, part: Totals | pl.DataFrame) -> Totals:
-    totals = part if isinstance(part, Totals) else from_rows(part, options.keys, extent)
+    if isinstance(part, Totals):
+        totals = part
+    elif "stamp" in part.columns:
+        totals = closed_rows(part, options, extent)
+    else:
+        totals = from_rows(part, options.keys, extent)
     if options.per_day:
-        flows = [flow for flow in options.flows if flow != STOCK]
+        flows = [flow for flow in options.quantities if flow != STOCK]
         totals = totals.divided(flows, options.calendar.open_days(pl.col("period")))
     return totals.averaged(options.averaged) if options.averaged else totals

@@ -34,6 +34,8 @@ echelons = on_spark(catalog.echelons)
 orders_from_inventory = on_spark(catalog.orders_from_inventory)
 replay = on_spark(catalog.replay)
 tradeoff = on_spark(catalog.tradeoff)
+supply = on_spark(catalog.supply)
+diagnose = on_spark(catalog.diagnose)
 check = on_spark(catalog.check)
 
 __all__ = ["with_orders"]

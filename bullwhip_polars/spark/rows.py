@@ -4,8 +4,7 @@ import polars as pl
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
-from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import STOCK
+from bullwhip_polars.series.options import STOCK, Options
 from bullwhip_polars.spark.calendar import with_period
 from bullwhip_polars.spark.schema import spark_type
 from bullwhip_polars.spark.source import SparkSource
@@ -24,7 +23,7 @@ def select_rows(source: SparkSource, options: Options, *, undated: bool = False)
     if options.until is not None:
         wanted &= ~_from_day(stamp, dtype, options.until + 1)
     day = stamp if dtype.is_integer() else sf.unix_date(stamp.cast("date"))
-    named = options.flows | options.averaged
+    named = options.quantities | options.averaged
     flows = {flow: source.column(str(name)) for flow, name in named.items()}
     return source.frame.where(wanted | stamp.isNull() if undated else wanted).select(
         *(source.key(name).alias(key) for key, name in options.names.items()),
@@ -36,7 +35,7 @@ def select_rows(source: SparkSource, options: Options, *, undated: bool = False)
 
 def period_totals(rows: DataFrame, options: Options) -> DataFrame:
     """The cells of a `PeriodTable`. Spark's sum of nulls alone is null, as a cell's must be."""
-    values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.flows}
+    values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.quantities}
     for name in options.averaged:
         values[name] = sf.nanvl(name, sf.lit(None))
         values[f"{name}_rows"] = values[name].isNotNull().cast("double")

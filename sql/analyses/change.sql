@@ -58,6 +58,89 @@ CREATE OR REPLACE TEMP MACRO _bw_kolmogorov(x) AS
         range(1, 21), lambda _bw_k: pow(-1, _bw_k - 1) * exp(-2 * pow(_bw_k * x, 2))
     )), 1) END;
 
+-- Columns: id, p_value. `sums` has id, n, width, `early` from 1 to n, and the `running` sum of values
+-- whose mean is 0. The moving sums that the end cuts short are running sums, negated.
+CREATE OR REPLACE TEMP MACRO _bw_largest_sum(sums) AS TABLE
+SELECT
+    id,
+    _bw_kolmogorov(max(abs(running)) / sqrt(sum(squares) / width) + 0.5826 / sqrt(n)) AS p_value
+FROM (
+    SELECT
+        *,
+        pow(running - lag(running, width, 0) OVER (PARTITION BY id ORDER BY early ASC), 2)
+            + if(early > n - width, running * running, 0) AS squares
+    FROM query_table(sums)
+)
+GROUP BY id, n, width;
+
+-- The second test, for lumpy orders: of the logarithms of their sizes, both alone and over demand
+-- nearby. `levels` has id, period, sold and ordered. Columns: id, first_after, p_value.
+CREATE OR REPLACE TEMP MACRO _bw_change_of_sizes(levels) AS TABLE
+WITH _bw_lumpy AS MATERIALIZED (
+    SELECT
+        *,
+        row_number() OVER (PARTITION BY id ORDER BY period ASC) - 1 AS place,
+        count(*) OVER (PARTITION BY id) AS periods,
+        floor(sqrt(periods) / 2)::BIGINT + 1 AS reach
+    FROM query_table(levels)
+    QUALIFY count(*) FILTER (ordered = 0) OVER (PARTITION BY id) > 0.1 * periods
+),
+
+_bw_orders AS (
+    SELECT
+        id, place, periods, ordered,
+        avg(abs(sold)) OVER (
+            PARTITION BY id ORDER BY period ASC ROWS BETWEEN reach PRECEDING AND reach FOLLOWING
+        ) + avg(abs(sold)) OVER (PARTITION BY id) / 10 AS nearby
+    FROM _bw_lumpy
+    QUALIFY ordered > 0
+),
+
+_bw_logs AS (
+    SELECT
+        * REPLACE ({series: id, is_relative: is_relative} AS id),
+        size - avg(size) OVER (PARTITION BY id, is_relative) AS deviation
+    FROM (
+        SELECT
+            id, place, periods,
+            unnest([false, true]) AS is_relative,
+            unnest([ln(ordered), ln(ordered / nearby)]) AS size
+        FROM _bw_orders
+    )
+),
+
+_bw_sizes AS MATERIALIZED (
+    SELECT
+        id, periods,
+        count(*) OVER (PARTITION BY id) AS n,
+        greatest(floor(sqrt(n) / 3), 1)::BIGINT AS width,
+        row_number() OVER _bw_time AS early,
+        lead(place) OVER _bw_time AS following,
+        sum(deviation) OVER _bw_time AS running
+    FROM _bw_logs
+    WINDOW _bw_time AS (PARTITION BY id ORDER BY place ASC ROWS UNBOUNDED PRECEDING)
+    QUALIFY avg(deviation * deviation) OVER (PARTITION BY id) > 1e-12
+),
+
+_bw_chances AS (
+    SELECT id.series AS id, if(count(*) = 2, max(p_value), 1) AS p_value
+    FROM _bw_largest_sum('_bw_sizes')
+    GROUP BY ALL
+),
+
+_bw_places AS (
+    SELECT id.series AS id, least(greatest(
+        arg_min(following, (-round(running * running / (early * (n - early)), 9), early)), 8
+    ), max(periods) - 8) AS place
+    FROM _bw_sizes
+    WHERE early < n AND NOT id.is_relative
+    GROUP BY ALL
+)
+
+SELECT id, max(period) FILTER (l.place = p.place) AS first_after, coalesce(max(p_value), 1) AS p_value
+FROM _bw_lumpy AS l LEFT JOIN _bw_places AS p USING (id) LEFT JOIN _bw_chances USING (id)
+GROUP BY id;
+
 -- Columns: id, first_after, p_value. A series whose ratio is the same throughout has no row.
 CREATE OR REPLACE TEMP MACRO _bw_likeliest_change(flows) AS TABLE
 WITH _bw_running AS (
@@ -73,20 +156,10 @@ WITH _bw_running AS (
     WINDOW _bw_time AS (PARTITION BY id ORDER BY period ASC ROWS UNBOUNDED PRECEDING)
 ),
 
--- The moving sums that the end of the series cuts short are running sums, negated.
-_bw_moving AS (
-    SELECT
-        id, n, width, excess, oo - dd AS running,
-        pow(running - lag(oo - dd, width, 0) OVER (PARTITION BY id ORDER BY early ASC), 2)
-            + if(early > n - width, running * running, 0) AS squares
+_bw_excess AS (
+    SELECT id, n, width, early, oo - dd AS running
     FROM _bw_running
-),
-
-_bw_tests AS (
-    SELECT id, max(abs(running)) / sqrt(sum(squares) / width) + 0.5826 / sqrt(n) AS peak
-    FROM _bw_moving
-    GROUP BY id, n, width
-    HAVING avg(excess * excess) > 1e-12
+    QUALIFY avg(excess * excess) OVER (PARTITION BY id) > 1e-12
 ),
 
 _bw_candidates AS (
@@ -117,4 +190,4 @@ _bw_fine AS (
     GROUP BY id
 )
 
-SELECT id, first_after, _bw_kolmogorov(peak) AS p_value FROM _bw_fine JOIN _bw_tests USING (id);
+SELECT id, first_after, p_value FROM _bw_fine JOIN _bw_largest_sum('_bw_excess') USING (id);

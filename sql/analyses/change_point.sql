@@ -34,11 +34,27 @@ _bw_series AS MATERIALIZED (
 _bw_flows AS MATERIALIZED (
     SELECT
         id, period,
-        coalesce(demand_total, 0) - demand_moments.mean AS d,
-        coalesce(orders_total, 0) - orders_moments.mean AS o
+        coalesce(demand_total, 0) AS sold,
+        coalesce(orders_total, 0) AS ordered,
+        sold - demand_moments.mean AS d,
+        ordered - orders_moments.mean AS o
     FROM _bw_grid('_bw_values', '_bw_series', missing)
     JOIN _bw_series USING (id)
     WHERE ratio > 0
+),
+
+_bw_of_levels AS (FROM _bw_flows WHERE transform IS NULL),
+
+-- Two tests are two chances, so each must be twice as sure.
+_bw_change AS (
+    SELECT
+        id,
+        if(sizes.p_value < squares.p_value, sizes.first_after, squares.first_after) AS first_after,
+        if(
+            sizes.id IS NULL, squares.p_value, least(2 * sizes.p_value, 2 * squares.p_value, 1)
+        ) AS p_value
+    FROM _bw_likeliest_change('_bw_flows') AS squares
+    LEFT JOIN _bw_change_of_sizes('_bw_of_levels') AS sizes USING (id)
 ),
 
 _bw_sides AS (
@@ -49,7 +65,7 @@ _bw_sides AS (
         covar_pop(d, d) FILTER (period >= first_after) AS demand_after,
         covar_pop(o, o) FILTER (period >= first_after) AS orders_after
     FROM _bw_flows
-    JOIN _bw_likeliest_change('_bw_flows') USING (id)
+    JOIN _bw_change USING (id)
     GROUP BY ALL
 ),
 

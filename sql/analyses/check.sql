@@ -3,7 +3,8 @@ CREATE OR REPLACE TEMP MACRO bullwhip_check(
     source,
     demand := 'demand', orders := 'orders', date := 'date', every := NULL, group_by := [],
     origin := NULL, since := NULL, until := NULL,
-    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false
+    partial := 'drop', span := 'series', missing := 'zero', calendar := NULL, per_day := false,
+    inventory := NULL, receipts := NULL
 ) AS TABLE
 WITH _bw_input AS (FROM query_table(_bw_source(source))),
 
@@ -12,6 +13,7 @@ _bw_gate AS (
         '_bw_input', source,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named_supply(inventory, receipts)
         || _bw_named('group_by', _bw_list(group_by), 'key'),
         []::VARCHAR[], _bw_misnamed(demand),
         date, every, origin, since, until, partial, span, missing,
@@ -149,8 +151,29 @@ _bw_others AS (
     FROM _bw_series_findings('_bw_flagged', '_bw_bounds', '_bw_extent')
 ),
 
+_bw_stocked_series AS (
+    FROM query_table(if(missing = 'skip', '_bw_unskipped_series', '_bw_kept_series'))
+),
+
+_bw_closed AS (
+    FROM _bw_closing(
+        '_bw_input', '_bw_stocked_series', inventory, receipts, date, every, group_by, origin,
+        since, until, calendar
+    )
+),
+
+_bw_of_stock AS (
+    FROM _bw_stock_findings(
+        '_bw_totals', '_bw_stocked_series', '_bw_closed', '_bw_bounds', '_bw_extent', receipts
+    )
+),
+
+_bw_no_stock AS (SELECT '' AS finding WHERE false),
+
 _bw_findings AS (
     FROM _bw_changing
+    UNION ALL BY NAME
+    FROM query_table(if(inventory IS NULL, '_bw_no_stock', '_bw_of_stock'))
     UNION ALL BY NAME
     FROM _bw_others
     WHERE finding NOT IN ('coarse_dates', 'missing_stretch', 'order_cycle')

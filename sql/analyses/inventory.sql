@@ -90,11 +90,7 @@ _bw_checked AS (
     -- A branch of its own, because a filter is never run if there are no other rows.
     FROM _bw_figures
     UNION ALL BY NAME
-    SELECT error(concat(
-        'A series has more than one stock row for ', min(repeated), ' in column ',
-        _bw_quoted(inventory),
-        '. A key is probably missing from group_by, such as the store or the SKU.'
-    ))::BIGINT AS _bw_order
+    SELECT error(_bw_repeated_count(inventory, min(repeated)))::BIGINT AS _bw_order
     FROM _bw_cells
     HAVING count(repeated) > 0
 ),

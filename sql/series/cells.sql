@@ -76,13 +76,14 @@ FROM query_table(CASE WHEN missing = 'skip' THEN '_bw_complete' ELSE '_bw_to_fil
 CREATE OR REPLACE TEMP MACRO _bw_cells(
     relation, source, demand, orders, date, every, group_by, origin, since, until, partial, span,
     missing, outputs, problem, items := []::VARCHAR[], items_argument := 'product',
-    calendar := NULL, per_day := false
+    calendar := NULL, per_day := false, inventory := NULL, receipts := NULL
 ) AS TABLE
 WITH _bw_gate AS (
     FROM _bw_valid(
         relation, source,
         _bw_named('demand', [demand::VARCHAR], 'number')
         || _bw_named('orders', [orders::VARCHAR], 'number')
+        || _bw_named_supply(inventory, receipts)
         || _bw_named('group_by', _bw_list(group_by), 'key')
         || _bw_named(items_argument, items, 'key'),
         outputs, coalesce(_bw_misnamed(demand), problem),

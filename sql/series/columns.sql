@@ -5,6 +5,10 @@
 CREATE OR REPLACE TEMP MACRO _bw_named(argument, names, needs) AS
     list_transform(names, lambda _bw_name: {argument: argument, name: _bw_name, needs: needs});
 
+CREATE OR REPLACE TEMP MACRO _bw_named_supply(inventory, receipts) AS
+    _bw_named('inventory', _bw_list(inventory), 'number')
+    || _bw_named('receipts', _bw_list(receipts), 'number');
+
 CREATE OR REPLACE TEMP MACRO _bw_bad_names(names) AS
     'Column ''' || list_filter(names, lambda _bw_name: starts_with(_bw_fold(_bw_name), '_bw_'))[1]
     || ''' starts with _bw_, which is reserved. Rename it.';

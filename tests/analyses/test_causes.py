@@ -163,7 +163,7 @@ def test_series_without_a_ratio_touch_no_other(engine):
 
 @pytest.mark.parametrize(("level", "unit"), [(1e9, 1), (0, 1e-100), (0, 1e100)])
 def test_neither_level_nor_unit_matters(level, unit):
-    orders = 2 * DEMAND - np.roll(DEMAND, 1) + noise(80)[1]
+    orders = 2 * DEMAND - np.roll(DEMAND, 1) + noise(80)[1] - noise(80)[1].mean()
     moved = bw.causes(numbered(level + unit * DEMAND, level + unit * orders))
     assert parts(moved) == pytest.approx(parts(bw.causes(numbered(DEMAND, orders))), rel=1e-6)
 

@@ -23,9 +23,13 @@ def change_point(frame, *, transform=None, **options):
         elif whole == 0 or np.mean(_excess(news := _news(flows)) ** 2) <= 1e-12:
             yield length, None, whole, whole, 1.0
         else:
-            at = _split(news)
+            at, p_value = _split(news), _p_value(_excess(news), int(sqrt(length) / 2) + 1)
+            if transform is None and np.sum(flows[1] == 0) > 0.1 * length:
+                place, of_sizes = _of_sizes(*flows)
+                at = place if of_sizes < p_value else at
+                p_value = min(2 * p_value, 2 * of_sizes, 1.0)
             sides = ratio(slice(at)), ratio(slice(at, None))
-            yield length, table.calendar.start(periods[at]), *sides, _p_value(_excess(news))
+            yield length, table.calendar.start(periods[at]), *sides, p_value
 
     return table.result(["periods", "date", "ratio_before", "ratio_after", "p_value"], rows)
 
@@ -62,9 +66,21 @@ def _split(news):
     return min((at for at in splits if abs(at - rough) <= 4), key=lambda at: round(misfit(at), 5))
 
 
-def _p_value(excess):
+def _of_sizes(demand, orders):
+    length, placed = len(orders), np.flatnonzero(orders > 0)
+    reach, count = int(sqrt(length) / 2) + 1, len(placed)
+    nearby = [abs(demand[max(at - reach, 0) : at + reach + 1]).mean() for at in placed]
+    logs = np.log([orders[placed], orders[placed] / (nearby + abs(demand).mean() / 10)])
+    if count < 2 or logs.var(axis=1).min() <= 1e-12:
+        return None, 1.0
+    logs -= logs.mean(axis=1, keepdims=True)
+    first = max(range(1, count), key=lambda k: round(logs[0, :k].sum() ** 2 / k / (count - k), 9))
+    p_value = max(_p_value(each, max(int(sqrt(count) / 3), 1)) for each in logs)
+    return min(max(placed[first], 8), length - 8), p_value
+
+
+def _p_value(excess, width):
     length = len(excess)
-    width = int(sqrt(length) / 2) + 1
     squares = excess @ excess + 2 * sum(
         (1 - lag / width) * (excess[lag:] @ excess[:-lag]) for lag in range(1, width)
     )

@@ -1,6 +1,7 @@
 """One series and one period at a time, with a queue of the orders on their way."""
 
 from fractions import Fraction
+from functools import partial
 from math import ceil, inf, nan
 from statistics import mean
 
@@ -9,6 +10,7 @@ import polars as pl
 
 from tests.reference.moments import over, variance
 from tests.reference.series import Table
+from tests.reference.supply import carry, open_days, stock_counts
 
 _POLICY = ("forecast", "alpha", "size", "review", "pack", "returns")
 _TINY = 1e-10
@@ -25,6 +27,7 @@ def play(
     pack=None,
     safety_stock=0,
     returns=False,
+    known=None,
 ):
     """Each period's order and closing stock, in exact arithmetic."""
     if np.isinf(demand).any():
@@ -33,7 +36,9 @@ def play(
     alpha, smoothing, safety_stock, pack = map(
         Fraction, (alpha, smoothing, safety_stock, pack or 0)
     )
-    expected = mean(demand if forecast == "constant" else demand[:12])
+    if known == 0:
+        return np.full((2, len(demand)), nan)
+    expected = mean(demand[:known] if forecast == "constant" else demand[:known][:12])
     history, coming, stock = [expected] * (size or 0), [expected] * lead_time, safety_stock
     steps = []
     for period, asked in enumerate(demand):
@@ -66,23 +71,40 @@ def replay(frame, lead_time, *, demand="demand", **options):
     return table.result(["date", "demand", "orders", "stock"], rows)
 
 
-def tradeoff(frame, lead_time, *, smoothing=(1, 2, 4, 8), service=0.95, verdict=False, **options):
+def tradeoff(
+    frame,
+    lead_time,
+    *,
+    smoothing=(1, 2, 4, 8),
+    service=0.95,
+    verdict=False,
+    inventory=None,
+    holdout=None,
+    **options,
+):
     settings = _taken(options, *_POLICY) | {"lead_time": lead_time}
-    table = Table(frame, **options)
+    table, counts = Table(frame, **options), stock_counts(frame, inventory, options)
 
     def rows(group):
         own, (demand, orders) = _own(settings, table, group), group.flows
-        lead = own["lead_time"]
-        stock = np.array([orders[: max(t - lead + 1, 0)].sum() for t in range(len(demand))])
-        known = any(orders > 0) and np.isfinite([demand, orders]).all()
-        stock = stock - demand.cumsum() if known else stock * nan
-        if len(time := np.arange(len(demand))[lead:]) > 2 and known:
-            stock -= stock[lead]
-            stock[lead:] -= np.polyval(np.polyfit(time, stock[lead:], 1), time)
-        yield _row("observed", nan, demand, orders, stock, lead, service) | {"safety_stock": nan}
+        lead, length = own["lead_time"], len(demand)
+        known = length
+        if holdout:
+            known = max(length - int(holdout * length + 0.5 if holdout < 1 else holdout), 0)
+        start = known if holdout else 0
+        row = partial(_row, demand=demand, start=start, lead=lead)
+        if inventory:
+            held = carry(counts(group)) / open_days(table, group)
+            real = row(orders, None) | _of_counts(held[max(start, lead) :], demand[start:])
+        else:
+            stock = _inferred(demand, orders, lead, max(start, lead))
+            real = row(orders, stock + _safety(stock[max(start, lead) :], service))
+        yield real | {"policy": "observed"}
         for value in smoothing:
-            played = play(demand, smoothing=value, **own)
-            yield _row("replay", value, demand, *played, lead, service)
+            played, stock = play(demand, smoothing=value, known=known, **own)
+            safety = _safety(stock[lead:known], service)
+            found = row(played, stock + safety) | {"policy": "replay", "smoothing": float(value)}
+            yield found | {"safety_stock": safety + 0 * found["stock_mean"]}
 
     def verdicts(group):
         real, *others = rows(group)
@@ -91,43 +113,85 @@ def tradeoff(frame, lead_time, *, smoothing=(1, 2, 4, 8), service=0.95, verdict=
             for row in others
             if row["ratio"] < real["ratio"] - _TINY
             and row["stock_mean"] <= real["stock_mean"] + _TINY
+            and (not holdout or row["service_met"] >= service - 0.05 - _TINY)
         ]
         best = min(better, key=lambda row: (row["ratio"], row["smoothing"]), default={})
-        improves = None if np.isnan(real["ratio"] + real["stock_mean"]) else bool(better)
-        ratios, stocks = ((real[name], best.get(name)) for name in ("ratio", "stock_mean"))
-        yield improves, best.get("smoothing"), *ratios, *stocks
+        if holdout and better:
+            enough = real["ratio"] - 0.9 * (real["ratio"] - best["ratio"])
+            near = [row for row in better if row["ratio"] <= enough]
+            best = min(near, key=lambda row: row["smoothing"])
+        tried = any(not np.isnan(row["stock_mean"]) for row in others)
+        judged = tried and not np.isnan(real["ratio"] + real["stock_mean"])
+        ratios, stocks, counted = (
+            (real[name], best.get(name)) for name in ("ratio", "stock_mean", "order_count")
+        )
+        held_out = (best.get("safety_stock"), best.get("service_met"), *counted) * bool(holdout)
+        yield bool(better) if judged else None, best.get("smoothing"), *ratios, *stocks, *held_out
 
+    types = dict.fromkeys(["order_count", "orders_now", "orders_best"], pl.Int64)
     if verdict:
         columns = ["improves", "smoothing", "ratio_now", "ratio_best", "stock_now", "stock_best"]
-        return table.result(columns, verdicts, improves=pl.Boolean)
+        columns += ["safety_stock", "service_met", "orders_now", "orders_best"] * bool(holdout)
+        return table.result(columns, verdicts, improves=pl.Boolean, **types)
     columns = ["policy", "smoothing", "ratio", "stock_ratio", "safety_stock", "stock_mean"]
-    columns += ["backlog_mean", "fill_rate", "order_count"]
+    columns += ["backlog_mean", "fill_rate", "order_count", *["service_met"] * bool(holdout)]
     return table.result(
         columns,
         lambda group: ([row.get(name, nan) for name in columns] for row in rows(group)),
         policy=pl.String,
-        order_count=pl.Int64,
+        **types,
     )
 
 
-def _row(policy, smoothing, demand, orders, stock, lead, service):
-    spread = variance(demand)
-    row = {"policy": policy, "smoothing": float(smoothing), "order_count": nan}
-    if np.isfinite(orders).all():
-        row["order_count"] = sum(orders > _TINY)
-    row |= {"ratio": over(variance(orders), spread), "stock_mean": nan}
-    stock, asked = stock[lead:], np.maximum(demand[lead:], 0)
+def _inferred(demand, orders, lead, start):
+    """What the orders left on the shelf, less its straight-line trend from `start` on."""
+    time = np.arange(len(demand))
+    if (
+        len(time[start:]) < 3
+        or not 0.8 < over(orders.sum() * demand.sum(), demand.sum() ** 2) < 1.25
+    ):
+        return time * nan
+    stock = np.array([orders[: max(t - lead + 1, 0)].sum() for t in time]) - demand.cumsum()
+    stock -= stock[start]
+    return stock - np.polyval(np.polyfit(time[start:], stock[start:], 1), time)
+
+
+def _safety(stock, service):
     if len(stock) < 3 or np.isnan(stock).any():
+        return nan
+    return min(shift for shift in -stock if np.mean(stock + shift >= 0) >= service)
+
+
+def _row(orders, stock, *, demand, start, lead):
+    row = {"order_count": nan, "ratio": nan, "stock_mean": nan, "service_met": nan}
+    if start >= len(demand):
         return row
-    safety = min(shift for shift in -stock if np.mean(stock + shift >= 0) >= service)
-    stock = stock + safety
+    spread = variance(demand[start:], np.mean(demand**2))
+    if np.isfinite(orders).all():
+        row["order_count"] = sum(orders[start:] > _TINY)
+    row["ratio"] = over(variance(orders[start:]), spread)
+    start = max(start, lead)
+    if stock is None or len(stock[start:]) < 3 or np.isnan(stock).any():
+        return row
+    stock, asked = stock[start:], np.maximum(demand[start:], 0)
     on_shelf = np.maximum(stock + asked, 0)
     return row | {
         "stock_ratio": over(np.var(stock), spread),
-        "safety_stock": safety,
         "stock_mean": np.maximum(stock, 0).mean(),
         "backlog_mean": np.maximum(-stock, 0).mean(),
         "fill_rate": over(np.minimum(asked, on_shelf).sum(), asked.sum()),
+        "service_met": np.mean(stock >= -_TINY),
+    }
+
+
+def _of_counts(held, demand):
+    held = held[~np.isnan(held)]
+    if len(held) < 3 or np.isinf(held).any():
+        return {}
+    return {
+        "stock_ratio": over(np.var(held), variance(demand)),
+        "stock_mean": np.maximum(held, 0).mean(),
+        "service_met": np.mean(held > 0),
     }
 
 

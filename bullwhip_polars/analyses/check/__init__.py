@@ -1,7 +1,7 @@
 """What would make a table's ratios misleading.
 
 `findings` gives records of facts: from the day counts (`rows`, `dates`, `periods`,
-`spacing`, `stretches`), and from each series (`shapes`, `rules`, `series`).
+`spacing`, `stretches`), and from each series (`shapes`, `rules`, `series`, `stock`).
 Words are put to them last (`wording`), and `relevance` picks those that bear on an analysis.
 """
 
@@ -15,20 +15,32 @@ from bullwhip_polars.analyses.check.periods import period_findings
 from bullwhip_polars.analyses.check.rows import row_findings
 from bullwhip_polars.analyses.check.series import flagged_series, series_findings
 from bullwhip_polars.analyses.check.spacing import changing_dates
+from bullwhip_polars.analyses.check.stock import stock_findings
 from bullwhip_polars.analyses.check.stretches import missing_stretch, valued_periods
 from bullwhip_polars.analyses.check.wording import CODES, words_for
 from bullwhip_polars.errors import Caller
 from bullwhip_polars.execution.query import POSITION
 from bullwhip_polars.execution.running import FrameT, run, schema_of
-from bullwhip_polars.series.options import Keywords, parse_options
+from bullwhip_polars.series.options import STOCK, Flow, Keywords, parse_options
 from bullwhip_polars.series.table import PeriodTable
 
 _SCHEMA = pl.Schema({"finding": pl.String, "count": pl.Int64, "message": pl.String})
 _SIGNS_OF_CHANGING_DATES = ("coarse_dates", "missing_stretch", "order_cycle")
 
 
-def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
+def check(
+    frame: FrameT,
+    *,
+    inventory: Flow | None = None,
+    receipts: Flow | None = None,
+    **keywords: Unpack[Keywords],
+) -> FrameT:
     """Look for what would mislead an analysis that is run with the same keywords.
+
+    Parameters
+    ----------
+    inventory, receipts
+        As for `supply`. With `inventory`, the stock counts are checked too.
 
     Returns
     -------
@@ -42,7 +54,7 @@ def check(frame: FrameT, **keywords: Unpack[Keywords]) -> FrameT:
     >>> check(rows)["finding"].to_list()
     ['null_dates', 'short_series']
     """
-    options = parse_options(schema_of(frame), keywords)
+    options = parse_options(schema_of(frame), keywords, inventory=inventory, receipts=receipts)
     return run(frame, options, _in_order_of_codes, [POSITION], keyed=False, day_counts=True)
 
 
@@ -59,6 +71,8 @@ def findings(table: PeriodTable) -> list[Finding]:
     if not any(each.code == "dates_as_numbers" for each in found):
         found += missing_stretch(days, flagged, table)
     found += series_findings(flagged, table)
+    if STOCK in table.options.supply:
+        found += stock_findings(table)
     if changing := list(changing_dates(days, table)):
         found = changing + [each for each in found if each.code not in _SIGNS_OF_CHANGING_DATES]
     return sorted((each for each in found if each.count), key=largest_first)
@@ -75,4 +89,6 @@ def as_table(found: list[Finding], caller: Caller) -> pl.DataFrame:
 
 def _in_order_of_codes(table: PeriodTable) -> pl.DataFrame:
     found = sorted(findings(table), key=lambda each: CODES.index(each.code))
-    return as_table(found, Caller(Keywords.__annotations__)).with_row_index(POSITION)
+    return as_table(
+        found, Caller([*Keywords.__annotations__, "inventory", "receipts"])
+    ).with_row_index(POSITION)

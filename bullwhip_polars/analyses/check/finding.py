@@ -73,6 +73,7 @@ class Finding:
     def trifle(self) -> bool:
         # One wrong period, or one infinite row, can spoil a ratio however many others there are.
         harmless = self.size.of != "periods" and self.code != "infinite_quantities"
+        harmless |= self.code == "stock_outs"
         return harmless and self.size.share < TRIFLE
 
     @property

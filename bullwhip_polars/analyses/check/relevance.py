@@ -16,6 +16,7 @@ from bullwhip_polars.series.options import FLOWS, Keywords, PeriodKeywords, pars
 # `check` judges each product over its own span, and product methods use the group's.
 _OF_OWN_SPAN = {"short_series", "constant_demand"}
 _OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "order_cycle"}
+_STOCK = ("inventory", "receipts")
 
 Link = tuple[str, str]
 
@@ -35,6 +36,8 @@ def notices(
         shared["group_by"] = [*(shared["group_by"] or []), *keywords[leaves]]
         caller = caller.renaming(group_by=leaves)
     second = "inventory" if "inventory" in analysis.flows else "orders"
+    if second == "orders":
+        shared |= {name: keywords.get(name) for name in _STOCK}
 
     pairs, irrelevant = _pairs(keywords), _irrelevant(analysis, keywords)
     found = [
@@ -63,7 +66,9 @@ def notices(
 
 
 def findings_for(engine: LocalEngine, keywords: Mapping[str, Any]) -> list[Finding]:
-    options = parse_options(engine.collect_schema(), cast("Keywords", keywords))
+    shared = cast("Keywords", {name: keywords[name] for name in keywords if name not in _STOCK})
+    stock = {name: keywords.get(name) for name in _STOCK}
+    options = parse_options(engine.collect_schema(), shared, **stock)
     return findings(engine.reduce(options, day_counts=True))
 
 

@@ -190,6 +190,35 @@ _TEXTS = {
         "The largest has {value}, from {example}.",
         "Their ratio is mostly chance. Choose a shorter `every`, or fewer `group_by` columns.",
     ),
+    "stock_outs": (
+        "periods that close with no stock",
+        "Periods that close with no stock",
+        "The first is that of {example}.",
+        "Sales there understate demand, so the ratio may be too high or too low. If you have "
+        "the quantities that were asked for, name them in `demand`.",
+    ),
+    "negative_stock": (
+        "negative stock",
+        "Periods that close with a negative stock count",
+        "The first is that of {example}.",
+        "They count as empty. Goods were probably issued before their receipt was booked: "
+        "correct the counts, unless they stand for a backlog.",
+    ),
+    "stock_units": (
+        "stock in other units",
+        "Stock counts that move out of proportion to the flows",
+        "Stock moves {value} times as much as what came less what was sold.",
+        "It is probably in other units than sales, such as cases or money, which spoils every "
+        "figure on stock. Convert the `inventory` column.",
+    ),
+    "stock_mismatch": (
+        "stock that does not follow from receipts and sales",
+        "Stock counts that are not the one before, plus receipts, less sales",
+        "",
+        "Some movements are missing, such as transfers or waste, or the counts are opening "
+        "stock or in other units. See that `inventory` is closing stock, and that `receipts` "
+        "and `demand` hold all that came and went.",
+    ),
 }
 _VARIANTS = {
     ("uneven_periods", "weeks"): {

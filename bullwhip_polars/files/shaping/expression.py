@@ -37,7 +37,7 @@ Readings = Mapping[str, kinds.Kind]
 class Expression:
     text: str
     #: How an error about it starts.
-    subject: Message
+    subject: str
     #: The table's own spelling of each name in the text.
     columns: Mapping[str, str]
     #: Those of the columns that hold text, and how to read each.
@@ -56,7 +56,7 @@ class Expression:
         is_wanted: Callable[[pl.DataType], bool],
     ) -> "Expression":
         """The likeliest fit whose type `is_wanted`, or failing that, of any type."""
-        subject = Message("`{}` is {}, which", argument, quoted(text))
+        subject = str(Message("`{}` is {}, which", argument, quoted(text)))
 
         def refusal(problem: str, advice: str = _QUOTING) -> BullwhipError:
             return BullwhipError.of("{} {}. {}.", subject, problem, advice)

@@ -83,6 +83,26 @@ class DenseTotals(Totals):
                     np.add.at(sums[name][at:].reshape(-1), cells[: amounts.size], amounts)
         return replace(self, keys=larger, values=sums)
 
+    def coarser(self, periods: Ints, latest: str, without: str) -> Self:
+        into = periods[self.periods]
+        first = int(into[0]) if into.size else 0
+        rows = (into - first).tolist()
+        shape = (max(rows, default=-1) + 1, self.size)
+        values = {name: np.full(shape, NONE) for name in self.values if name != without}
+        with np.errstate(all="ignore"):
+            for name, totals in values.items():
+                for row, amounts in zip(rows, self.values[name], strict=True):
+                    if name == latest:
+                        np.copyto(totals[row], amounts, where=valued(amounts))
+                    else:
+                        totals[row] += amounts
+        return replace(self, first=first, values=values)
+
+    def first_above(self, name: str, limit: float) -> tuple[int, float] | None:
+        largest = self.values[name].max(axis=1)
+        above = np.flatnonzero(largest > limit)
+        return (self.first + int(above[0]), float(largest[above[0]])) if above.size else None
+
     def averaged(self, names: Iterable[str]) -> Self:
         values = self.values.copy()
         for name in names:

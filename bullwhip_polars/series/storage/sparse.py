@@ -51,6 +51,18 @@ class SparseTotals(Totals):
             larger, into[self.cells["series"].to_numpy()], self.cells.drop("series")
         )
 
+    def coarser(self, periods: Ints, latest: str, without: str) -> Totals:
+        series, period = self.cells["series"].to_numpy(), periods[self.cells["period"].to_numpy()]
+        counted = self.cells[latest].is_not_null().arg_true().to_numpy()
+        is_stale = np.zeros(series.size, bool)
+        is_stale[counted[:-1]] = (np.diff(series[counted]) == 0) & (np.diff(period[counted]) == 0)
+        rows = self.cells.with_columns(pl.when(~pl.Series(is_stale)).then(latest), period=period)
+        return from_numbered(self.keys, series, rows.drop("series", without))
+
+    def first_above(self, name: str, limit: float) -> tuple[int, float] | None:
+        above = self.cells.filter(pl.col(name) > limit).select("period", name)
+        return min(above.rows(), default=None)
+
     def averaged(self, names: Iterable[str]) -> Self:
         pairs = {name: f"{name}_rows" for name in names}
         means = (pl.when(pl.col(n) > 0).then(pl.col(name) / pl.col(n)) for name, n in pairs.items())

@@ -66,6 +66,14 @@ class Totals(ABC):
         """With each series added `into` one of the `larger`."""
 
     @abstractmethod
+    def coarser(self, periods: Ints, latest: str, without: str) -> "Totals":
+        """With period n put into `periods[n]`, which rise. Of one total the `latest` counts."""
+
+    @abstractmethod
+    def first_above(self, name: str, limit: float) -> tuple[int, float] | None:
+        """The first period in which some series' total is above a limit, and that total."""
+
+    @abstractmethod
     def averaged(self, names: Iterable[str]) -> Self:
         """With each of these totals over its count of `_rows`, in place of the two."""
 
