@@ -17,6 +17,10 @@ demo: $(VENV)/.has-report
 	$(BIN)/bullwhip report bullwhip-demo/habits_sales.parquet bullwhip-demo/habits_orders.parquet \
 		--levels category --levels sku --drivers price --lead-time 2w \
 		--title "A simulated retailer" --output bullwhip-demo/report.html
+	$(BIN)/bullwhip report bullwhip-demo/stocked_sales.parquet bullwhip-demo/stocked_orders.parquet \
+		--inventory-file bullwhip-demo/stocked_stock.parquet --inventory stock \
+		--product store --product sku --drivers price \
+		--title "A simulated retailer with a poor supplier" --output bullwhip-demo/stock.html
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release

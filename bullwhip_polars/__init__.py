@@ -8,6 +8,7 @@ from bullwhip_polars import expr, namespace, plot
 from bullwhip_polars.analyses import catalog as _catalog
 from bullwhip_polars.analyses.catalog import *  # noqa: F403
 from bullwhip_polars.analyses.with_orders import with_orders
+from bullwhip_polars.answers import answers
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning
 from bullwhip_polars.execution.bounded import in_batches
 from bullwhip_polars.files import scan
@@ -19,6 +20,7 @@ __version__ = "0.2.0"
 __all__ = [
     "BullwhipError",
     "BullwhipWarning",
+    "answers",
     "expr",
     "in_batches",
     "plot",

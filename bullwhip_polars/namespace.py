@@ -9,6 +9,7 @@ import polars as pl
 from bullwhip_polars import expr
 from bullwhip_polars.analyses.catalog import ANALYSES
 from bullwhip_polars.analyses.with_orders import with_orders
+from bullwhip_polars.answers import answers
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -30,6 +31,7 @@ def _method(function: Callable[Concatenate[Any, P], R]) -> Callable[Concatenate[
 class FrameNamespace(_Namespace):
     """Bullwhip analyses of this DataFrame or LazyFrame. `register` adds those of the catalog."""
 
+    answers = _method(answers)
     with_orders = _method(with_orders)
 
 

@@ -28,9 +28,16 @@ CREATE OR REPLACE TEMP MACRO _bw_in_python(
     demand, orders, date, every, group_by, origin, since, until, partial, span, missing,
     calendar, per_day, drivers := [], inventory := NULL, receipts := NULL
 ) AS TABLE
-WITH _bw_cells AS (
+WITH _bw_of_flows AS (
+    FROM _bw_flow_rows(
+        relation, [demand::VARCHAR, orders::VARCHAR], _bw_list(inventory) || _bw_list(receipts)
+    )
+),
+
+_bw_cells AS (
     FROM _bw_cells(
-        relation, source, demand, orders, date, every, group_by, origin, since, until,
+        if(inventory IS NULL AND receipts IS NULL, relation, '_bw_of_flows'), source,
+        demand, orders, date, every, group_by, origin, since, until,
         partial, span, missing, _bw_names_of(outputs),
         coalesce(problem, _bw_bad_call(
             _bw_call(method, settings, group_by, missing, drivers, inventory, receipts)

@@ -10,11 +10,11 @@ import typer
 from bullwhip_polars import __version__
 from bullwhip_polars.analyses.catalog import ANALYSES, Analysis, named_columns
 from bullwhip_polars.cli import flags, messages, results, tools
+from bullwhip_polars.cli.answering import answers, report
 from bullwhip_polars.cli.bundles import unbundled
 from bullwhip_polars.cli.demo import demo
 from bullwhip_polars.cli.flags import flag
 from bullwhip_polars.cli.job import Job
-from bullwhip_polars.cli.report import report
 from bullwhip_polars.files.intake.files import SECOND_FILE
 from bullwhip_polars.series.options import FLOWS
 
@@ -83,6 +83,10 @@ def _idle_flags(analysis: Analysis) -> list[str]:
     idle = [flow for flow in FLOWS if flow not in analysis.flows]
     if len(analysis.flows) != 2:
         idle += ["orders_file", *SECOND_FILE]
+    if "inventory" in analysis.flows or "inventory" not in [
+        one.name for one in analysis.parameters
+    ]:
+        idle.append("inventory_file")
     return [*idle, "no_check"] if analysis.name == "check" else idle
 
 
@@ -98,8 +102,9 @@ def _add(command: Callable[..., None], topic: str, without: Collection[str] = ()
 
 
 _add(demo, "Start here")
+_add(answers, "Start here")
 _add(report, "Start here")
 for each in ANALYSES:
     _add_analysis(each)
-_add(tools.with_orders, "Shaping", without=["split_by"])
+_add(tools.with_orders, "Shaping", without=["split_by", "inventory_file"])
 _add(tools.sql, "DuckDB")

@@ -25,7 +25,10 @@ def demo(
     if output is not None:
         habits = bw.simulate(habits=True)
         plain = {"sales": sales, "orders": orders}
-        _save(output, **plain, habits_sales=habits.sales, habits_orders=habits.orders)
+        stocked = {
+            f"stocked_{name}": each for name, each in bw.simulate(stock=True)._asdict().items()
+        }
+        _save(output, **plain, habits_sales=habits.sales, habits_orders=habits.orders, **stocked)
     flows = bw.with_orders(sales, orders, keys=["store", "category", "sku"])
     opening = results.paragraph(
         f"This data is simulated: {sales['store'].n_unique()} stores sell "
@@ -41,9 +44,17 @@ def demo(
     steps = [] if output else [f"bullwhip demo --output {folder}"]
     steps.append(f"bullwhip ratio {files} --every 1w")
     steps.append(f"bullwhip report {with_habits} --product sku --drivers price --lead-time 2w")
+    sold, ordered, counted = (
+        shlex.quote(str(folder / f"stocked_{name}.parquet"))
+        for name in ("sales", "orders", "stock")
+    )
+    steps.append(
+        f"bullwhip report {sold} {ordered} --inventory-file {counted} --inventory stock "
+        "--product store --product sku --drivers price"
+    )
     invitation = results.paragraph(
         "To try it yourself, and then to ask why, where, since when and what would help, of the "
-        "same stores with a different ordering habit in each category:"
+        "same stores with an ordering habit in each category, and then with a poor supplier too:"
     )
     closing = "\n".join([invitation, *(f"  {messages.printable(step)}" for step in steps)])
     results.echo(

@@ -13,8 +13,9 @@ def flag(text: str, metavar: str | None = None, panel: str | None = None, *names
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
 
 
-def option(name: str, keyword: Keyword) -> Any:
+def option(name: str, keyword: Keyword | None = None) -> Any:
     """The flag for one of an analysis's own keywords."""
+    keyword = keyword or KEYWORDS[name]
     if keyword.columns == "setting":
         return typer.Option(help=keyword.help, metavar=keyword.metavar, parser=_number_or_column)
     # A switch is named outright, or Typer would give it a --no- twin.
@@ -57,6 +58,7 @@ FILES = {
     "orders_file": typer.Argument(
         metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."
     ),
+    "inventory_file": flag("A third file, of the counts that --inventory names.", "FILE"),
     "date": _column("Dates or period numbers. Repeat for a year and a month. By default: date."),
     "demand": _column("What customers took. Repeat to add. By default: demand."),
     "orders": _column("What was ordered. Repeat to add. By default: orders."),
@@ -133,7 +135,3 @@ class Output:
 
 
 NoCheck = Annotated[bool, flag("Skip the data check.", None, "Output", "--no-check")]
-
-PRODUCT, LEVELS, DRIVERS, SEASON, BUCKETS = (
-    option(name, KEYWORDS[name]) for name in ("product", "levels", "drivers", "season", "buckets")
-)

@@ -54,6 +54,12 @@ def show_findings(findings: pl.DataFrame, output: Output) -> None:
     echo("\n\n".join(entries) or "No findings.")
 
 
+def show_text(text: str) -> None:
+    """A paragraph for each line on a terminal; otherwise the lines as they are."""
+    lines = [messages.printable(line) for line in text.split("\n")]
+    echo("\n\n".join(map(paragraph, lines)) if sys.stdout.isatty() else "\n".join(lines))
+
+
 def width() -> int:
     """The terminal's, or $COLUMNS, or 80."""
     return shutil.get_terminal_size().columns

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -51,7 +52,7 @@ def in_batches(
 
 @contextmanager
 def bounded(
-    frame: pl.DataFrame | pl.LazyFrame,
+    frame: pl.DataFrame | pl.LazyFrame | LocalEngine,
     memory_mb: int = 1000,
     temp_dir: str | Path | None = None,
     progress: Callable[[float], None] | None = None,
@@ -59,7 +60,7 @@ def bounded(
     day_counts: bool = False,
 ) -> Iterator[LocalEngine]:
     """An engine for any number of analyses, whose temporary files last as long as the block."""
-    frame = as_polars(frame)
+    engine = frame if isinstance(frame, LocalEngine) else LocalEngine(as_polars(frame))
     budget = whole_number(memory_mb, "memory_mb", least=0) * 10**6
     if temp_dir is not None and not Path(temp_dir).is_dir():
         raise BullwhipError.of(
@@ -73,6 +74,5 @@ def bounded(
             progress(reached := done)
 
     with TemporaryDirectory(prefix="bullwhip-", dir=temp_dir) as folder:
-        yield LocalEngine(
-            frame, Machine(Spill(Path(folder), budget), progress and onward), day_counts
-        )
+        machine = Machine(Spill(Path(folder), budget), progress and onward)
+        yield replace(engine, machine=machine, day_counts=day_counts)

@@ -17,7 +17,7 @@ from bullwhip_polars.series.amounts import NONE, valued
 from bullwhip_polars.series.day_counts import merged, tally
 from bullwhip_polars.series.keys import KeyBook, numbered
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import summed_names
+from bullwhip_polars.series.rows import of_flows, summed_names
 from bullwhip_polars.series.storage import BLANK
 
 BATCH_ROWS = 2**18
@@ -52,11 +52,12 @@ def read(
     flows, names = list(options.flows), summed_names(options)
     book = KeyBook(pl.DataFrame(schema={key: schema[key] for key in options.keys}))
     times, tiles = TimeColumns(options), Tiles([*names, BLANK], spill)
+    tallied |= bool(options.supply)
     tallies = [tally(schema.to_frame(), flows)] if tallied else []
 
     for batch in batches:
         if tallied:
-            tallies.append(tally(batch, flows))
+            tallies.append(tally(of_flows(batch, options), flows))
             if len(tallies) > _MOST_TALLIES:
                 tallies = [merged(pl.concat(tallies))]
         dated = batch.drop_nulls("day") if batch["day"].has_nulls() else batch

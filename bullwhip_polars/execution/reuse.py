@@ -33,7 +33,10 @@ def reuse(readings: list[Reading], options: Options, machine: Machine) -> Period
     day = pl.col("day")
     period = pl.when(in_range(day, options)).then(options.calendar.period_of(day).cast(pl.Int64))
     times = reading.times.with_columns(period=period)
-    extent = find_extent(times.drop_nulls("period")["day"], options)
+    days = times.drop_nulls("period")["day"]
+    if read.supply and reading.tallies is not None:
+        days = days.filter(days.is_in(reading.tallies["day"].implode())).unique()
+    extent = find_extent(days, options)
     periods, column = times["period"].fill_null(DROPPED).to_numpy(), times["column"].to_numpy()
     period_of = np.zeros(column.max(initial=-1) + 1, np.int64)
     period_of[column] = periods

@@ -9,7 +9,6 @@ import polars as pl
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import select_rows
 
 _FEWEST_DAYS = 12
 
@@ -26,9 +25,9 @@ def days_by_flow(
     day_counts = engine.reduce(options, day_counts=True).day_counts().drop_nulls("day")
     if day_counts.height < _FEWEST_DAYS and (options.since, options.until) != (None, None):
         # So narrow a range says too little about how often the data has dates.
-        rows = select_rows(engine.frame.lazy(), replace(options, since=None, until=None))
-        present = rows.group_by("day").agg(pl.col(flows).count()).drop_nulls("day")
-        day_counts = present.collect(engine="streaming")
+        whole = replace(options, names={}, group=[], since=None, until=None)
+        day_counts = replace(engine, _readings=[]).reduce(whole, day_counts=True).day_counts()
+        day_counts = day_counts.drop_nulls("day")
     return day_counts["day"], [day_counts.filter(pl.col(flow) > 0)["day"] for flow in flows]
 
 

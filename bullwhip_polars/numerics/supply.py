@@ -81,7 +81,7 @@ def supply_figures(
     if receipts is not None:
         receipts = np.where(np.isnan(receipts), 0, receipts)
         intervals, came = Intervals.each_of(inside), receipts * days
-        ratio = _variance(receipts, inside) / _variance(demand, inside, floored=True)
+        ratio = variance_where(receipts, inside) / variance_where(demand, inside, floored=True)
     else:
         assert stock is not None
         counted = inside & ~np.isnan(stock)
@@ -91,7 +91,7 @@ def supply_figures(
         later = known[1:] & known[:-1]
         stale = _mean((~counted & (demand != 0))[1:].astype(float), later)
         implied = (demand + np.diff(closing, axis=0, prepend=0) / days)[1:]
-        ratio = _variance(implied, later) / _variance(demand[1:], later, floored=True)
+        ratio = variance_where(implied, later) / variance_where(demand[1:], later, floored=True)
         ratio[stale > _MOST_STALE] = np.nan
     figures = np.array([ratio, *_deliveries(orders * days, came, intervals, lengths), *held])
     return np.where(np.isfinite(figures), figures, np.nan)
@@ -158,7 +158,7 @@ def _mean(values: Floats, kept: Flags) -> Floats:
     return mean
 
 
-def _variance(values: Floats, kept: Flags, *, floored: bool = False) -> Floats:
+def variance_where(values: Floats, kept: Flags, *, floored: bool = False) -> Floats:
     """`floored`, it is NaN where it can only be rounding error."""
     mean = _mean(values, kept)
     variance = _mean((values - mean) ** 2, kept)

@@ -1,22 +1,29 @@
-"""The report.
+"""The answers as a page or a workbook. Nothing here works out a figure.
 
-The way through: a `request` is checked; `study` reads the rows once and settles the facts; each of
-`answers` and `sections` puts one question into `words`, `blocks` and `charts`; and `page` or
-`workbook` writes them out.
+`sections` and `settings` put a study into `blocks`, with `charts`; `page` writes those as HTML.
+`workbook` writes the same text, and each table whole.
 """
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import polars as pl
 
-from bullwhip_polars.errors import BullwhipError, Caller
+from bullwhip_polars.answers import OWN_KEYWORDS, Reader
+from bullwhip_polars.errors import BullwhipError, Caller, called_by
 from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.execution.running import schema_of
+from bullwhip_polars.files import atomic, writing
 from bullwhip_polars.files.sources.redaction import redacted
-from bullwhip_polars.series.options import FLOWS, Keywords, Names
+from bullwhip_polars.plot.extra import require
+from bullwhip_polars.series.options import FLOWS, Flow, Keywords, Names
+
+if TYPE_CHECKING:
+    from bullwhip_polars.answers.study import Study
+    from bullwhip_polars.reporting.blocks import Origin
 
 
 def report(
@@ -31,6 +38,8 @@ def report(
     drivers: Names = (),
     lead_time: int | str | None = None,
     source: str | None = None,
+    inventory: Flow | None = None,
+    receipts: Flow | None = None,
     **keywords: Unpack[Keywords],
 ) -> Path:
     """Say whether there is a bullwhip, why, where, since when, and what would help.
@@ -42,51 +51,74 @@ def report(
     output
         The file to write, whole or not at all: an HTML page that works offline, which needs the
         `report` extra, or a workbook if it ends in .xlsx, which needs the `excel` extra.
-    product
-        The column or columns that tell products apart. The verdict is then their weighted ratio,
-        and they are ranked by the variance that they add.
-    levels
-        A hierarchy's columns, from the widest to the narrowest, for the ratio at each level.
+    product, levels, drivers, lead_time, inventory, receipts, **keywords
+        As for `answers`.
     season, buckets
         As for `seasonality` and `time_aggregation`. By default they follow the data's dates.
     title
         The heading.
-    drivers
-        As for `causes`: columns such as a price, which orders may answer.
-    lead_time
-        The time from an order to its receipt, to set the real orders beside other policies: a
-        length such as "2w", a number of the verdict's periods, or a column of such numbers.
     source
         What to call the data, such as the name of its file or table.
-    **keywords
-        How rows become series, as for `ratio`, but `every` defaults to the period in which orders
-        are placed. Without `product`, the groups of `group_by` are counted and ranked.
 
     Returns
     -------
     The path of the file.
     """
-    from bullwhip_polars.reporting.request import Origin, Request
-    from bullwhip_polars.reporting.writing import check_output, write
+    from bullwhip_polars.answers.request import Request
+    from bullwhip_polars.answers.study import study
+    from bullwhip_polars.reporting.blocks import Origin
 
-    if not isinstance(source, str | None):
-        raise BullwhipError.of("`source` is {!r}. Use text.", source)
+    for argument, text in (("title", title), ("source", source)):
+        if not isinstance(text, str | None):
+            raise BullwhipError.of("`{}` is {!r}. Use text.", argument, text)
     check_output(output)
-    own = {"product": product, "levels": levels, "season": season, "buckets": buckets}
-    given: dict[str, Any] = {**own, "drivers": drivers, "lead_time": lead_time, **keywords}
-    request = Request.checked(schema_of(frame), title=title, **given)
+    given: dict[str, Any] = {
+        **{"product": product, "levels": levels, "season": season, "buckets": buckets},
+        **{"drivers": drivers, "lead_time": lead_time, "inventory": inventory},
+        **{"receipts": receipts, **keywords},
+    }
+    options = [*OWN_KEYWORDS, "season", "buckets", *Keywords.__annotations__]
+    with called_by(Caller(options)):
+        request = Request.checked(schema_of(frame), **given)
+    request = replace(request, whole_lists=is_workbook(output))
 
     name = source and redacted(source)
-    columns = {flow: given.get(flow) for flow in FLOWS}
-    words = {flow: word if isinstance(word, str) else flow for flow, word in columns.items()}
-    call = _call(Path(output), given | {"title": title, "source": name})
-    origin = Origin([name or "a Polars table"], words, call, Caller())
-    with bounded(frame, day_counts=True) as engine:
-        write(engine, request, origin, Path(output))
+    words = {flow: word if isinstance(word := given.get(flow), str) else flow for flow in FLOWS}
+    call = _call(output, given | {"title": title, "source": name})
+    origin = Origin(title, [name or "a Polars table"], words, call)
+    with called_by(request.caller(Reader(options))), bounded(frame, day_counts=True) as engine:
+        write(study(engine, request), origin, Path(output))
     return Path(output)
 
 
-def _call(output: Path, given: Mapping[str, Any]) -> str:
+def is_workbook(output: str | os.PathLike[str]) -> bool:
+    return Path(output).suffix.lower() == ".xlsx"
+
+
+def check_output(output: object) -> None:
+    """Refuse, before any work, a file that could not be written."""
+    if not isinstance(output, str | os.PathLike):
+        raise BullwhipError.of("`output` is {!r}. Give the path of the file to write.", output)
+    atomic.check_target(output)
+    if is_workbook(output):
+        writing.writer_for(output)
+    else:
+        require("jinja2")
+
+
+def write(study: "Study", origin: "Origin", output: Path) -> None:
+    with atomic.replacing(output) as temporary:
+        if is_workbook(output):
+            from bullwhip_polars.reporting import workbook
+
+            workbook.write(study, origin, temporary)
+        else:
+            from bullwhip_polars.reporting import page
+
+            temporary.write_text(page.render(study, origin), "utf-8", "replace", newline="\n")
+
+
+def _call(output: str | os.PathLike[str], given: Mapping[str, Any]) -> str:
     """The call as code. A name stands in for each table and expression, which have no text."""
 
     def code(name: str, value: object) -> str:
@@ -96,5 +128,5 @@ def _call(output: Path, given: Mapping[str, Any]) -> str:
         return name == "date" or not (value is None or (isinstance(value, tuple) and not value))
 
     settings = (f"{name}={code(name, each)}" for name, each in given.items() if is_set(name, each))
-    file = "report.xlsx" if output.suffix.lower() == ".xlsx" else "report.html"
+    file = "report.xlsx" if is_workbook(output) else "report.html"
     return f"bw.report({', '.join(['frame', repr(file), *settings])})"

@@ -1,37 +1,32 @@
 """What a report is made of. All text is plain: only `page` knows HTML."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-
-import polars as pl
+from typing import NamedTuple
 
 from bullwhip_polars.reporting.charts import Plot, Rows
 
 
-@dataclass(frozen=True)
-class Finding:
-    lead: str
-    sentences: Sequence[str] = ()
-    figure: str = ""
-    """The one number to remember, shown large, above its `label`."""
-    label: str = ""
-    cautions: Sequence[str] = ()
+class Origin(NamedTuple):
+    """Where the rows came from, in the caller's own terms."""
+
+    title: str | None
+    sources: Sequence[str]
+    words: Mapping[str, str]
+    """What the caller calls each flow."""
+    call: str
+    """The command or the code that makes the report again."""
 
     @property
-    def text(self) -> str:
-        return " ".join([self.lead, *self.sentences, *self.cautions])
+    def heading(self) -> str:
+        return self.title or "Bullwhip report"
 
 
-@dataclass(frozen=True)
-class Figure:
-    title: str
+class Figure(NamedTuple):
     caption: str
     chart: Rows | Plot
 
 
-@dataclass(frozen=True)
-class Grid:
-    title: str
+class Grid(NamedTuple):
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -39,25 +34,21 @@ class Grid:
     """How many of the last columns hold words, rather than numbers."""
 
 
-@dataclass(frozen=True)
-class Section:
+class Card(NamedTuple):
+    """One product: a line in a list, which opens to its own chart and plan."""
+
+    cells: Sequence[str]
+    chart: Plot
+    paragraphs: Sequence[str]
+
+
+class Cards(NamedTuple):
+    caption: str
+    header: Sequence[str]
+    cards: Sequence[Card]
+
+
+class Section(NamedTuple):
     name: str
     title: str
-    finding: Finding | None
-    blocks: Sequence[Figure | Grid] = ()
-    aside: Rows | None = None
-    """A small chart to stand beside the finding, on the first screen."""
-    sheets: Mapping[str, pl.DataFrame] = field(default_factory=dict)
-    """The whole tables, for the workbook."""
-
-
-@dataclass(frozen=True)
-class Report:
-    title: str
-    scope: str
-    warnings: Sequence[Finding]
-    """What could overturn the verdict."""
-    answers: Sequence[Section]
-    next_step: str
-    sections: Sequence[Section]
-    call: str
+    blocks: Sequence[Figure | Grid | Cards]

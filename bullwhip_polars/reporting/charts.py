@@ -6,11 +6,9 @@ reserves more address space than a shared server allows.
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from math import ceil, floor, isfinite, log10
 from typing import NamedTuple, Self
-
-from bullwhip_polars.plot.style import log_ticks, needs_log
 
 _TICKS = 4
 _MARGIN = 0.04
@@ -27,13 +25,9 @@ class Axis:
     low: float
     high: float
     ticks: Mapping[float, str]
-    title: str = ""
-    log: bool = False
-    rule: float | None = None
-    """Where a dashed line goes."""
 
     @classmethod
-    def over(cls, values: Iterable[float | None], title: str = "") -> Self:
+    def over(cls, values: Iterable[float | None]) -> Self:
         known = drawable(values) or [0.0]
         low, high = min(known), max(known)
         margin = _MARGIN * (max(high - low, 1e-6 * abs(high)) or 1)
@@ -41,23 +35,13 @@ class Axis:
         power = 10.0 ** floor(log10((high - low) / _TICKS))
         step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= _TICKS + 1)
         ticks = (n * step for n in range(ceil(low / step), floor(high / step) + 1))
-        return cls(low, high, {tick: _short(tick) for tick in ticks}, title)
-
-    @classmethod
-    def of_ratios(cls, ratios: Iterable[float | None]) -> Self:
-        known = [1.0, *drawable(ratios)]
-        if not needs_log(min(known), max(known)):
-            return replace(cls.over(known, "Bullwhip ratio"), rule=1)
-        low, high = min(known) / 1.25, max(known) * 1.25
-        ticks = log_ticks(low, high)
-        labels = {tick: _short(tick) for tick in ticks[:: ceil(len(ticks) / (_TICKS + 2))]}
-        return cls(low, high, labels, "Bullwhip ratio (log scale)", log=True, rule=1)
+        return cls(low, high, {tick: _short(tick) for tick in ticks})
 
     @classmethod
     def of_dates(cls, first: dt.date | int, last: dt.date | int) -> Self:
         """Its values are those of `moment`."""
         if isinstance(first, int) or isinstance(last, int):
-            return cls.over([moment(first), moment(last)], "Period")
+            return cls.over([moment(first), moment(last)])
         start, end = (12 * day.year + day.month - 1 for day in (first, last))
         step = next(n for n in _MONTH_STEPS if (end - start) / n <= _TICKS + 1)
         months = (n for n in range(start + (first.day > 1), end + 1) if n % step == 0)
@@ -68,8 +52,7 @@ class Axis:
         return cls(moment(first), max(moment(last), moment(first) + 1), ticks)
 
     def place(self, value: float) -> float:
-        low, high, at = map(log10 if self.log else float, (self.low, self.high, value))
-        return round(100 * min(max((at - low) / (high - low), 0), 1), 2)
+        return round(100 * min(max((value - self.low) / (self.high - self.low), 0), 1), 2)
 
 
 def moment(date: dt.date | int) -> float:
@@ -84,35 +67,34 @@ def _short(value: float) -> str:
 
 
 class Mark(NamedTuple):
-    """A bar from `start` to `end` or, with a `dot`, a point on a thin one."""
+    """A bar from `start` to `end`."""
 
     colour: str
-    start: float | None = None
-    end: float | None = None
-    dot: float | None = None
+    start: float | None
+    end: float | None
 
 
 class Row(NamedTuple):
     label: str
-    marks: Sequence[Mark]
+    mark: Mark
     note: str
 
 
-@dataclass(frozen=True)
-class Rows:
-    """Labelled rows of marks along one axis."""
+class Rows(NamedTuple):
+    """Labelled bars along one axis."""
 
     rows: Sequence[Row]
     axis: Axis
-    legend: Mapping[str, str] = field(default_factory=dict)
+
+
+Point = tuple[float | None, float | None]
 
 
 class Line(NamedTuple):
     colour: str
-    points: Sequence[tuple[float | None, float | None]]
+    points: Sequence[Point]
     """One that lacks a value leaves a gap."""
-    labels: Sequence[str] | None = None
-    """With these, each point gets a dot."""
+    has_dots: bool
 
 
 @dataclass(frozen=True)
@@ -120,7 +102,10 @@ class Plot:
     lines: Sequence[Line]
     x: Axis
     y: Axis
-    legend: Mapping[str, str] = field(default_factory=dict)
+    legend: Mapping[str, str]
+    rings: Sequence[Point]
+    """Around the wild rows."""
+    change: float | None
 
     def path(self, line: Line) -> str:
         """In SVG's notation. Each stretch opens with a step of no length, so a lone point shows."""
@@ -131,7 +116,7 @@ class Plot:
             joined = bool(at)
         return "".join(steps)
 
-    def place(self, point: tuple[float | None, float | None]) -> tuple[float, float] | None:
+    def place(self, point: Point) -> tuple[float, float] | None:
         """From the top left."""
         if len(known := drawable(point)) < 2:
             return None

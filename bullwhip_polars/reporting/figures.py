@@ -1,47 +1,69 @@
-"""Charts that several questions draw."""
+"""The page's charts."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import polars as pl
 
-from bullwhip_polars.plot.style import BLUE, GREY, ORANGE
+from bullwhip_polars.answers.measure import Measure
+from bullwhip_polars.answers.study import Study
+from bullwhip_polars.answers.why import NOTHING, described
+from bullwhip_polars.answers.words import named, number, opening
+from bullwhip_polars.plot.style import BLUE, GREY, INK, ORANGE, TEAL
+from bullwhip_polars.reporting.blocks import Figure
 from bullwhip_polars.reporting.charts import Axis, Line, Mark, Plot, Row, Rows, moment
-from bullwhip_polars.reporting.study.estimate import Estimate
-from bullwhip_polars.reporting.words import number
 
-MOST_POINTS = 2000
-
-_VERDICTS = {"Amplified": ORANGE, "Smoothed": BLUE, "Within chance, or no interval": GREY}
+_MOST_POINTS = 2000
 _MOST_DOTS = 40
 
 
-def estimates(found: Mapping[str, Estimate]) -> Rows:
-    """Ratios with their intervals, on either side of 1."""
+def overview(study: Study) -> Figure | None:
+    """Demand and orders over time, with the change and any wild rows marked."""
+    whole = study.whole.on_levels
+    totals, whose = whole.history.totals, ", all added together" * (whole.series.height > 1)
+    if whole.is_tally and (middle := whole.core(whole.series)).height:
+        totals, whose = whole.totals_of(middle)[0], f", in the middle group, {named(middle)}"
+    if totals.is_empty():
+        return None
+    change = study.change.date if study.change else None
+    cut = f" The last {_MOST_POINTS:,} are drawn." * (totals.height > _MOST_POINTS)
+    chart = timeline(totals, whole, study.wild, change)
+    return Figure(f"By {whole.history.period.one}{whose}.{cut}", chart)
 
-    def colour(each: Estimate) -> str:
-        return GREY if not each.clear else ORANGE if each.side > 0 else BLUE
 
-    rows = [
-        Row(name, [Mark(colour(each), each.low, each.high, each.ratio)], number(each.ratio))
-        for name, each in found.items()
-    ]
-    return Rows(rows, Axis.of_ratios(value for each in found.values() for value in each), _VERDICTS)
-
-
-def timeline(table: pl.DataFrame, colours: Mapping[str, str], y: Axis | None = None) -> Plot:
-    """Some columns of a table that has a `date` and a row or more."""
-    times = [moment(date) for date in table["date"]]
-    dots = [""] * len(times) if len(times) <= _MOST_DOTS else None
+def timeline(totals: pl.DataFrame, measure: Measure, wild: pl.DataFrame, change: object) -> Plot:
+    totals, colours = totals.tail(_MOST_POINTS), {"orders": ORANGE, "demand": BLUE}
+    times = [moment(date) for date in totals["date"]]
     lines = [
-        Line(colour, list(zip(times, table[name], strict=True)), dots)
-        for name, colour in colours.items()
+        Line(colour, list(zip(times, totals[flow], strict=True)), len(times) <= _MOST_DOTS)
+        for flow, colour in colours.items()
     ]
-    y = y or Axis.over(value for name in colours for value in table[name])
-    return Plot(lines, Axis.of_dates(table["date"][0], table["date"][-1]), y)
+    rings = [
+        (moment(row["date"]), value)
+        for row in wild.iter_rows(named=True)
+        for value in totals.filter(date=row["date"])[row["flow"]]
+    ]
+    return Plot(
+        lines,
+        Axis.of_dates(totals["date"][0], totals["date"][-1]),
+        Axis.over(value for flow in colours for value in totals[flow]),
+        {opening(measure.history.nouns[flow]): colours[flow] for flow in reversed(colours)},
+        rings,
+        next((moment(date) for date in totals["date"] if date == change), None),
+    )
 
 
-def flows(totals: pl.DataFrame, words: Mapping[str, str]) -> Plot:
-    colours = {"orders": ORANGE, "demand": BLUE}
-    legend = {words[flow]: colours[flow] for flow in reversed(colours)}
-    return replace(timeline(totals.tail(MOST_POINTS), colours), legend=legend)
+def waterfall(study: Study, parts: Mapping[str, float]) -> Rows:
+    nouns, level = study.now.history.nouns, 1.0
+    rows = [Row(opening(nouns["demand"]), Mark(BLUE, 0, level), number(level))]
+    for part, size in parts.items():
+        if abs(size) >= NOTHING:
+            colour = GREY if part == "unexplained" else ORANGE if size > 0 else TEAL
+            label = described(part, None, study.request.drivers).label
+            label = "Smoothing" if part == "reaction" and size < 0 else label
+            sign = "+" if size > 0 else "\N{MINUS SIGN}"
+            rows.append(
+                Row(label, Mark(colour, level, level := level + size), sign + number(abs(size)))
+            )
+    ratio = study.now.on_levels.ratio
+    rows.append(Row(opening(nouns["orders"]), Mark(INK, 0, ratio), number(ratio)))
+    return Rows(rows, Axis.over([0, *(row.mark.end for row in rows)]))

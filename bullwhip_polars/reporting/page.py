@@ -1,17 +1,20 @@
 """A report as one HTML page, with its styles and its charts inside, and no script."""
 
-import re
 from importlib.resources import files
 
 import jinja2
 
-from bullwhip_polars.reporting.blocks import Figure, Report
-from bullwhip_polars.reporting.charts import Rows, drawable
+from bullwhip_polars.answers.caveats import caveats_of
+from bullwhip_polars.answers.next_step import next_step
+from bullwhip_polars.answers.study import TITLES, Study
+from bullwhip_polars.reporting import figures
+from bullwhip_polars.reporting.blocks import Grid, Origin, Section
+from bullwhip_polars.reporting.charts import drawable
+from bullwhip_polars.reporting.sections import sections_of
+from bullwhip_polars.reporting.settings import scope, settings
 
-_KEYWORD = re.compile(r"`([a-z_]+)`|(?<![\w-])(--[a-z][a-z-]*(?: [0-9][\w-]*)?)")
 
-
-def render(report: Report) -> str:
+def render(study: Study, origin: Origin) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_asset),
         autoescape=True,
@@ -19,16 +22,20 @@ def render(report: Report) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["split_keywords"] = _split_keywords
     environment.filters["drawable"] = drawable
-    environment.tests["figure"] = lambda block: isinstance(block, Figure)
-    environment.tests["rows"] = lambda chart: isinstance(chart, Rows)
-    return environment.get_template("page.html").render(report=report, style=_asset("page.css"))
-
-
-def _split_keywords(text: str) -> list[str]:
-    """Plain text and keywords or flags, in turn."""
-    return [part for part in _KEYWORD.split(text) if part is not None]
+    environment.filters["kind"] = lambda block: type(block).__name__
+    used = Grid("", ["Setting", "Value"], settings(study, origin), prose=2)
+    return environment.get_template("page.html").render(
+        origin=origin,
+        scope=scope(study, origin),
+        caveats=caveats_of(study).values(),
+        answers=study.answers,
+        titles=TITLES,
+        overview=figures.overview(study),
+        next_step=next_step(study),
+        sections=[*sections_of(study), Section("settings", "Settings", [used])],
+        style=_asset("page.css"),
+    )
 
 
 def _asset(name: str) -> str:

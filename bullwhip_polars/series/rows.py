@@ -61,6 +61,17 @@ def summed_names(options: Options) -> list[str]:
     return [*options.quantities, *options.averaged, *(f"{name}_rows" for name in counted)]
 
 
+def of_flows(rows: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """Without the rows that have only a count or a receipt, which have no say in the range."""
+    if not options.supply:
+        return rows
+    absent = (
+        pl.all_horizontal(pl.col(*names).is_null()) for names in (options.flows, options.supply)
+    )
+    no_flow, no_supply = absent
+    return rows.select("day", *options.quantities).filter(~no_flow | no_supply)
+
+
 def in_range(day: pl.Expr, options: Options) -> pl.Expr:
     """Whether `select_rows` keeps the rows of a day."""
     return _between(day, pl.Int64(), options)

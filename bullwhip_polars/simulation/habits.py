@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
+from bullwhip_polars.simulation.shelves import Shelves
 
 CHASES, BUYS_ON_DEALS, LARGE_PACKS, CHANGES = range(4)
 
@@ -36,15 +37,20 @@ def order_by_habit(
     deals: NDArray[np.bool_],
     packs: Floats,
     change: int,
+    shelves: Shelves | None = None,
 ) -> Floats:
     """Each week's closing order. All replace what was sold, and each habit adds one thing to that.
 
-    From the week `change`, the shelves whose habit `CHANGES` are reviewed every second week.
+    From the week `change`, the shelves whose habit `CHANGES` are reviewed every second week. With
+    `shelves`, only what is in stock is sold, and what does not come is ordered again.
     """
     packs = np.where(habit == LARGE_PACKS, packs, 1)
     position = np.where(habit == CHASES, _WEEKS_OF_COVER * rates, 0)
     ordered = np.zeros_like(sold)
     for week, sales in enumerate(sold):
+        if shelves:
+            sales[:], missed = shelves.trade(week, ordered)
+            position -= missed
         position -= sales
         forecast = sold[max(week + 1 - _FORECAST_WEEKS, 0) : week + 1].mean(axis=0)
         target = np.select(

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from numbers import Integral
-from typing import NamedTuple
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 import polars as pl
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.simulation.habits import draw_prices, order_by_habit, pack_for
+from bullwhip_polars.simulation.habits import LARGE_PACKS, draw_prices, order_by_habit, pack_for
+from bullwhip_polars.simulation.shelves import Shelves
 
 _Counts = NDArray[np.int32]
 
@@ -28,6 +29,8 @@ _SHOCK_MEMORY = 0.6
 _CASE_SIZES = (12, 24, 48)
 _DAYS_OF_COVER = 14
 _FORECAST_DAYS = 21
+_WEEKS_IN_STOCK = 3, 4
+"""At the start: of frozen food, and of the rest."""
 # Stock and forecasts settle before the first day that is reported.
 _WARM_UP_DAYS = 56
 
@@ -39,9 +42,43 @@ class Retailer(NamedTuple):
     orders: pl.DataFrame
 
 
+class StockedRetailer(NamedTuple):
+    """The same, and a table whose last column is `stock`: each Sunday's closing count."""
+
+    sales: pl.DataFrame
+    orders: pl.DataFrame
+    stock: pl.DataFrame
+
+
+@overload
 def simulate(
-    *, stores: int = 4, skus: int = 24, days: int = 728, seed: int = 0, habits: bool = False
-) -> Retailer:
+    *,
+    stores: int = ...,
+    skus: int = ...,
+    days: int = ...,
+    seed: int = ...,
+    habits: bool = ...,
+    stock: Literal[False] = ...,
+) -> Retailer: ...
+@overload
+def simulate(
+    *,
+    stores: int = ...,
+    skus: int = ...,
+    days: int = ...,
+    seed: int = ...,
+    habits: bool = ...,
+    stock: Literal[True],
+) -> StockedRetailer: ...
+def simulate(
+    *,
+    stores: int = 4,
+    skus: int = 24,
+    days: int = 728,
+    seed: int = 0,
+    habits: bool = False,
+    stock: bool = False,
+) -> Retailer | StockedRetailer:
     """Simulate a retailer's daily sales, and the orders that its stores place to replace them.
 
     Sales peak at weekends and once a year. A few SKUs sell far more than the rest, and passing
@@ -63,6 +100,9 @@ def simulate(
         Bakery chases its forecast, drinks buy ahead on deals, frozen food comes in large packs, and
         midway snacks go from weekly orders to fortnightly ones. All order on Sundays. Sales are
         the same, and gain a column `price`: the supplier's, which a deal cuts for a week.
+    stock
+        The same habits, with shelves that can run out, and a third table of stock counts. Orders
+        take two weeks, and the supplier of frozen food drops two in five.
 
     Returns
     -------
@@ -76,8 +116,9 @@ def simulate(
     ['date', 'store', 'category', 'sku', 'quantity']
     """
     _validate(stores, skus, days, seed)
-    if not isinstance(habits, bool | np.bool_):
-        raise BullwhipError(f"habits must be True or False; got {habits!r}.")
+    for name, value in (("habits", habits), ("stock", stock)):
+        if not isinstance(value, bool | np.bool_):
+            raise BullwhipError(f"{name} must be True or False; got {value!r}.")
     random = np.random.default_rng(seed)
     category = np.arange(skus) * min(len(_PEAKS), skus) // skus
     popularity = 2 + random.lognormal(mean=2, sigma=0.8, size=skus)
@@ -87,11 +128,14 @@ def simulate(
     lift = _category_lift(random, days)
     sold = _sell(random, rates, lift, np.tile(category, stores))
     shelves = _shelves(stores, category)
-    if not habits:
+    if not habits and not stock:
         return Retailer(_table(sold, shelves), _table(_replenish(sold, rates, cases), shelves))
 
     weeks = len(sold) // 7
     prices, deals = draw_prices(random, category, weeks + 1)
+    is_frozen = np.tile(category, stores) == LARGE_PACKS
+    opening = np.ceil(7 * rates * np.where(is_frozen, *_WEEKS_IN_STOCK))
+    stocked = Shelves(random, sold, opening, is_frozen) if stock else None
     ordered = np.zeros_like(sold)
     ordered[6::7] = order_by_habit(
         sold[: 7 * weeks].reshape(weeks, 7, -1).sum(axis=1, dtype=np.float64),
@@ -100,10 +144,18 @@ def simulate(
         np.tile(deals, stores),
         np.tile(pack_for(7 * popularity), stores),
         change=(_WARM_UP_DAYS + days // 2) // 7,
+        shelves=stocked,
     )
     day, shelf = np.nonzero(sold[_WARM_UP_DAYS:])
     price = pl.Series("price", prices[(_WARM_UP_DAYS + day) // 7, shelf % skus])
-    return Retailer(_table(sold, shelves).with_columns(price), _table(ordered, shelves))
+    tables = _table(sold, shelves).with_columns(price), _table(ordered, shelves)
+    if stocked is None:
+        return Retailer(*tables)
+    # One more than each count, since a table leaves out its zeros.
+    counts = np.zeros_like(sold)
+    counts[6::7] = np.array(stocked.counts) + 1
+    counted = _table(counts, shelves).with_columns(stock=pl.col("quantity") - 1).drop("quantity")
+    return StockedRetailer(*tables, counted)
 
 
 def _validate(stores: int, skus: int, days: int, seed: int) -> None:

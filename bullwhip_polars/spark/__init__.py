@@ -12,6 +12,7 @@ from bullwhip_polars.errors import BullwhipError
 if find_spec("pyspark") is None:
     raise BullwhipError('Spark needs the spark extra. In a clone: pip install ".[spark]"')
 
+from bullwhip_polars.spark.driver import answers, report
 from bullwhip_polars.spark.engine import on_spark
 from bullwhip_polars.spark.stacking import with_orders
 
@@ -38,5 +39,5 @@ supply = on_spark(catalog.supply)
 diagnose = on_spark(catalog.diagnose)
 check = on_spark(catalog.check)
 
-__all__ = ["with_orders"]
+__all__ = ["answers", "report", "with_orders"]
 __all__ += catalog.__all__

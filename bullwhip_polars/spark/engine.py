@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial, wraps
+from functools import wraps
 from inspect import signature
 from itertools import chain
 from typing import Any, Concatenate, ParamSpec, cast
@@ -16,11 +16,11 @@ from bullwhip_polars.arguments import as_list
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
-from bullwhip_polars.series.day_counts import count_days, tally
+from bullwhip_polars.series.day_counts import count_days
 from bullwhip_polars.series.table import PeriodTable
 from bullwhip_polars.spark.extent import kept_periods, read_extent
 from bullwhip_polars.spark.parts import SparkParts
-from bullwhip_polars.spark.rows import period_totals, select_rows
+from bullwhip_polars.spark.rows import of_flows, period_totals, select_rows, tallies
 from bullwhip_polars.spark.schema import spark_schema
 from bullwhip_polars.spark.source import SparkSource, refuse_expressions
 from bullwhip_polars.spark.steps import to_arrow
@@ -35,25 +35,33 @@ def on_spark(
 
     @wraps(analysis)
     def method(frame: DataFrame, *args: P.args, **keywords: P.kwargs) -> DataFrame:
-        engine = SparkEngine(SparkSource.of(frame, "frame"))
-        refuse_expressions(*args, *keywords.values())
-        # Only Spark knows what an array or a map is; the analysis would call it an Object.
-        given = dict(zip(list(signature(analysis).parameters)[1:], args, strict=False)) | keywords
-        products = chain.from_iterable(named_columns(given, "keys").values())
-        for key in (*as_list(given.get("group_by")), *products):
-            if isinstance(key, str) and key in engine.source.names:
-                engine.source.key(key)
-        if keywords.get("date", "date") is None:
-            raise BullwhipError.of(
-                "`date` is None, but Spark's rows have no order. Name a column of dates or period "
-                "numbers."
-            )
-        if isinstance(calendar := keywords.get("calendar"), DataFrame):
-            keywords["calendar"] = pl.DataFrame(calendar.toArrow())
+        given = dict(zip(list(signature(analysis).parameters)[1:], args, strict=False))
+        engine = SparkEngine(checked_source(frame, given, keywords))
         result: DataFrame = analysis(engine, *args, **keywords)
         return result
 
     return cast("Callable[Concatenate[DataFrame, P], DataFrame]", method)
+
+
+def checked_source(
+    frame: DataFrame, given: dict[str, Any], keywords: dict[str, Any]
+) -> SparkSource:
+    """Refuse what only Polars can do, and bring a calendar among the `keywords` to the driver."""
+    source, given = SparkSource.of(frame, "frame"), given | keywords
+    refuse_expressions(*given.values())
+    # Only Spark knows what an array or a map is; the analysis would call it an Object.
+    products = chain.from_iterable(named_columns(given, "keys").values())
+    for key in (*as_list(given.get("group_by")), *products):
+        if isinstance(key, str) and key in source.names:
+            source.key(key)
+    if keywords.get("date", "date") is None:
+        raise BullwhipError.of(
+            "`date` is None, but Spark's rows have no order. Name a column of dates or period "
+            "numbers."
+        )
+    if isinstance(calendar := keywords.get("calendar"), DataFrame):
+        keywords["calendar"] = pl.DataFrame(calendar.toArrow())
+    return source
 
 
 @dataclass(frozen=True)
@@ -82,13 +90,12 @@ class SparkEngine(Engine):
 
     def _reduce(self, rows: DataFrame, query: Query) -> PeriodTable:
         options = query.options
-        extent = (read_extent if query.day_counts else kept_periods)(rows, options)
+        extent = (read_extent if query.day_counts else kept_periods)(
+            of_flows(rows, options), options
+        )
         cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
-        as_given = select_rows(self.source, options, undated=True).select("day", *options.flows)
-        flows = list(options.flows)
 
         def day_counts() -> pl.DataFrame:
-            tallies = SparkParts(as_given).map(partial(tally, flows=flows)).collect()
-            return count_days(tallies, dict(zip(flows, flows, strict=True)))
+            return count_days(tallies(self.source, options), {flow: flow for flow in options.flows})
 
         return PeriodTable(options, extent, cells, day_counts)

@@ -1,11 +1,15 @@
 """Rows to period totals in Spark's own operators: the twin of `series.rows`."""
 
+from functools import partial
+
 import polars as pl
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as sf
 
+from bullwhip_polars.series.day_counts import tally
 from bullwhip_polars.series.options import STOCK, Options
 from bullwhip_polars.spark.calendar import with_period
+from bullwhip_polars.spark.parts import SparkParts
 from bullwhip_polars.spark.schema import spark_type
 from bullwhip_polars.spark.source import SparkSource
 
@@ -33,7 +37,24 @@ def select_rows(source: SparkSource, options: Options, *, undated: bool = False)
     )
 
 
-def period_totals(rows: DataFrame, options: Options) -> DataFrame:
+def of_flows(rows: DataFrame, options: Options) -> DataFrame:
+    """Without the rows that have only a count or a receipt, which have no say in the range."""
+    if not options.supply:
+        return rows
+    return rows.where(
+        sf.coalesce(*options.flows).isNotNull() | sf.coalesce(*options.supply).isNull()
+    )
+
+
+def tallies(source: SparkSource, options: Options) -> pl.DataFrame:
+    """What the rows of each day were like."""
+    rows = of_flows(select_rows(source, options, undated=True), options).select(
+        "day", *options.flows
+    )
+    return SparkParts(rows).map(partial(tally, flows=list(options.flows))).collect()
+
+
+def period_totals(rows: DataFrame, options: Options, *more: Column) -> DataFrame:
     """The cells of a `PeriodTable`. Spark's sum of nulls alone is null, as a cell's must be."""
     values = {flow: sf.nanvl(flow, sf.lit(None)) for flow in options.quantities}
     for name in options.averaged:
@@ -45,7 +66,7 @@ def period_totals(rows: DataFrame, options: Options) -> DataFrame:
         cell.append(sf.when(counted, sf.col("stamp")).alias("stamp"))
         values["stock_rows"] = sf.when(counted, 1.0)
     sums = (sf.sum(value).alias(name) for name, value in values.items())
-    return with_period(rows, options.calendar).groupBy(*cell).agg(*sums)
+    return with_period(rows, options.calendar).groupBy(*cell).agg(*sums, *more)
 
 
 def _from_day(stamp: Column, dtype: pl.DataType, day: int) -> Column:

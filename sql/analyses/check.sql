@@ -21,7 +21,18 @@ _bw_gate AS (
     )
 ),
 
-_bw_picked AS (FROM _bw_pick('_bw_input', demand, orders, date, _bw_list(group_by))),
+_bw_of_flows AS (
+    FROM _bw_flow_rows(
+        '_bw_input', [demand::VARCHAR, orders::VARCHAR], _bw_list(inventory) || _bw_list(receipts)
+    )
+),
+
+_bw_picked AS (
+    FROM _bw_pick(
+        if(inventory IS NULL AND receipts IS NULL, '_bw_input', '_bw_of_flows'),
+        demand, orders, date, _bw_list(group_by)
+    )
+),
 
 -- The one pass over the rows: each series' days, with counts of what the sums would hide.
 _bw_daily AS (

@@ -77,3 +77,20 @@ SELECT
     CASE WHEN _bw_length(every, calendar) <> '1d' THEN max(_bw_day) END AS _bw_last_day
 FROM query_table(relation)
 GROUP BY ALL;
+
+CREATE OR REPLACE TEMP MACRO _bw_all_null(fields) AS
+    fields IS NOT DISTINCT FROM cast_to_type({'_bw_none': NULL}, fields);
+
+-- A row that has only a count or a receipt has no say in the range, nor in the check of rows.
+CREATE OR REPLACE TEMP MACRO _bw_flow_rows(relation, flows, supply) AS TABLE
+WITH _bw_marked AS (
+    SELECT
+        *,
+        struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, flows))) AS _bw_flows,
+        struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, supply))) AS _bw_supply
+    FROM (SELECT *, NULL::BOOLEAN AS _bw_none FROM query_table(relation))
+)
+
+SELECT * EXCLUDE (_bw_none, _bw_flows, _bw_supply)
+FROM _bw_marked
+WHERE NOT _bw_all_null(_bw_flows) OR _bw_all_null(_bw_supply);

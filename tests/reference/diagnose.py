@@ -9,7 +9,8 @@ from tests.reference.supply import supply
 
 
 def diagnose(frame, *, lead_time=None, inventory=None, receipts=None, **options):
-    whole = ratio(frame, confidence=0.95, **options)
+    given = [inventory, receipts]
+    whole = ratio(frame, confidence=0.95, supply=given, **options)
     keys = whole[:, : whole.columns.index("periods")]
     low, high = whole["ratio_low"], whole["ratio_high"]
     verdicts = [
@@ -28,11 +29,19 @@ def diagnose(frame, *, lead_time=None, inventory=None, receipts=None, **options)
         *whole["periods", "difference", "ratio", "ratio_low", "ratio_high"],
         pl.Series("verdict", verdicts, pl.String),
         *unjudged,
-        *change_point(frame, **options).select(pl.when(is_change).then(each) for each in sides),
+        *change_point(frame, supply=given, **options).select(
+            pl.when(is_change).then(each) for each in sides
+        ),
     ]
     if lead_time:
         best = tradeoff(
-            frame, lead_time, verdict=True, holdout=1 / 3, inventory=inventory, **options
+            frame,
+            lead_time,
+            verdict=True,
+            holdout=1 / 3,
+            inventory=inventory,
+            supply=given,
+            **options,
         )
         names = [
             "smoothing",

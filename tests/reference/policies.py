@@ -80,10 +80,14 @@ def tradeoff(
     verdict=False,
     inventory=None,
     holdout=None,
+    supply=(),
     **options,
 ):
     settings = _taken(options, *_POLICY) | {"lead_time": lead_time}
-    table, counts = Table(frame, **options), stock_counts(frame, inventory, options)
+    table, counts = (
+        Table(frame, supply=[inventory, *supply], **options),
+        stock_counts(frame, inventory, options),
+    )
 
     def rows(group):
         own, (demand, orders) = _own(settings, table, group), group.flows

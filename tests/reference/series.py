@@ -66,9 +66,14 @@ class Table:
         missing="zero",
         calendar=None,
         per_day=False,
+        supply=(),
     ):
         self.schema, self.keys, self.per_day = frame.schema, listed(group_by), per_day
         self.dated = every is not None or calendar is not None
+        # A row with only a count or a receipt has no say in the range.
+        if supply := [name for name in supply if name]:
+            has = pl.any_horizontal(pl.col(demand, orders).is_not_null())
+            frame = frame.filter(has | pl.all_horizontal(pl.col(supply).is_null()))
         rows = _read(frame, self.keys, listed(product), date, flows or [demand, orders])
         rows = [row for row in rows if since is None or row.day >= day_number(since)]
         rows = [row for row in rows if until is None or row.day <= day_number(until)]

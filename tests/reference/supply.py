@@ -13,7 +13,9 @@ def _by_period(frame, column, options, combine):
     """Gives, for a group, what `combine` makes of each period's values in the order of time."""
     if column is None:
         return None
-    table = Table(frame, flows=[column], **options | {"span": "table", "missing": "zero"})
+    table = Table(
+        frame, flows=[column], **options | {"span": "table", "missing": "zero", "partial": "keep"}
+    )
     rows = {group.key: sorted(group.rows, key=lambda row: row.moment) for group in table.groups}
 
     def values(group):
@@ -40,7 +42,7 @@ def open_days(table, group):
 
 
 def supply(frame, *, inventory=None, receipts=None, **options):
-    table = Table(frame, **options)
+    table = Table(frame, supply=[inventory, receipts], **options)
     counts, received = (
         stock_counts(frame, inventory, options),
         _by_period(frame, receipts, options, sum),

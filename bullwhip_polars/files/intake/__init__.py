@@ -76,7 +76,7 @@ def keys_of(keywords: Mapping[str, Any]) -> dict[str, Sequence[str]]:
 
 def places_read(files: Files, calendar: str | None = None) -> list[Place]:
     """What a result must not be written over."""
-    given = [files.file, files.orders_file, *(files.lookup or [])]
+    given = [files.file, files.orders_file, files.inventory_file, *(files.lookup or [])]
     given += [calendar] if calendar not in (None, *NAMES) and Path(str(calendar)).exists() else []
     return paths.occupied([path_of(file) for file in given if file is not None])
 

@@ -10,6 +10,7 @@ Many = list[str] | None
 class Files:
     file: str
     orders_file: str | None = None
+    inventory_file: str | None = None
 
     date: Many = None
     demand: Many = None

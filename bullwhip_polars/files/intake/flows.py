@@ -32,10 +32,13 @@ class Input:
     columns: Mapping[str, str]
     #: What the user calls each flow: its columns or values, or else its file.
     words: Mapping[str, str]
+    counts_file: str | None = None
 
     @property
     def sources(self) -> list[str]:
-        return list(dict.fromkeys(name for name, _, _ in self.parts))
+        return list(
+            dict.fromkeys(filter(None, [*(part[0] for part in self.parts), self.counts_file]))
+        )
 
     def grain(self, days: pl.Series, by_flow: Sequence[pl.Series]) -> str:
         """The shortest period for which every file has rows, announced in a note."""
@@ -58,11 +61,36 @@ class Input:
 
 
 def read(files: Files, needs: Needs) -> Input:
-    """One file that holds every flow, or sales and orders, stacked."""
+    """One file that holds every flow, or sales and orders, and perhaps stock counts, stacked."""
     negated = files.negate or []
     if unknown := [flow for flow in negated if flow not in needs.flows]:
         raise BullwhipError.of("`negate` is {!r}. Use one of {}.", unknown[0], listed(needs.flows))
-    shaped = _named(shaping.shaped(input_file.sources(files, needs), files), needs)
+    shaped = shaping.shaped(input_file.sources(files, needs), files)
+    if files.inventory_file is None:
+        return _stacked(_named(shaped, needs), needs, negated)
+    numbers = {flag: names for flag, names in needs.numbers.items() if flag != "inventory"}
+    needs = replace(needs, numbers=numbers)
+    flows = _stacked(_named(shaped[:-1], needs), needs, negated)
+    ((source, table),) = _named(shaped[-1:], replace(needs, numbers={}))
+    return _with_counts(flows, source, _typed(source, table, ()), listing(needs.keys))
+
+
+def _with_counts(flows: Input, source: InputFile, counts: pl.LazyFrame, keys: list[str]) -> Input:
+    """The counts are stacked as if they were orders, while the real orders stand aside."""
+    (inventory,), demand, aside = source.options.numbers, flows.columns["demand"], "_bw_orders"
+    rows = flows.frame.rename({flows.columns["orders"]: aside})
+    rows, counts = file_keys.match(rows, counts, keys)
+    kept = [name for name in rows.collect_schema() if name not in (*keys, flows.date, demand)]
+    date = source.options.dates[0]
+    stacked = with_orders(rows, counts, demand, flows.date, keys, inventory, date, keep=kept)
+    frame = stacked.rename({"orders": inventory, aside: "orders"})
+    named = {flow: flow for flow in FLOWS}
+    return replace(flows, frame=frame, date="date", columns=named, counts_file=source.file)
+
+
+def _stacked(
+    shaped: list[tuple[InputFile, FileTable]], needs: Needs, negated: Sequence[str]
+) -> Input:
     frames = [_typed(source, table, negated) for source, table in shaped]
     sources = [source for source, _ in shaped]
     parts = [

@@ -109,7 +109,21 @@ def sources(files: Files, needs: Needs) -> list[InputFile]:
         needs.flows,
         needs.keys,
     )
-    return [_alone(first, files)] if files.orders_file is None else _pair(first, files, needs)
+    found = [_alone(first, files)] if files.orders_file is None else _pair(first, files, needs)
+    return found if files.inventory_file is None else [*found, _of_counts(first, files, needs)]
+
+
+def _of_counts(first: InputFile, files: Files, needs: Needs) -> InputFile:
+    """The third file shares the first's encoding and number format, but not its layout."""
+    if "inventory" not in needs.numbers:
+        raise BullwhipError.of("`inventory_file` needs `inventory`, to name its column of counts.")
+    ours = first.reading
+    reading = ScanOptions(
+        encoding=ours.encoding, decimal=ours.decimal, date_format=ours.date_format
+    )
+    counts = {"inventory": Ask("inventory", needs.numbers["inventory"])}
+    date = Ask("date", first.date.names, is_given=False)
+    return InputFile(str(files.inventory_file), (), reading, date, counts, needs.keys)
 
 
 def _alone(source: InputFile, files: Files) -> InputFile:

@@ -143,22 +143,23 @@ def _conditions(flags: Files, tables: Sequence[FileTable]) -> list[list[tuple[st
     conditions: list[list[tuple[str, str]]] = [[] for _ in tables]
     for text in flags.where or []:
         fitting = [at for at, one in enumerate(tables) if names(text) <= {*map(fold, one.columns)}]
-        if fitting == [0, 1] and names(text) in map(names, theirs):
-            fitting = [0]
+        if fitting[:2] == [0, 1] and names(text) in map(names, theirs):
+            fitting.remove(1)
             note(Message("In the second file, `orders_where` takes the place of {}.", quoted(text)))
-        elif len(fitting) == 1 and len(tables) == 2 and (fitting == [1] or not theirs):
-            other = tables[1 - fitting[0]]
-            warn(
-                Message(
-                    "All rows of {} count: it lacks the columns of {}. If it has them under other "
-                    "names, use `rename`.",
-                    other.name,
-                    quoted(text),
+        elif fitting:
+            for at in sorted({*range(len(tables))} - {*fitting, *[1] * bool(theirs)}):
+                warn(
+                    Message(
+                        "All rows of {} count: it lacks the columns of {}. If it has them under other "
+                        "names, use `rename`.",
+                        tables[at].name,
+                        quoted(text),
+                    )
                 )
-            )
         for at in fitting or [0]:
             conditions[at].append((text, "where"))
-    conditions[-1] += [(text, "orders_where") for text in theirs]
+    for text in theirs:
+        conditions[1].append((text, "orders_where"))
     return conditions
 
 
