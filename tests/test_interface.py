@@ -53,7 +53,8 @@ def test_every_way_in_has_the_same_methods():
     macros = set(re.findall(r"MACRO bullwhip_(\w+)", script()))
     bound = {name for name in vars(FrameNamespace) if not name.startswith("_")}
     commands = {name.replace("-", "_") for name in COMMANDS} - {"demo", "report", "sql"}
-    assert macros == bound == commands == set(METHODS)
+    assert macros == set(METHODS)
+    assert bound == commands == {*METHODS, "answers"}
     assert sorted(each.name for each in catalog.ANALYSES) == catalog.__all__
     assert set(bw.__all__) == {*METHODS, *PINNED["other_names"]}
 
@@ -62,8 +63,8 @@ def test_spark_has_the_same_methods_and_arguments():
     pytest.importorskip("pyspark")
     from bullwhip_polars import spark
 
-    assert set(spark.__all__) == set(METHODS)
-    for method in METHODS:
+    assert set(spark.__all__) == {*METHODS, "answers", "report"}
+    for method in spark.__all__:
         assert defaults(getattr(spark, method)) == defaults(getattr(bw, method))
 
 

@@ -124,7 +124,8 @@ def _what_is_wrong(finding: Finding, nouns: Mapping[str, str]) -> tuple[str, str
         case "no_demand":
             return f"There are orders but no demand at all{where}.", "without those"
         case "unit_mismatch":
-            size = f"{opening(does(orders, 'add'))} up to {number(float(facts['value']))} times {demand}"
+            times = number(float(facts["value"]))
+            size = f"{opening(does(orders, 'add'))} up to {times} times {demand}"
             lead = f"{size}{where}: the units may differ, or orders go unfilled."
             return lead, "with both scaled to the same total"
         case "trailing_zeros":

@@ -71,6 +71,8 @@ def _change(study: Study) -> list[str]:
 def _cures(study: Study) -> list[str]:
     assert study.questions is not None
     why, leaders = study.questions.why, study.questions.where.leaders
+    if why.pattern == "surplus" and _supply(study):  # The orders that go unfilled are the surplus.
+        return []
     if leaders.is_empty() or (study.now.is_tally and study.verdict.code == "bullwhip"):
         across = f"across the {study.now.kind}s, " * (study.now.series.height > 1)
         return [opening(f"{across}{cause_of(why.cause, why.pattern).cure}.")]
@@ -86,7 +88,7 @@ def _cures(study: Study) -> list[str]:
 
 def _policy(study: Study) -> list[str]:
     assert study.questions is not None
-    return ["Then try the rule above."] * bool(study.questions.what_helps.advice)
+    return ["Then try the new ordering rule."] * bool(study.questions.what_helps.advice)
 
 
 def _suspects(study: Study) -> str:

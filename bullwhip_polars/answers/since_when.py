@@ -116,11 +116,7 @@ def _no_change(measure: Measure, tested: pl.DataFrame, chance: float) -> Answer:
     if 2 in seen:
         where = "any group" if measure.is_tally else f"these {periods}"
         return Answer(f"No lasting change stands out in {where}.", ["A doubling would have shown."])
-    would = (
-        [f"There was no change as large as {_PLANTED[seen[0]]}, which would have shown."]
-        if seen
-        else []
-    )
+    would = [f"They would have shown {_PLANTED[times]}, and did not." for times in seen[:1]]
     return Answer(
         f"It cannot be said: these {periods} could not have shown even a doubling.", would
     )

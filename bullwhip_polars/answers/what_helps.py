@@ -104,6 +104,13 @@ def rule(smoothing: float, period: str) -> str:
     return f"every {period}, order the forecast plus {part} of any shortfall in stock"
 
 
+def orders_taken(best: dict[str, Any]) -> str:
+    """The price of a policy in orders, from a verdict of `tradeoff`."""
+    if best["orders_best"] == best["orders_now"]:
+        return "as many orders as now"
+    return f"{counted(best['orders_best'], 'order')} in place of {best['orders_now']:,}"
+
+
 def _lead_time(
     shelves: Measure, request: Request, supply: Supply | None
 ) -> tuple[int | str | None, str]:
@@ -190,9 +197,7 @@ def _held(shelves: Measure, trial: Trial, held_out: str) -> tuple[str, list[str]
         f"{number(now)} to {number(best['ratio_best'])}, with {_stock(best['stock_best'], best)}, "
         f"and met all demand in {percent(best['service_met'])} of {period.one}s."
     ]
-    sentences.append(
-        f"It took {counted(best['orders_best'], 'order')} in place of {best['orders_now']:,}."
-    )
+    sentences.append(f"It took {orders_taken(best)}.")
     if smoothing > 1:
         at_once = number(trial.together.filter(smoothing=1)["ratio"].item())
         sentences.append(

@@ -95,7 +95,7 @@ def _studied(
     lead_time = None if own["lead_time"] is None else _number(own["lead_time"])
     keys = [*(own["product"] or []), *(own["levels"] or [])]
     is_column = isinstance(lead_time, str) and not is_length(lead_time) and lead_time not in keys
-    given = asdict(series) | own | {"lead_time": lead_time if is_column else None}
+    given = {**asdict(series), **own, "lead_time": lead_time if is_column else None}
     with messages.progress("Reading"):
         table, keywords = intake.prepare(files, given)
     keywords |= {"group_by": series.group_by, "lead_time": lead_time}

@@ -9,13 +9,12 @@ from bullwhip_polars.answers.cures import cure_of
 from bullwhip_polars.answers.lessons import groups_of, lessons_of
 from bullwhip_polars.answers.measure import Estimate, beside, matching
 from bullwhip_polars.answers.study import Questions, Study
-from bullwhip_polars.answers.what_helps import rule
+from bullwhip_polars.answers.what_helps import orders_taken, rule
 from bullwhip_polars.answers.why import NOTHING, described
 from bullwhip_polars.answers.words import (
     KEYS,
     NO_FIGURE,
     columns,
-    counted,
     names_of,
     number,
     opening,
@@ -113,8 +112,8 @@ def _cards(study: Study, questions: Questions) -> Cards:
         cards.append(Card(cells, figures.timeline(totals, whole, wild, change), paragraphs))
     adders = questions.where.ranking["share"].count()
     caption = (
-        f"Open one for its chart and its plan. The extra swing is the variance of orders less that "
-        f"of demand, so it counts in squared units."
+        "Open one for its chart and its plan. The extra swing is the variance of orders less that "
+        "of demand, so it counts in squared units."
     )
     caption += f" A report in .xlsx lists all {adders:,}." * (adders > shown.height)
     return Cards(caption, [columns(whole.keys), "Of the extra swing", "Ratio", "Main cause"], cards)
@@ -131,8 +130,7 @@ def _own_plan(best: dict[str, Any], study: Study) -> str:
         f"{quantity(best['safety_stock'])}. In the last third of its history that cut the ratio "
         f"from {number(best['ratio_now'])} to {number(best['ratio_best'])}, held "
         f"{quantity(best['stock_best'])} units against {quantity(best['stock_now'])}, met all "
-        f"demand in {percent(best['service_met'])} of {period.one}s, and took "
-        f"{counted(best['orders_best'], 'order')} in place of {best['orders_now']:,}."
+        f"demand in {percent(best['service_met'])} of {period.one}s, and took {orders_taken(best)}."
     )
 
 
@@ -183,11 +181,12 @@ def _policies(study: Study, questions: Questions) -> Grid:
             ]
         )
     caption = (
-        "The forecast moves a fifth of the way to each period's demand. The shortfall is the safety "
-        "stock, plus the forecast for one period less than the lead time, less what is in stock and "
-        "on order. Each safety stock would have met all demand in 95% of the first two thirds of the "
-        "history, and the figures are from the last third. A report in .xlsx lists the safety "
-        "stocks. The rules assume that every order is delivered, and no limit of capacity or pack size."
+        "The forecast moves a fifth of the way to each period's demand. The shortfall is the "
+        "safety stock, plus the forecast for one period less than the lead time, less what is in "
+        "stock and on order. Each safety stock would have met all demand in 95% of the first two "
+        "thirds of the history, and the figures are from the last third. A report in .xlsx lists "
+        "the safety stocks. The rules assume that every order is delivered, and no limit of "
+        "capacity or pack size."
     )
     return Grid(
         caption,
@@ -203,7 +202,7 @@ def _lessons(study: Study) -> Grid:
         "though it can be planned for. Go by the period and the level at which your supplier plans."
     )
     caption += " The periods are compared with the trend left in." * bool(study.now.transform)
-    rows = [[f"{each.topic}: {each.measured}", number(each.ratio)] for each in lessons_of(study)]
+    rows = [[each.measured, number(each.ratio)] for each in lessons_of(study)]
     return Grid(caption, ["Measured", "Ratio"], rows)
 
 

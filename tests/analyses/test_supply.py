@@ -86,7 +86,6 @@ def test_a_wrong_call(engine, options, message):
         (pl.col("stock") * 12 + 1, "received", {"stock_units"}),
         (pl.col("stock").shift().over("sku") + 1, "received", {"stock_mismatch"}),
     ],
-    ids=str,
 )
 def test_the_check_of_stock(sql_engine, stock, receipts, codes):
     rows = unfilled().with_columns(stock=stock)

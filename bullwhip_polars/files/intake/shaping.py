@@ -150,8 +150,8 @@ def _conditions(flags: Files, tables: Sequence[FileTable]) -> list[list[tuple[st
             for at in sorted({*range(len(tables))} - {*fitting, *[1] * bool(theirs)}):
                 warn(
                     Message(
-                        "All rows of {} count: it lacks the columns of {}. If it has them under other "
-                        "names, use `rename`.",
+                        "All rows of {} count: it lacks the columns of {}. If it has them under "
+                        "other names, use `rename`.",
                         tables[at].name,
                         quoted(text),
                     )
