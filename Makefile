@@ -9,7 +9,7 @@ CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files 
 # The releases whose programs and stored files must keep working.
 RELEASES := 6f56caf 261106e
 
-.PHONY: demo releases test test-release test-spark test-floors lint bench bench-scale
+.PHONY: demo releases test test-release test-spark test-floors lint trials bench bench-scale
 .PRECIOUS: $(VENV)/.has-%
 
 demo: $(VENV)/.has-report
@@ -38,6 +38,9 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+trials: $(VENV)/.has-test
+	$(BIN)/python -m benchmarks.trials
 
 bench: $(VENV)/.has-test releases
 	$(BIN)/python -m benchmarks.speed $(BENCH_DATA)

@@ -23,7 +23,8 @@ def kernel(demand: np.ndarray, lead_time: int) -> list[np.ndarray]:
     for start in range(0, len(demand), width):
         block = np.ascontiguousarray(demand[start : start + width].T)
         ones = np.ones(block.shape[1], dtype=int)
-        replay = Replay(Rule(), block, len(block) * ones, lead_time * ones, ones, np.nan * ones)
+        lengths = len(block) * ones
+        replay = Replay(Rule(), block, lengths, lead_time * ones, ones, np.nan * ones, lengths)
         (orders,) = replay.orders()
         stock = replay.stock(orders)
         cost = total(stock) - 3 * total(np.minimum(stock, 0))

@@ -5,6 +5,9 @@ import duckdb
 import pytest
 from hypothesis import HealthCheck, settings
 
+import bullwhip_polars as bw
+from benchmarks.trials import tables
+
 pytest.register_assert_rewrite("tests.engines", "tests.tables")
 
 from tests.engines import Eager, Lazy, Sql  # noqa: E402
@@ -48,3 +51,19 @@ def real_data():
     if not folder:
         pytest.skip("BULLWHIP_REAL_DATA is not set")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def clinics():
+    return tables.clinics() if "BULLWHIP_CLINICS" in os.environ else pytest.skip("no clinics' file")
+
+
+@pytest.fixture(scope="session")
+def retailer():
+    return bw.with_orders(*bw.simulate(days=182), keys=["store", "category", "sku"])
+
+
+@pytest.fixture(scope="session")
+def habits():
+    both = bw.simulate(stores=2, skus=8, days=364, habits=True)
+    return bw.with_orders(*both, keys=["store", "category", "sku"], keep=["price"])

@@ -1,6 +1,6 @@
 """Series with a known cause, from a plain simulator that shares no code with the package.
 
-Arrays are periods by series. The tests run a few of each trial, and `benchmarks.planted` many.
+Arrays are periods by series. The tests run a few of each trial, and `benchmarks.trials` many.
 """
 
 from functools import partial

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-TRIALS = sorted({path.stem for path in Path(__file__).parent.glob("[a-z]*.py")} - {"tables"})
+TRIALS = sorted(
+    {path.stem for path in Path(__file__).parent.glob("[a-z]*.py")} - {"tables", "replaying"}
+)
 MARKDOWN = pl.Config(
     tbl_formatting="MARKDOWN",
     tbl_hide_column_data_types=True,

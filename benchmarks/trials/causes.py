@@ -17,16 +17,7 @@ SERIES_IN_A_DRAW = 10
 def run(draws: int) -> dict[str, pl.DataFrame]:
     random = np.random.default_rng(0)
     series = SERIES_IN_A_DRAW * draws
-    real = {
-        "Clinics, by month": (tables.clinics(), "1mo"),
-        "SupplyGraph, by week": (tables.supplygraph(), "1w"),
-        "Beer game, retailers": (tables.beer_game(), None),
-    }
-    totals = {
-        name: bw.totals(rows, every=every, group_by="sku").fill_null(0)
-        for name, (rows, every) in real.items()
-        if rows is not None
-    }
+    totals = tables.real_totals()
     found = {
         "Planted causes": [_cause(name, series) for name in SINGLE | HARDER],
         "Planted patterns": [_pattern(name, series) for name in SHAPES],
@@ -106,8 +97,7 @@ def _real(name: str, rows: pl.DataFrame) -> dict[str, object]:
 def _shuffled(
     name: str, rows: pl.DataFrame, random: np.random.Generator, series: int
 ) -> dict[str, object]:
-    copies = range(-(-series // rows["sku"].n_unique()))
-    rows = pl.concat(rows.with_columns(sku=pl.format(f"{at} {{}}", "sku")) for at in copies)
+    rows = tables.copies(rows, series)
     result = _why(tables.shuffled_in_time(rows, random, "orders")).drop_nulls("cause")
     patterns = {pattern: _share(result, pattern=pattern) for pattern in ("timing", "waves")}
     return {"data": name, "reaction": _share(result, cause="reaction"), **patterns}

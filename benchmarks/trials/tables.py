@@ -147,6 +147,26 @@ def beer_game() -> pl.DataFrame | None:
     return rows.select(date="week", sku=team, demand="customer", orders="retailer")
 
 
+def real_totals() -> dict[str, pl.DataFrame]:
+    """Each real table that is at hand, with a row for every period of a series."""
+    real = {
+        "Clinics, by month": (clinics(), "1mo"),
+        "SupplyGraph, by week": (supplygraph(), "1w"),
+        "Beer game, retailers": (beer_game(), None),
+    }
+    return {
+        name: bw.totals(rows, every=every, group_by="sku").fill_null(0)
+        for name, (rows, every) in real.items()
+        if rows is not None
+    }
+
+
+def copies(rows: pl.DataFrame, series: int) -> pl.DataFrame:
+    """The table, as often as it takes to have so many series."""
+    count = -(-series // rows["sku"].n_unique())
+    return pl.concat(rows.with_columns(sku=pl.format(f"{at} {{}}", "sku")) for at in range(count))
+
+
 def shuffled_in_time(rows: pl.DataFrame, random: Generator, *columns: str) -> pl.DataFrame:
     """Within each `sku`, the values of some columns move together to other dates."""
     rows = rows.sort("sku", "date")

@@ -38,7 +38,7 @@ def show(result: pl.DataFrame, output: Output, keys: Sequence[str]) -> None:
             "--since and --until, or set --partial keep."
         )
     if _is_table(output):
-        echo(tables.render(result, keys, width()))
+        echo(tables.render(writing.flattened(result), keys, width()))
     else:
         _deliver(result, output)
 
@@ -98,6 +98,7 @@ def _deliver(result: pl.DataFrame, output: Output) -> None:
     if sys.stdout.isatty():
         if output.format == "csv":
             # A line break in a key must be told from the end of a row while it still can be.
+            result = writing.flattened(result)
             result = result.with_columns(writing.TEXT.cast(pl.String).str.replace_all("\n", r"\n"))
             result = result.rename(messages.printable)
         write(result, held := io.BytesIO())

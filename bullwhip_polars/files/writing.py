@@ -55,8 +55,14 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[pl.DataFrame, IO[bytes
     return writers[suffix]
 
 
+def flattened(frame: pl.DataFrame) -> pl.DataFrame:
+    """For formats that have no lists: the items of each stand in one cell."""
+    return frame.with_columns(cs.list().cast(pl.List(pl.String)).list.join("; "))
+
+
 def write_csv(frame: pl.DataFrame, stream: IO[bytes]) -> None:
     """CSV at full precision. Text that a spreadsheet would run gets a leading apostrophe."""
+    frame = flattened(frame)
     headings = pl.select(harmless(pl.lit(pl.Series(frame.columns, dtype=pl.String)))).to_series()
     texts = cs.expand_selector(frame, TEXT)
     frame = frame.with_columns(harmless(col(name).cast(pl.String)).alias(name) for name in texts)
@@ -114,7 +120,7 @@ def write_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
     for index, heading in enumerate(frame.columns):
         sheet.write_string(0, index, heading, bold)
         sheet.set_column(index, index, max(len(heading) + 3, 12))
-    for number, row in enumerate(frame.iter_rows(), 1):
+    for number, row in enumerate(flattened(frame).iter_rows(), 1):
         for index, cell in enumerate(row):
             _write_cell(sheet, number, index, cell)
     sheet.freeze_panes(1, 0)

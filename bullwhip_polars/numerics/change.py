@@ -16,6 +16,7 @@ _FLOOR = 0.001
 _MOST_MEMORY = 0.9
 _NEARBY = np.arange(-4, 5)[:, None]
 _STEADY = 1e-12
+_SEEN = 0.05
 _LUMPY = 0.1
 """The share of periods with no order above which the sizes of orders are tested too."""
 
@@ -41,9 +42,12 @@ def likeliest_change(demand: Floats, orders: Floats, lengths: Ints, are_levels: 
         lumpy = np.flatnonzero(((orders == 0) & inside).sum(axis=0) > _LUMPY * lengths)
         if are_levels and lumpy.size and len(orders) > 1:
             place, of_sizes = _change_of_sizes(demand[:, lumpy], orders[:, lumpy], lengths[lumpy])
-            split[lumpy] = np.where(of_sizes < p_value[lumpy], place, split[lumpy])
-            # Two tests are two chances, so each must be twice as sure.
-            p_value[lumpy] = np.minimum(2 * np.minimum(p_value[lumpy], of_sizes), 1)
+            # The first test dates a change more finely, so its date stands if it sees one at all.
+            is_clearer = (of_sizes < p_value[lumpy]) & (p_value[lumpy] >= _SEEN)
+            split[lumpy] = np.where(is_clearer, place, split[lumpy])
+            # On lumpy orders each test errs under half as often as it claims, so together they
+            # still keep to their level. `benchmarks.trials.change` measures that.
+            p_value[lumpy] = np.minimum(p_value[lumpy], of_sizes)
         sides = (step < split, inside & (step >= split))
         variances = (_variance(flow, side) for flow in (demand, orders) for side in sides)
         place = np.where(varies & (lengths >= 2 * _SHORTEST_SIDE), split, np.nan)

@@ -2,7 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from benchmarks.coverage import SCENARIOS, autoregressive, coverage, long_table
+from benchmarks.trials.intervals import SCENARIOS, autoregressive, coverage, long_table
 from tests.tables import assert_agrees, noise, numbered, only
 
 

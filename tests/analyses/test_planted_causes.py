@@ -1,4 +1,4 @@
-"""A few series of each trial that `benchmarks.planted` runs in full."""
+"""A few series of each trial that `benchmarks.trials` runs in full."""
 
 import numpy as np
 import polars as pl

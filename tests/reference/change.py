@@ -26,8 +26,8 @@ def change_point(frame, *, transform=None, **options):
             at, p_value = _split(news), _p_value(_excess(news), int(sqrt(length) / 2) + 1)
             if transform is None and np.sum(flows[1] == 0) > 0.1 * length:
                 place, of_sizes = _of_sizes(*flows)
-                at = place if of_sizes < p_value else at
-                p_value = min(2 * p_value, 2 * of_sizes, 1.0)
+                at = place if of_sizes < p_value and p_value >= 0.05 else at
+                p_value = min(p_value, of_sizes)
             sides = ratio(slice(at)), ratio(slice(at, None))
             yield length, table.calendar.start(periods[at]), *sides, p_value
 

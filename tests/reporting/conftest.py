@@ -13,8 +13,8 @@ class Page:
         self.path = path
         self.source = path.read_text(encoding="utf-8")
 
-    def finding(self, name):
-        return self._text("article", f"finding-{name}")
+    def answer(self, name):
+        return self._text("article", f"answer-{name}")
 
     @property
     def warnings(self):
@@ -51,14 +51,3 @@ def command(tmp_path, monkeypatch):
         return Page(tmp_path / "report.html")
 
     return run
-
-
-@pytest.fixture(scope="session")
-def retailer():
-    return bw.with_orders(*bw.simulate(days=182), keys=["store", "category", "sku"])
-
-
-@pytest.fixture(scope="session")
-def habits():
-    tables = bw.simulate(stores=2, skus=8, days=364, habits=True)
-    return bw.with_orders(*tables, keys=["store", "category", "sku"], keep=["price"])

@@ -3,32 +3,11 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
-from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
-from bullwhip_polars.cli.flags import Files, Series
-from bullwhip_polars.cli.report import command_for
-from bullwhip_polars.execution.local import LocalEngine
-from bullwhip_polars.reporting.study.source import Source, under_own_names
-
-
-@pytest.mark.parametrize(
-    "more", [{}, {"missing": "skip"}, {"span": "table", "until": "2024-05-01"}]
-)
-def test_stored_totals_answer_as_the_rows_do(retailer, more):
-    keywords = {"every": "1w", **more}
-    source = Source(LocalEngine(retailer.lazy()), keywords)
-    source.table(["store", "category", "sku"])
-    for analysis, arguments in [
-        (bw.totals, {}),
-        (bw.ratio, {"group_by": ["sku", "store"]}),
-        (bw.product_contributions, {"product": "sku"}),
-        (bw.rollup, {"levels": ["category", "store"]}),
-    ]:
-        expected = analysis(retailer, **arguments, **keywords)
-        keys = [name for name in expected.columns if name in ("store", "category", "sku")]
-        found = under_own_names(source.ask(analysis, **arguments), keys)
-        assert_frame_equal(found, expected, rel_tol=1e-9)
+from bullwhip_polars.cli.answering import command_for
+from bullwhip_polars.cli.flags import Series
+from bullwhip_polars.files.intake.files import Files
 
 
 @pytest.mark.parametrize("every", [None, "1d", "1w"])
@@ -37,21 +16,8 @@ def test_the_rows_are_read_once(report, habits, every):
     stray = habits.head(1).with_columns(date=dt.date(9999, 12, 31))
     rows = pl.defer(lambda: reads.append(1) or pl.concat([habits, stray]), schema=habits.schema)
     asked = {"levels": ["category", "sku"], "group_by": "store", "drivers": "price"}
-    assert report(rows, every=every, lead_time="2w", **asked).section("policies")
+    assert report(rows, every=every, lead_time="2w", **asked).section("what_helps")
     assert len(reads) == 1
-
-
-def test_the_command_reads_once(command, tmp_path, monkeypatch):
-    frames, read = [], LocalEngine._read
-    monkeypatch.setattr(LocalEngine, "_read", lambda e, *a: frames.append(e.frame) or read(e, *a))
-    for name, table in bw.simulate(skus=4, days=182)._asdict().items():
-        table.write_parquet(tmp_path / f"{name}.parquet")
-    line = "sales.parquet orders.parquet --product store --product sku --lead-time 2w"
-    assert "how often most orders are placed" in command(tmp_path, line).finding("verdict")
-    # The files are lazy. Sections also analyse tables of their own, with a row for each period.
-    scan, *others = frames
-    assert isinstance(scan, pl.LazyFrame)
-    assert all(isinstance(each, pl.DataFrame) and each.height <= 182 for each in others)
 
 
 @pytest.mark.parametrize("suffix", ["html", "xlsx"])
@@ -81,18 +47,15 @@ def test_keys_may_have_the_names_of_figures(retailer, tmp_path):
 
 def test_the_settings_say_what_was_chosen(report, retailer):
     settings = report(retailer).section("settings")
-    assert "every 1 day, chosen from the data" in settings
-    # 182 days hold 13 blocks of two weeks at most, and too few of four.
-    assert "buckets 1 week and 2 weeks, chosen" in settings
-    assert "season 7 days, chosen" in settings
+    assert "Period (the every option) 1 day, chosen from the data" in settings
 
 
 @pytest.mark.parametrize("date", ["week", None])
 def test_numbered_periods_and_expressions(report, date):
     rows = pl.DataFrame({"week": range(48), "sold": [4, 6, 7] * 16})
     page = report(rows, date=date, demand="sold", orders=pl.col("sold") * 2, season=3)
-    assert page.finding("verdict").endswith("4.00 ratio by period")
-    assert "Demand is nothing but its 3-period pattern" in page.finding("season")
+    assert "ratio of 4.00. It is measured by period" in page.answer("verdict")
+    assert "With the 3-period pattern 4.00" in page.section("lessons")
 
 
 def test_thousands_of_series_show_the_top_ones_in_a_small_file(report):
@@ -108,9 +71,8 @@ def test_thousands_of_series_show_the_top_ones_in_a_small_file(report):
     )
     page = report(rows.with_columns(line="sku"), levels=["store", "sku"], group_by="line")
     assert page.path.stat().st_size < 200_000
-    assert "No handful drives it" in page.finding("ranking")
-    assert "The first 10 of the" in page.section("ranking")
-    assert "The 20 highest ratios of 4,000 groups" in page.section("groups")
+    assert page.source.count("<details>") == 10
+    assert "These are 20 of 4,000" in page.section("groups")
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,8 @@
-"""The data check as a detector, on simulated tables: `python -m benchmarks.detector [TRIALS]`.
+"""The data check as a detector, on simulated tables.
 
 A trial draws a table of 1, 10 or 50 series over one or two years, and a period of a day or a week.
 """
 
-import sys
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,7 +11,7 @@ import polars as pl
 
 import bullwhip_polars as bw
 
-NEW = {"missing_stretch", "order_cycle", "negative_flow"}
+JUDGED = {"missing_stretch", "order_cycle", "negative_flow"}
 MONDAY = np.datetime64("2024-01-01")
 WEEK = np.array([0.8, 0.8, 0.85, 0.95, 1.15, 1.35, 1.1])
 # New Year, Easter, May Day, a Monday in May and in August, and Christmas, as days of the year.
@@ -153,28 +151,21 @@ def moves_ratio(clean: Flows, faulty: Flows, every: str) -> bool:
     return bool(np.median(np.abs(ratios[1] / ratios[0] - 1)) >= 0.2)
 
 
-def main(trials: int = 60) -> None:
-    print(
-        "| planted | trials in which it moves the ratio by a fifth | found |\n| --- | ---: | ---: |"
-    )
+def run(draws: int) -> dict[str, pl.DataFrame]:
+    trials, planted, clean = max(3 * draws // 10, 1), [], []  # These tables are large.
     for seed, (name, code, periods, plant) in enumerate(PLANTED):
         random, found = np.random.default_rng(seed), []
         for _ in range(trials):
             kind = {"rate": 400, "swing": 0.05, "calm": True} if random.integers(2) else {}
-            clean = shop(random, shape=[holidays] * random.integers(2), **kind)
-            faulty, every = plant(random, clean), str(random.choice(periods.split()))
-            changed = faulty.table().height != clean.table().height
-            if plant is negate or (changed and moves_ratio(clean, faulty, every)):
+            sound = shop(random, shape=[holidays] * random.integers(2), **kind)
+            faulty, every = plant(random, sound), str(random.choice(periods.split()))
+            changed = faulty.table().height != sound.table().height
+            if plant is negate or (changed and moves_ratio(sound, faulty, every)):
                 found.append(code in codes(faulty, every))
-        print(f"| {name} | {len(found)} | {np.mean(found):.1%} |", flush=True)
-
-    print("\n| clean table | trials | with a new finding |\n| --- | ---: | ---: |")
+        share = f"{sum(found) / max(len(found), 1):.0%}"
+        planted.append({"planted": name, "tables that count": len(found), "found": share})
     for seed, (name, make) in enumerate(CLEAN.items(), 100):
         random = np.random.default_rng(seed)
-        raised = [codes(make(random), ("1d", "1w")[at % 2]) & NEW for at in range(trials)]
-        kinds = "".join(f", {code}" for code in Counter(code for each in raised for code in each))
-        print(f"| {name} | {trials} | {np.mean([*map(bool, raised)]):.1%}{kinds} |", flush=True)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+        raised = [bool(codes(make(random), ("1d", "1w")[at % 2]) & JUDGED) for at in range(trials)]
+        clean.append({"clean tables": name, "with a finding": f"{np.mean(raised):.1%}"})
+    return {"Planted faults": pl.DataFrame(planted), "Clean tables": pl.DataFrame(clean)}

@@ -1,7 +1,8 @@
 import pytest
 
-from bullwhip_polars.reporting.study import choices
-from bullwhip_polars.reporting.words import number, percent
+from bullwhip_polars.answers.lessons import bucket_lengths
+from bullwhip_polars.answers.period import season_length
+from bullwhip_polars.answers.words import number, percent
 from bullwhip_polars.series.calendar import Calendar
 
 
@@ -23,15 +24,8 @@ from bullwhip_polars.series.calendar import Calendar
 )
 def test_buckets_and_season_follow_the_grain(every, first_bucket, season):
     calendar = Calendar.parse(every, "every") if every else Calendar()
-    assert choices.bucket_lengths(calendar)[0] == first_bucket
-    assert choices.season_length(calendar) == season
-
-
-@pytest.mark.parametrize(
-    ("periods", "season", "size"), [(728, 7, 126), (104, 52, 52), (60, 52, 12), (23, None, None)]
-)
-def test_a_window_fits_twice(periods, season, size):
-    assert choices.window_size(periods, season) == size
+    assert bucket_lengths(calendar)[0] == first_bucket
+    assert season_length(calendar) == season
 
 
 def test_figures_are_never_rounded_to_nothing():

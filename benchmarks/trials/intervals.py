@@ -1,4 +1,4 @@
-"""How often `ratio(confidence=0.95)` covers a known ratio: `python -m benchmarks.coverage`."""
+"""How often `ratio(confidence=0.95)` covers a known ratio."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 import bullwhip_polars as bw
 
-SERIES = 10_000
+SERIES_IN_A_DRAW = 50
 PERIODS = (26, 52, 104, 365)
 
 Flows = tuple[np.ndarray, np.ndarray, float]
@@ -74,19 +74,13 @@ def coverage(intervals: pl.DataFrame, truth: float) -> float:
     return intervals.select(covered.mean()).item()
 
 
-def main() -> None:
-    print(f"Coverage of the 95% interval, on {SERIES:,} simulated series for each cell.\n")
-    print("| demand | true ratio |", " | ".join(f"{n} periods" for n in PERIODS), "|")
-    print("| --- |" + " ---: |" * (1 + len(PERIODS)))
-    random = np.random.default_rng(0)
+def run(draws: int) -> dict[str, pl.DataFrame]:
+    random, rows = np.random.default_rng(0), []
     for name, scenario in SCENARIOS.items():
-        cells = []
+        cells = {}
         for periods in PERIODS:
-            demand, orders, truth = scenario(random, SERIES, periods)
+            demand, orders, truth = scenario(random, SERIES_IN_A_DRAW * draws, periods)
             intervals = bw.ratio(long_table(demand, orders), group_by="series", confidence=0.95)
-            cells.append(f"{coverage(intervals, truth):.1%}")
-        print(f"| {name} | {truth:.2f} |", " | ".join(cells), "|")
-
-
-if __name__ == "__main__":
-    main()
+            cells[f"{periods} periods"] = f"{coverage(intervals, truth):.1%}"
+        rows.append({"demand": name, "true ratio": f"{truth:.2f}", **cells})
+    return {"Intervals that hold the true ratio": pl.DataFrame(rows)}
