@@ -25,6 +25,8 @@ ARGUMENTS = {
     if hasattr(reference, each.name)
 }
 
+OF_STOCK = [name for name, arguments in ARGUMENTS.items() if "inventory" in arguments]
+
 _FLOORED = re.compile(r"(demand_|orders_)?(variance|within|between|aggregated|eigen_m..)")
 
 

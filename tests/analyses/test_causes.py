@@ -106,7 +106,8 @@ def test_a_driver_counts_from_three_periods_before_to_three_after(shift):
     deal = np.isin(np.arange(80), [9, 20, 26, 41, 55, 70])
     frame = numbered(DEMAND, DEMAND + 60 * np.roll(deal, shift)).with_columns(deal=deal)
     with_it, without = parts(bw.causes(frame, drivers="deal")), parts(bw.causes(frame))
-    assert with_it["drivers"] == pytest.approx(without["unexplained"], rel=0.01)
+    assert with_it["drivers"] == pytest.approx(np.var(60 * deal) / np.var(DEMAND), rel=0.05)
+    assert "unexplained" not in with_it
     assert "drivers" not in without
 
 

@@ -7,6 +7,7 @@ from tests import reference
 from tests.cases import random_cases
 from tests.tables import (
     ARGUMENTS,
+    OF_STOCK,
     assert_agrees,
     assert_same,
     catalogue,
@@ -111,7 +112,7 @@ def test_a_season_far_longer_than_the_series_is_null_and_cheap(engine):
     assert row["ratio_adjusted"] is None
 
 
-@pytest.mark.parametrize("method", [name for name in ARGUMENTS if name != "orders_from_inventory"])
+@pytest.mark.parametrize("method", [name for name in ARGUMENTS if name not in OF_STOCK])
 def test_adjusted_series_feed_the_other_methods(engine, method):
     def chain(run):
         adjusted = run.deseasonalize(shop(35), 7, every="1d", group_by=["store", "sku"])

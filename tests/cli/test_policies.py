@@ -51,7 +51,8 @@ def test_one_command_judges_each_sku_of_real_production(bullwhip, real_data):
     assert shown == [
         [sku, str(improves).replace("None", "null")] for sku, improves, *_ in expected.rows()
     ]
-    assert f"In {expected['improves'].sum()} of 30 series" in outcome.err
+    improves = expected["improves"]
+    assert f"In {improves.sum()} of {improves.count()} series" in outcome.err
 
 
 def test_terms_come_from_an_item_master(bullwhip, save, flows):

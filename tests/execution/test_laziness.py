@@ -11,7 +11,7 @@ import pytest
 
 import bullwhip_polars as bw
 from tests.engines import METHODS
-from tests.tables import ARGUMENTS, MONDAY, assert_same, daily, noise, shop
+from tests.tables import ARGUMENTS, MONDAY, OF_STOCK, assert_same, daily, noise, shop
 
 DATE_TYPES = [pl.Date, pl.Datetime("ns"), pl.Datetime("us", "America/Sao_Paulo")]
 SECOND_WEEK = {"every": "1d", "since": "2024-01-08", "until": "2024-01-14"}
@@ -78,7 +78,7 @@ def test_unused_columns_are_not_read(tmp_path, scan):
 def test_no_row_is_read_until_the_result_is_collected(method):
     reads = []
     source = pl.defer(lambda: reads.append(1) or shop(), schema=shop().schema)
-    keys = {"group_by": "store"} if method == "orders_from_inventory" else {}
+    keys = {"group_by": "store"} if method in OF_STOCK else {}
     query = getattr(bw, method)(source, every="1d", **keys, **ARGUMENTS.get(method, {}))
     query.collect_schema()
     query.explain()

@@ -11,7 +11,7 @@ from bullwhip_polars.execution import ordering, parts, reading, tiles
 from bullwhip_polars.series.storage import dense_moments, sparse
 from tests.cases import random_cases
 from tests.engines import Eager
-from tests.tables import ARGUMENTS, MONDAY, assert_agrees, assert_same
+from tests.tables import ARGUMENTS, MONDAY, OF_STOCK, assert_agrees, assert_same
 
 
 @pytest.mark.parametrize("method", ARGUMENTS)
@@ -85,7 +85,8 @@ def test_every_run_gives_the_same_bytes(monkeypatch, cells):
     monkeypatch.setattr(reading, "BATCH_ROWS", 20_000)
     monkeypatch.setattr(parts, "PART_CELLS", 20_000)
     rows = lines(60_000, 60, 200).lazy()
-    calls = {name: own for name, own in ARGUMENTS.items() if name != "orders_from_inventory"}
+    calls = {name: own for name, own in ARGUMENTS.items() if name not in OF_STOCK}
+    calls |= {"supply": {"receipts": "orders"}}
     calls |= {"ratio": {"confidence": 0.9, "transform": "diff"}, "check": {}}
     for method, own in calls.items():
         keys = ["store"] if {"product", "levels"} & {*own} else ["store", "sku"]

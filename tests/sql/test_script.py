@@ -59,7 +59,7 @@ def test_only_the_look_at_a_path_builds_sql_from_text():
 
 
 def test_every_plain_macro_runs_in_the_shell(shell, tmp_path):
-    with_numpy = ("product_bounds", "causes", "replay", "tradeoff")
+    with_numpy = ("product_bounds", "causes", "replay", "tradeoff", "supply", "diagnose")
     methods = {name: given for name, given in ARGUMENTS.items() if name not in with_numpy}
     statements = []
     for name, given in methods.items():

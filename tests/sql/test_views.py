@@ -3,7 +3,7 @@
 import pytest
 
 from tests.engines import METHODS, Eager, literal
-from tests.tables import ARGUMENTS, assert_same, shop
+from tests.tables import ARGUMENTS, OF_STOCK, assert_same, shop
 
 KEYS = "every := '1d', group_by := ['store', 'sku']"
 FEEDERS = {
@@ -24,7 +24,7 @@ def test_a_view_over_a_macro_is_a_source(sql_engine, feeder, method):
         f"CREATE OR REPLACE VIEW fed AS FROM bullwhip_{feeder}({FEEDERS[feeder]})"
     )
     options = {"every": "1d", "group_by": ["store"], **ARGUMENTS.get(method, {})}
-    if method == "orders_from_inventory":
+    if method in OF_STOCK:
         options |= {"inventory": "orders", "group_by": ["store", "sku"]}
     named = ", ".join(f"{name} := {literal(value)}" for name, value in options.items())
     result = sql_engine.query(f"FROM bullwhip_{method}('fed', {named})")

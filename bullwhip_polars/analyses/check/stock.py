@@ -59,14 +59,13 @@ def _ledger(panel: Panel) -> pl.LazyFrame:
         counts = np.where(inside, values[STOCK], np.nan)
         closing = np.where(inside, carried(counts), np.nan)
         intervals = Intervals.between(~np.isnan(counts))
-        received = values.get(RECEIPTS, values["orders"])
-        sold, came = (
-            intervals.sums(np.where(np.isnan(flow), 0, flow) * days)
-            for flow in (values["demand"], received)
-        )
+        flows = [values["demand"], values.get(RECEIPTS, values["orders"])]
+        sold, came = (intervals.sums(np.where(np.isfinite(one), one, 0) * days) for one in flows)
         rise = intervals.rises(closing)
         busy = np.abs(sold) + np.abs(came) + np.abs(rise)
-        moving = (busy > 0) & np.isfinite(busy)
+        # An infinite quantity spoils its own stretch, and no later one.
+        spoilt = intervals.sums(np.isinf(flows).any(axis=0).astype(float)) > 0
+        moving = (busy > 0) & np.isfinite(busy) & ~spoilt
         agreeing = np.abs(rise - came + sold) <= _TOLERANCE * busy
         between = [agreeing, np.abs(rise), np.abs(came - sold), np.maximum(-rise - sold, 0), sold]
         flags = [closing <= 0, closing < 0]
