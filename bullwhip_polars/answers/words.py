@@ -10,6 +10,7 @@ import polars as pl
 
 from bullwhip_polars.errors import current_caller
 from bullwhip_polars.plot.rows import labels, shortened
+from bullwhip_polars.series import fiscal
 from bullwhip_polars.series.calendar import Calendar
 
 NO_FIGURE = "n/a"
@@ -170,6 +171,8 @@ def options(settings: Mapping[str, object]) -> str:
 
 def day(text: str) -> str:
     """A date or a period's number, as a finding of the check holds it."""
+    if fiscal.number_of(text) is not None:
+        return text
     try:
         return when(int(text) if text.lstrip("-").isdigit() else dt.date.fromisoformat(text))
     except ValueError:
@@ -178,5 +181,5 @@ def day(text: str) -> str:
 
 def when(date: dt.date | int, calendar: Calendar = Calendar()) -> str:  # noqa: B008
     if isinstance(date, int):
-        return f"period {date}"
+        return fiscal.label_of(date) or f"period {date}"
     return f"{'' if calendar.months and date.day == 1 else f'{date.day} '}{date:%b} {date.year}"

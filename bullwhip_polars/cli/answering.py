@@ -16,6 +16,7 @@ from bullwhip_polars.files import atomic, intake
 from bullwhip_polars.files.intake.files import Files, Many
 from bullwhip_polars.files.intake.flows import Input
 from bullwhip_polars.files.sources.redaction import public, redacted
+from bullwhip_polars.series import fiscal
 
 if TYPE_CHECKING:
     from bullwhip_polars.answers.study import Study
@@ -39,7 +40,7 @@ def answers(files: Files, series: Series, asked: Asked, output: Output) -> None:
 
     results.check_destination(output, intake.places_read(files, series.calendar))
     with _studied(files, series, asdict(asked), "Computing") as (study, _):
-        row = as_row(study)
+        row = fiscal.with_labels(as_row(study))
     if output.output is None and output.format is None:
         results.show_text(row["text"].item())
     else:
@@ -99,18 +100,19 @@ def _studied(
     with messages.progress("Reading"):
         table, keywords = intake.prepare(files, given)
     keywords |= {"group_by": series.group_by, "lead_time": lead_time}
-    request = replace(
-        Request.checked(table.frame.collect_schema(), **keywords),
-        nouns=nouns_for(_words(table)),
-        paired=files.orders_file is not None,
-        whole_lists=whole_lists,
-    )
-    with (
-        called_by(request.caller(current_caller())),
-        messages.progress(task),
-        bounded(table.frame, day_counts=True) as engine,
-    ):
-        yield study(engine, request), table
+    with fiscal.labelled_by(table.fiscal):
+        request = replace(
+            Request.checked(table.frame.collect_schema(), **keywords),
+            nouns=nouns_for(_words(table)),
+            paired=files.orders_file is not None,
+            whole_lists=whole_lists,
+        )
+        with (
+            called_by(request.caller(current_caller())),
+            messages.progress(task),
+            bounded(table.frame, day_counts=True) as engine,
+        ):
+            yield study(engine, request), table
 
 
 def _number(text: str) -> float | str:

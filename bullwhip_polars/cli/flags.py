@@ -70,7 +70,9 @@ FILES = {
     "sheet": _reading("A sheet's name or number. Repeat to stack.", "NAME"),
     "table": _reading("A table or view of a DuckDB file.", "NAME"),
     "decimal": _reading("The decimal mark: . or ,", "MARK"),
-    "date_format": _reading("dmy, mdy, ymd, excel, period, or a pattern: %d%m%Y.", "FORMAT"),
+    "date_format": _reading(
+        "dmy, mdy, ymd, excel, period, iso, fiscal, or a pattern: %d%m%Y.", "FORMAT"
+    ),
     "encoding": _reading("A code page, such as cp1251.", "NAME"),
     "separator": _reading("One character, or 'tab'.", "MARK"),
     "header_row": _reading("The header's row, from 1.", "N"),
@@ -86,6 +88,7 @@ FILES = {
     "orders_date_format": _reading(_SECOND, "FORMAT"),
     "rename": _shaping("Rename a column, in whichever file has it.", "OLD=NEW"),
     "fill_down": _shaping("An empty cell takes the value above.", "COLUMN"),
+    "fill_within": _shaping("Fill only within each value of this, such as an order.", "COLUMN"),
     "lookup": _shaping("Join a table such as an item master. Its first column is the key.", "FILE"),
     "lookup_on": _shaping("A lookup's key, if not its first column.", "COLUMN"),
     "lookup_sheet": _shaping("A lookup's sheet.", "NAME"),

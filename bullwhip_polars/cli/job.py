@@ -15,6 +15,7 @@ from bullwhip_polars.execution.bounded import bounded
 from bullwhip_polars.files import intake
 from bullwhip_polars.files.intake.files import Files
 from bullwhip_polars.files.sources.urls import is_url
+from bullwhip_polars.series import fiscal
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Job:
         # The share that is done needs a count of the rows, which would fetch them a second time.
         counts = not any(map(is_url, (self.files.file, self.files.orders_file)))
         with (
+            fiscal.labelled_by(table.fiscal),
             messages.progress("Computing") as advance,
             bounded(
                 table.frame, progress=advance if counts else None, day_counts=not self.no_check
@@ -47,6 +49,7 @@ class Job:
                 if not self.no_check:
                     for notice in relevance.notices(engine, analysis, keywords, current_caller()):
                         (messages.warning if notice.is_warning else messages.note)(notice.text)
+            result = fiscal.with_labels(result)
         if analysis.name == "check":
             results.show_findings(result, self.output)
         else:

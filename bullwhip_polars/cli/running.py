@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.simplefilter("always", BullwhipWarning)
+        warnings.simplefilter("default", BullwhipWarning)
         warnings.showwarning = messages.show_warning
         try:
             _startup.finish()

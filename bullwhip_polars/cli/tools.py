@@ -9,6 +9,7 @@ from bullwhip_polars.files import atomic
 from bullwhip_polars.files.intake import flows, places_read
 from bullwhip_polars.files.intake.files import Files, Many
 from bullwhip_polars.files.intake.input_file import Ask, Needs
+from bullwhip_polars.series import fiscal
 
 
 def with_orders(
@@ -25,7 +26,11 @@ def with_orders(
     asks = {"demand": Ask.of("demand", files.demand), "orders": Ask.of("orders", files.orders)}
     needs = Needs(asks, {"keys": keys or []}, orders_keys or [], others={"keep": keep or []})
     with messages.progress("Reading"):
-        stacked = flows.read(files, needs).frame
+        table = flows.read(files, needs)
+        with fiscal.labelled_by(table.fiscal):
+            stacked = (
+                fiscal.with_labels(table.frame.collect()).lazy() if table.fiscal else table.frame
+            )
     if output.output and output.output.lower().endswith(".parquet"):
         # The result is as long as the input, so it is not held in memory.
         with messages.progress("Writing"):

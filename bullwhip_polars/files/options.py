@@ -8,7 +8,7 @@ from unicodedata import normalize
 
 from bullwhip_polars.errors import BullwhipError
 
-DATE_FORMATS = ("dmy", "mdy", "ymd", "excel", "period")
+DATE_FORMATS = ("dmy", "mdy", "ymd", "excel", "period", "iso", "fiscal")
 #: The column that `date_parts` and `row_order` make.
 DATE = "date"
 
@@ -31,6 +31,7 @@ class ScanOptions:
     split_by: str | None = None
     quantity: str = "quantity"
     fill_down: Sequence[str] = ()
+    fill_within: Sequence[str] = ()
     date_parts: Sequence[str] = ()
     storage_options: Mapping[str, Any] | None = field(default=None, repr=False)
 
@@ -77,6 +78,8 @@ class ScanOptions:
                 raise BullwhipError.of(
                     "`encoding` must be a code page such as 'cp1252'; got {!r}.", self.encoding
                 ) from None
+        if self.fill_within and not self.fill_down:
+            raise BullwhipError.of("`fill_within` limits `fill_down`. Give that too, or neither.")
         if len(self.date_parts) not in (0, 2, 3):
             raise BullwhipError(
                 "A date's parts are a year, then a quarter, month or week, then perhaps a day; "
@@ -100,7 +103,7 @@ class ScanOptions:
     @property
     def headings(self) -> set[str]:
         """Folded names by which the header row can be recognised."""
-        others = [*self.fill_down, *self.date_parts, *self.mentioned]
+        others = [*self.fill_down, *self.fill_within, *self.date_parts, *self.mentioned]
         others += [self.split_by, self.quantity] if self.split_by else []
         return {fold(name) for name in [*self.named, *others]}
 

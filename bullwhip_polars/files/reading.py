@@ -8,15 +8,16 @@ from inspect import signature
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError, Caller, called_by
-from bullwhip_polars.files.layout import double_counting, ledger, wide
+from bullwhip_polars.files.layout import ledger, subtotals, summing_keys, versions, wide
 from bullwhip_polars.files.messages import unreadable
 from bullwhip_polars.files.options import DATE, ScanOptions
-from bullwhip_polars.files.shaping import computing, date_parts, rows
+from bullwhip_polars.files.shaping import computing, date_parts, filling, row_order
 from bullwhip_polars.files.shaping.dialects import names_in
 from bullwhip_polars.files.sources import failures, opening, paths
 from bullwhip_polars.files.sources.urls import StorageOptions
 from bullwhip_polars.files.table import FileTable
-from bullwhip_polars.files.values import columns
+from bullwhip_polars.files.values import columns, fiscal_labels
+from bullwhip_polars.series.fiscal import FiscalYears
 from bullwhip_polars.series.options import Keywords
 
 Sheets = str | int | Sequence[str | int] | None
@@ -42,6 +43,7 @@ def scan(
     storage_options: StorageOptions | None = None,
     table: str | None = None,
     where: str | Sequence[str] | None = None,
+    fill_within: str | Sequence[str] = (),
 ) -> pl.LazyFrame:
     """Read Parquet, Arrow, CSV, JSON, Excel or DuckDB files as a LazyFrame.
 
@@ -67,7 +69,8 @@ def scan(
         ``"."`` or ``","``, for numbers such as ``1,234`` that could be read either way.
     date_format
         ``"dmy"``, ``"mdy"`` or ``"ymd"`` for dates such as ``01/02/2025``; ``"excel"`` for serial
-        numbers; ``"period"`` for period numbers; or a `strptime` pattern.
+        numbers; ``"period"`` for period numbers; ``"iso"`` or ``"fiscal"`` for a year and a week;
+        or a `strptime` pattern.
     wide
         For a sheet with a column for each period or product: the name of the column that its
         headings go to, such as ``"date"`` or ``"sku"``. They are periods if it is in `dates`,
@@ -89,6 +92,8 @@ def scan(
     where
         An SQL condition, or several, such as ``"status <> 'cancelled'"``. Only the rows that meet
         it are kept, and the cells of the others need not parse.
+    fill_within
+        Columns such as an order's number. `fill_down` then stops where one of them changes.
 
     Returns
     -------
@@ -115,6 +120,7 @@ def scan(
         quantity=quantity,
         date_parts=_names(date_parts, "date_parts"),
         fill_down=_names(fill_down, "fill_down"),
+        fill_within=_names(fill_within, "fill_within"),
         storage_options=storage_options,
         every_folder=True,
         where=conditions,
@@ -128,10 +134,14 @@ def scan(
 def load(path: paths.Paths, sheet: Sheets, options: ScanOptions) -> pl.LazyFrame:
     with explained(path, options.storage_options):
         pages = open_pages(path, sheet, options)
-        table = as_table([rows.fill_down(page, options.fill_down) for page in pages], path, options)
+        pages = [filling.fill_down(page, options.fill_down, options) for page in pages]
+        table = as_table(pages, path, options)
         for condition in options.where:
             table = computing.where(table, condition, "where", options)
-        return failures.guarded(typed(table, options, others=True), path, options.storage_options)
+        labels = fiscal_labels.labels_of(table, options)
+        fiscal = fiscal_labels.fiscal_years([labels], options.date_format)
+        frame = typed(table, options, fiscal, others=True)
+        return failures.guarded(frame, path, options.storage_options)
 
 
 @contextmanager
@@ -158,7 +168,7 @@ def open_pages(path: paths.Paths, sheet: Sheets, options: ScanOptions) -> list[F
         known = {page.name for page in pages}
         opened = opening.open_tables(path, replace(options, sheet=one))
         pages += [page for page in opened if page.name not in known]
-    return pages
+    return [subtotals.without_subtotals(page, options) for page in pages]
 
 
 def as_table(pages: list[FileTable], path: paths.Paths, options: ScanOptions) -> FileTable:
@@ -169,7 +179,12 @@ def as_table(pages: list[FileTable], path: paths.Paths, options: ScanOptions) ->
 
 
 def typed(
-    table: FileTable, options: ScanOptions, *, others: bool, formulas: Mapping[str, str] = {}
+    table: FileTable,
+    options: ScanOptions,
+    fiscal: FiscalYears | None,
+    *,
+    others: bool,
+    formulas: Mapping[str, str] = {},
 ) -> pl.LazyFrame:
     """The named columns in their types, and the `others` if they are wanted.
 
@@ -177,15 +192,12 @@ def typed(
     """
     # The rows of other flows go first, so that their cells need not parse.
     table, flows = ledger.keep_flows(table, options) if options.split_by else (table, {})
-    double_counting.refuse_versions(table, options)
-    double_counting.warn_of_sums(table)
+    versions.refuse_versions(table, options)
     for formula, argument in formulas.items():
         table = computing.with_formula(table, formula, argument, options)
-    if options.date_parts or options.row_order:
-        table = (rows.numbered if options.row_order else date_parts.joined)(table, options)
-        options = replace(options, dates=list(dict.fromkeys([DATE, *options.dates])))
-    if options.row_order:
-        options = replace(options, date_format="period")
+    summing_keys.warn_of_summing_keys(table, options)
+    filling.suggest_fill_down(table, options)
+    table, options = _with_periods(table, options, fiscal)
     if options.split_by:
         table = ledger.spread(table, flows, options)
         options = replace(options, numbers=[*flows])
@@ -210,6 +222,21 @@ def typed(
                     "Name it once."
                 )
     return columns.convert(table.renamed(spelled), options, others=others)
+
+
+def _with_periods(
+    table: FileTable, options: ScanOptions, fiscal: FiscalYears | None
+) -> tuple[FileTable, ScanOptions]:
+    """Make the dates that are not simply a column's cells."""
+    if fiscal and (labels := fiscal_labels.labels_of(table, options)):
+        table = fiscal_labels.numbered(labels, fiscal, in_place=not options.date_parts)
+    elif options.row_order:
+        table = row_order.numbered(table, options)
+    elif options.date_parts:
+        table = date_parts.joined(table, options)
+    if options.date_parts or options.row_order:
+        options = replace(options, dates=list(dict.fromkeys([DATE, *options.dates])))
+    return table, replace(options, date_format="period") if fiscal or options.row_order else options
 
 
 def _names(names: str | Sequence[str], argument: str) -> list[str]:

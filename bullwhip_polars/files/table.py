@@ -10,11 +10,11 @@ from bullwhip_polars.files.messages import quoted
 from bullwhip_polars.files.options import ScanOptions, find
 
 FILE, ROW = "_bw_file", "_bw_row"
-#: The block that a row stands in, and the label of a row that adds up others.
-BLOCK, SUM = "_bw_block", "_bw_sum"
+#: The block that a row stands in.
+BLOCK = "_bw_block"
 #: Before the name of an unpivoted column: the heading under which each of its cells stood.
 HEADING = "_bw_heading_"
-PLACE = pl.selectors.matches(f"^({FILE}$|{ROW}$|{BLOCK}$|{SUM}$|{HEADING})")
+PLACE = pl.selectors.matches(f"^({FILE}$|{ROW}$|{BLOCK}$|{HEADING})")
 
 
 class MissingColumnError(BullwhipError):

@@ -9,3 +9,4 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Whole = NDArray[np.integer[Any]]
 """Integers of any width."""
+Flags = NDArray[np.bool_]

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.numerics.least_squares import ONE_IN_100
-from bullwhip_polars.numerics.responses import Flags, centred
+from bullwhip_polars.numerics.responses import centred
 
 _LONGEST_CYCLE = 14
 

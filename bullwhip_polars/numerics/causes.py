@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bullwhip_polars.numerics import Floats, Ints, responses
+from bullwhip_polars.numerics import Flags, Floats, Ints, responses
 from bullwhip_polars.numerics.batches import batches, intervals, rhythm, waiting
 from bullwhip_polars.numerics.packs import pack_sizes, rounding_squares
 from bullwhip_polars.numerics.patterns import SURPLUS, patterns, steady_scale
-from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, Flags, centred
+from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, centred
 
 PARTS = ("batching", "rounding", "reaction", "drivers", "unexplained")
 FIGURES = (*PARTS, "order_interval", "order_multiple")

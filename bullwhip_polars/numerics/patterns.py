@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Flags, Floats
 from bullwhip_polars.numerics.least_squares import ONE_IN_100, deviate
-from bullwhip_polars.numerics.responses import Flags, Response
+from bullwhip_polars.numerics.responses import Response
 
 PATTERNS = ("one_off", "surplus", "timing", "waves", "erratic")
 

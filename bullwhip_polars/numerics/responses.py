@@ -10,9 +10,8 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.numerics.least_squares import (
     ONE_IN_100,
     ONE_IN_1000,
@@ -21,8 +20,6 @@ from bullwhip_polars.numerics.least_squares import (
     nested_fits,
     weights,
 )
-
-Flags = NDArray[np.bool_]
 
 POINTS_FOR_A_TERM = 5
 

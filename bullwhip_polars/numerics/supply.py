@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.numerics.policies import running_total
 
 FIGURES = ("ratio_receipts", "lead_time", "received", "due", "stock_mean", "empty_share")
@@ -17,8 +16,6 @@ _MOST_STALE = 0.1
 _CLEARLY_LEAST = 1 / 3
 _CLEAR_ERRORS = 3.3
 _NOISE = 1e-9
-
-Flags = NDArray[np.bool_]
 
 
 def carried(counts: Floats) -> Floats:

@@ -6,9 +6,11 @@ reserves more address space than a shared server allows.
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor, isfinite, log10
 from typing import NamedTuple, Self
+
+from bullwhip_polars.series import fiscal
 
 _TICKS = 4
 _MARGIN = 0.04
@@ -41,7 +43,9 @@ class Axis:
     def of_dates(cls, first: dt.date | int, last: dt.date | int) -> Self:
         """Its values are those of `moment`."""
         if isinstance(first, int) or isinstance(last, int):
-            return cls.over([moment(first), moment(last)])
+            axis = cls.over([moment(first), moment(last)])
+            labels = {at: fiscal.label_of(round(at)) or text for at, text in axis.ticks.items()}
+            return replace(axis, ticks=labels)
         start, end = (12 * day.year + day.month - 1 for day in (first, last))
         step = next(n for n in _MONTH_STEPS if (end - start) / n <= _TICKS + 1)
         months = (n for n in range(start + (first.day > 1), end + 1) if n % step == 0)

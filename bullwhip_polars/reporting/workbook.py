@@ -22,6 +22,7 @@ from bullwhip_polars.files.writing import WORKBOOK_OPTIONS, write_sheet
 from bullwhip_polars.reporting.blocks import Origin
 from bullwhip_polars.reporting.sections import data_check
 from bullwhip_polars.reporting.settings import scope, settings
+from bullwhip_polars.series import fiscal
 
 _WIDTHS = (24, 110)
 _LINE_HEIGHT = 15
@@ -38,7 +39,7 @@ def write(study: Study, origin: Origin, path: Path) -> None:
         _write_answers(book, study, origin)
         for name, table, keys in _sheets(study, origin):
             if table.height:
-                write_sheet(book, name, under_own_names(table, keys))
+                write_sheet(book, name, under_own_names(fiscal.with_labels(table), keys))
 
 
 def under_own_names(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series import fiscal
 
 EPOCH = date(1970, 1, 1)
 FIRST_MONDAY = date(1970, 1, 5)
@@ -107,7 +108,9 @@ class Calendar:
         return self.start_of(period).cast(pl.Date if self.dated else pl.Int64).alias("date")
 
     def show(self, day: int) -> str:
-        return str(pl.Series([day]).cast(pl.Date).cast(pl.String).item() if self.dated else day)
+        if not self.dated:
+            return fiscal.label_of(day) or str(day)
+        return str(pl.Series([day]).cast(pl.Date).cast(pl.String).item())
 
 
 def day_number(day: date) -> int:

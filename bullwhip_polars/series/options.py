@@ -12,6 +12,7 @@ import polars as pl
 
 from bullwhip_polars.arguments import column_name, column_names, one_of, true_or_false
 from bullwhip_polars.errors import BullwhipError
+from bullwhip_polars.series import fiscal
 from bullwhip_polars.series.calendar import Calendar, day_number
 from bullwhip_polars.series.calendar_choice import choose_calendar, described
 
@@ -242,6 +243,8 @@ def _bound(value: object, argument: str, dated: bool) -> int | None:
         return None
     if dated:
         return day_number(_date(value, argument))
+    if (number := fiscal.number_of(value)) is not None:
+        return number
     if isinstance(value, Integral | str) and not isinstance(value, bool):
         with suppress(ValueError):
             return int(value)

@@ -119,6 +119,9 @@ CASES = {
         stacked(keyed("a", "b", "c"), keyed("a")), {"no_orders": 2}, group_by="sku", missing="skip"
     ),
     "similar keys": case(keyed("A1", " a1\t", "a 1", None), {"similar_keys": 2}, group_by="sku"),
+    "keys with a no-break space": case(
+        keyed("a 1", "a\u00a01", "a  1", "a1"), {"similar_keys": 3}, group_by="sku"
+    ),
     "keys that only join alike": case(
         pl.DataFrame({"a": ["x", "xy"], "b": ["yz", "z"]}).join(CLEAN, how="cross"),
         group_by=["a", "b"],

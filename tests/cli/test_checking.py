@@ -2,9 +2,11 @@ def test_findings_are_warnings_that_can_be_turned_off(weeks, save, bullwhip):
     save("a.csv", f"date,demand,orders\n{weeks},5,5\n")
     run = bullwhip("ratio a.csv")
     assert run.code == 0
-    assert run.err.startswith("warning: Rows with no date: 1.")
-    assert "--date" in run.err
-    assert bullwhip("ratio a.csv --no-check") == (0, run.out, "")
+    hint, warning = run.err.splitlines(keepends=True)
+    assert "--fill-down date" in hint
+    assert warning.startswith("warning: Rows with no date: 1.")
+    assert "--date" in warning
+    assert bullwhip("ratio a.csv --no-check") == (0, run.out, hint)
 
 
 def test_strict(weeks, save, bullwhip):
@@ -36,7 +38,7 @@ def test_totals_are_not_warned_about_ratios(weeks, bullwhip):
 
 def test_a_chain_gets_each_message_once(weeks, save, bullwhip):
     save("a.csv", "date,a,b,c\n" + weeks.replace("\n", ",100\n") + ",1,1,1\n")
-    units, undated = bullwhip("echelons a.csv --flows a --flows b --flows c").err.splitlines()
+    _, units, undated = bullwhip("echelons a.csv --flows a --flows b --flows c").err.splitlines()
     assert undated.startswith("warning: Rows with no date: 1.")
     assert "From b to c: 1." in units
 

@@ -122,10 +122,10 @@ def test_a_header_of_two_rows(bullwhip):
     line = "ratio two_row_header_sales.xlsx two_row_header_orders.xlsx --wide date --format csv"
     run = bullwhip(line)
     assert "the header is rows 3 and 4" in run.err
-    assert "row 6: 'All trades' seems to add up other rows" in run.err
+    assert "in 'Trade', 'All trades'" in run.err
     run = bullwhip(f"{line} --group-by Code --where 'Code IS NOT NULL'")
     assert ratios(run) == [2.3379] * 3
-    assert "seems to add up" not in run.err
+    assert "'All trades'" not in run.err
 
 
 def test_years_and_quarters_among_months(bullwhip):

@@ -88,7 +88,7 @@ def _largest(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFram
 def _labelled(names: list[str], series: pl.DataFrame) -> pl.DataFrame:
     keys = [as_text(key, series.schema[key]) for key in names] or [pl.lit("")]
     # Lengths keep ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
-    folded = [key.str.strip_chars().str.to_lowercase() for key in keys]
+    folded = [key.str.replace_all(r"\s+", " ").str.strip_chars().str.to_lowercase() for key in keys]
     return series.with_columns(
         label=pl.concat_str((key.fill_null("null") for key in keys), separator=" / "),
         folded=pl.concat_str(

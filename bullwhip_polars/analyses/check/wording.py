@@ -27,8 +27,8 @@ _TEXTS = {
         "rows with no date",
         "Rows with no date",
         "",
-        "They are left out, so their periods look quieter than they were. Fill in the dates, or "
-        "name another column with `date`.",
+        "They are left out, which is right for open orders and for totals. Otherwise their periods "
+        "look quieter than they were: find their dates, or name another column with `date`.",
     ),
     "null_quantities": (
         "empty quantities",

@@ -29,7 +29,10 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 # With errors="surrogateescape", a byte that is not UTF-8 becomes U+DC00 plus that byte.
 _STRAY = re.compile("[\udc80-\udcff]")
 _NOT_WESTERN = re.compile("[\udc81\udc83\udc88\udc8d\udc8f\udc90\udc9d]")
-_NON_ASCII_RUN = re.compile(r"[^\x00-\x7f\udca0]{3,}")
+# Three such bytes together, or two with no letter beside them, as a Chinese character has.
+_NON_ASCII_RUN = re.compile(
+    r"[^\x00-\x7f\udca0]{3,}|(?<![A-Za-z])[\udcb0-\udcff][\udca1-\udcff](?![A-Za-z\udc80-\udcff])"
+)
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
 }

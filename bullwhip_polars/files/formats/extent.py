@@ -44,7 +44,7 @@ def check_sheet(file: Path, sheet: str) -> None:
     if not zipfile.is_zipfile(file):
         return
     with zipfile.ZipFile(file) as archive:
-        for member in _members(archive, sheet):
+        for member in members(archive, sheet):
             size = member.file_size
             with archive.open(member) as stream:
                 start = stream.read(4096)
@@ -54,7 +54,7 @@ def check_sheet(file: Path, sheet: str) -> None:
                         check(file, row + 1, column + 1, MOST_CELLS)
                     continue
                 # What a sheet declares may be wrong, and it counts cells that are only formatted.
-                declared = [_number(c) * int(r) for c, r in _DECLARED.findall(start)]
+                declared = [column_number(c) * int(r) for c, r in _DECLARED.findall(start)]
                 if size < _SMALL or max(declared, default=0) > _allowed(size):
                     check(file, *_filled(start, stream), size)
 
@@ -72,7 +72,7 @@ def _allowed(size: int) -> int:
     return min(max(FEW_CELLS, size), MOST_CELLS)
 
 
-def _members(archive: zipfile.ZipFile, sheet: str) -> list[zipfile.ZipInfo]:
+def members(archive: zipfile.ZipFile, sheet: str) -> list[zipfile.ZipInfo]:
     """The sheet's part of the archive, or every sheet's if the index does not say which."""
     parts = [
         one for one in archive.infolist() if re.fullmatch(r"xl/worksheets/[^/]+", one.filename)
@@ -98,7 +98,7 @@ def _filled(start: bytes, stream: IO[bytes]) -> tuple[int, int]:
             letters |= {column for column, _ in cells}
         more = stream.read(1 << 20)
         text = more and text[-200:] + more
-    return rows, max(map(_number, letters), default=0)
+    return rows, max(map(column_number, letters), default=0)
 
 
 def _open_document(archive: zipfile.ZipFile) -> list[tuple[int, int]]:
@@ -125,7 +125,7 @@ def _open_document(archive: zipfile.ZipFile) -> list[tuple[int, int]]:
     return extents
 
 
-def _number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * int(26**power) for power, letter in enumerate(letters[::-1]))
 
 

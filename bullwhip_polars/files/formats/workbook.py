@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.formats import extent
+from bullwhip_polars.files.formats import extent, uncalculated
 from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
 from bullwhip_polars.files.layout.header_search import HEAD, find_header
@@ -18,6 +18,7 @@ from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import listed, needs_excel, note, quoted, unreadable
 from bullwhip_polars.files.options import ScanOptions, find, fold
 from bullwhip_polars.files.table import ROW, FileTable
+from bullwhip_polars.files.values.cells import UNCALCULATED
 from bullwhip_polars.files.values.numbers import proves_comma
 
 if TYPE_CHECKING:
@@ -116,7 +117,11 @@ def _grid(
         has_fractions |= bool(fraction.any())
         texts[index] = exact.zip_with(fraction, texts[index])
 
-    failed: dict[int, dict[int, str]] = {}
+    failed = {
+        index: dict.fromkeys((row for row in rows if row < batch.num_rows), UNCALCULATED)
+        for index, rows in uncalculated.rows_by_column(file, sheet).items()
+        if index < len(texts)
+    }
     for error in errors.errors if errors else []:
         if kind := re.search(r"Error\((\w+)\)", error.detail):
             row, index = error.offset_position

@@ -25,6 +25,7 @@ from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.sources import paths
 from bullwhip_polars.files.sources.urls import Place
 from bullwhip_polars.files.table import MissingColumnError
+from bullwhip_polars.series import fiscal
 from bullwhip_polars.series.calendar_choice import NAMES, has_periods
 from bullwhip_polars.series.options import FLOWS, is_dated
 
@@ -50,8 +51,11 @@ def prepare(
         keys_of(keywords),
         settings=list(dict.fromkeys(settings)),
         numbers={name: columns for name, columns in numbers.items() if name not in flow_keywords},
+        days=_needs_days(given),
     )
     table = flows.read(files, needs)
+    if table.fiscal and given.get("every") == "1w" and table.fiscal.length == 52:
+        keywords["every"] = None
     _refuse_counted_every(given.get("every"), table)
     if "flows" not in flow_keywords:
         keywords |= table.columns
@@ -86,6 +90,13 @@ def _asks(flow_keywords: Sequence[str], given: Mapping[str, Any]) -> dict[str, A
     if "flows" in flow_keywords:
         return {name: Ask("flows", [name]) for name in given["flows"]}
     return {flow: Ask.of(flow, given[flow]) for flow in flow_keywords}
+
+
+def _needs_days(given: Mapping[str, Any]) -> bool:
+    bounds = [str(given[end]).lower() for end in ("since", "until") if given.get(end)]
+    by_calendar = given.get("origin") or given.get("calendar") or given.get("per_day")
+    is_weekly = given.get("every") in (None, "1w")
+    return bool(by_calendar) or not is_weekly or not all(map(fiscal.LABEL.fullmatch, bounds))
 
 
 def _refuse_counted_every(every: str | None, table: flows.Input) -> None:

@@ -36,6 +36,7 @@ class Files:
     # These shape the rows, in this order.
     rename: Many = None
     fill_down: Many = None
+    fill_within: Many = None
     lookup: Many = None
     lookup_on: Many = None
     lookup_sheet: str | None = None

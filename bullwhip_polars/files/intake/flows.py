@@ -16,8 +16,10 @@ from bullwhip_polars.files.messages import listed, note
 from bullwhip_polars.files.options import find
 from bullwhip_polars.files.sources import failures, paths
 from bullwhip_polars.files.table import FileTable, col
+from bullwhip_polars.files.values import fiscal_labels
 from bullwhip_polars.files.values import keys as file_keys
 from bullwhip_polars.series.calendar import Calendar
+from bullwhip_polars.series.fiscal import FiscalYears
 from bullwhip_polars.series.infer_every import infer_every
 from bullwhip_polars.series.options import FLOWS
 
@@ -33,6 +35,8 @@ class Input:
     #: What the user calls each flow: its columns or values, or else its file.
     words: Mapping[str, str]
     counts_file: str | None = None
+    #: Set if the dates are a company's own weeks or periods, which have become numbers.
+    fiscal: FiscalYears | None = None
 
     @property
     def sources(self) -> list[str]:
@@ -66,13 +70,29 @@ def read(files: Files, needs: Needs) -> Input:
     if unknown := [flow for flow in negated if flow not in needs.flows]:
         raise BullwhipError.of("`negate` is {!r}. Use one of {}.", unknown[0], listed(needs.flows))
     shaped = shaping.shaped(input_file.sources(files, needs), files)
+    of_flows = len(shaped) - (files.inventory_file is not None)
+    if files.inventory_file is not None:
+        numbers = {flag: names for flag, names in needs.numbers.items() if flag != "inventory"}
+        needs = replace(needs, numbers=numbers)
+    named = _named(shaped[:of_flows], needs)
+    named += _named(shaped[of_flows:], replace(needs, numbers={}, others={}))
+    fiscal = _fiscal_years(named, needs)
+    frames = [_typed(source, table, fiscal, negated) for source, table in named]
+    sources = [source for source, _ in named]
+    flows = replace(_stacked(sources[:of_flows], frames[:of_flows], needs), fiscal=fiscal)
     if files.inventory_file is None:
-        return _stacked(_named(shaped, needs), needs, negated)
-    numbers = {flag: names for flag, names in needs.numbers.items() if flag != "inventory"}
-    needs = replace(needs, numbers=numbers)
-    flows = _stacked(_named(shaped[:-1], needs), needs, negated)
-    ((source, table),) = _named(shaped[-1:], replace(needs, numbers={}))
-    return _with_counts(flows, source, _typed(source, table, ()), listing(needs.keys))
+        return flows
+    return _with_counts(flows, sources[-1], frames[-1], listing(needs.keys))
+
+
+def _fiscal_years(named: list[tuple[InputFile, FileTable]], needs: Needs) -> FiscalYears | None:
+    labels = []
+    for source, table in named:
+        with source.explained():
+            labels.append(fiscal_labels.labels_of(table, source.options))
+    formats = {source.reading.date_format for source, _ in named}
+    asked = "fiscal" if "fiscal" in formats else None
+    return fiscal_labels.fiscal_years(labels, asked, needs_days=needs.days)
 
 
 def _with_counts(flows: Input, source: InputFile, counts: pl.LazyFrame, keys: list[str]) -> Input:
@@ -88,11 +108,7 @@ def _with_counts(flows: Input, source: InputFile, counts: pl.LazyFrame, keys: li
     return replace(flows, frame=frame, date="date", columns=named, counts_file=source.file)
 
 
-def _stacked(
-    shaped: list[tuple[InputFile, FileTable]], needs: Needs, negated: Sequence[str]
-) -> Input:
-    frames = [_typed(source, table, negated) for source, table in shaped]
-    sources = [source for source, _ in shaped]
+def _stacked(sources: list[InputFile], frames: list[pl.LazyFrame], needs: Needs) -> Input:
     parts = [
         (one.file, frame, one.options.dates[0]) for one, frame in zip(sources, frames, strict=True)
     ]
@@ -139,12 +155,14 @@ def _named(
     return shaped
 
 
-def _typed(source: InputFile, table: FileTable, negated: Sequence[str]) -> pl.LazyFrame:
+def _typed(
+    source: InputFile, table: FileTable, fiscal: FiscalYears | None, negated: Sequence[str]
+) -> pl.LazyFrame:
     asks = [source.quantity] if source.quantity else source.flows.values()
     amounts = {name: ask.flag for ask in asks for name in ask.names}
     formulas = {text: amounts[text] for text in amounts if guessing.is_formula(text, table.columns)}
     with source.explained():
-        frame = reading.typed(table, source.options, others=False, formulas=formulas)
+        frame = reading.typed(table, source.options, fiscal, others=False, formulas=formulas)
         totals = {
             _column(ask.names): 0 - _total(ask.names) if flow in negated else _total(ask.names)
             for flow, ask in source.flows.items()

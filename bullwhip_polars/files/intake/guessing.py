@@ -11,17 +11,28 @@ from bullwhip_polars.errors import Message
 from bullwhip_polars.files.intake.input_file import Ask, InputFile, listing
 from bullwhip_polars.files.messages import note, quoted, warn
 from bullwhip_polars.files.options import find, fold
-from bullwhip_polars.files.shaping import date_parts, dialects
+from bullwhip_polars.files.shaping import dialects
 from bullwhip_polars.files.table import FileTable, col
-from bullwhip_polars.files.values import kinds
+from bullwhip_polars.files.values import kinds, spellings
 
 _YEAR = re.compile(r"year|jahr|ann[ée]e|\b(yr|fy|jaar|a[ñn]n?o|år)\b")
 _YEAR_AND_PART = re.compile(r"(19|20)\d\d[0-5]\d")
 _PERIOD = re.compile(r"\b(period[eo]?|day|t|time)\b")
 _NO_QUANTITY = re.compile(
-    r"price|preis|prix|cost|stock|inventory|discount|promo|forecast|return|status|type|%"
+    r"price|preis|prix|cost|discount|promo|forecast|return|status|type|%|\b(average|avg|mean)\b"
     r"|\b(id|no|nr|number|code|key|sku|item|material|product|store|plant|site|line|rate|po|order)$"
 )
+_STOCK = re.compile(r"stock|inventory")
+#: The words that stand for each flow, and for an amount of either.
+MEANINGS = {
+    "demand": re.compile(
+        r"demand|sales?\b|sold|used|usage|consum|issued|distribut|dispens|absatz|verkauf|vente"
+    ),
+    "orders": re.compile(r"order(s|ed| q)|purchas|recei|made|produc|built|replen|bestell|commande"),
+    "quantity": re.compile(r"quant|qty|units|pieces|menge|anzahl|cantidad|aantal"),
+}
+#: How many parts a year may have.
+_PARTS = (4, 12, 13, 52, 53)
 
 
 class Candidates:
@@ -44,34 +55,83 @@ class Candidates:
 
     @cached_property
     def years(self) -> list[str]:
-        return [name for name in self._counts if _YEAR.search(words(name))]
+        """By their names, or else by values that are a few years in a row."""
+        named = [name for name in self._counts if _YEAR.search(words(name))]
+        return [name for name in named if not _means_flow(name)] or [
+            name
+            for name in self._counts
+            if len(run := self._run(name)) > 1 and 1970 <= run[0] < run[-1] < 2100
+        ]
 
     @cached_property
     def parts_of_years(self) -> list[str]:
-        return [
-            name for name in self.free if date_parts.unit_named(name) and name not in self.years
-        ]
+        """Quarters, months, weeks or periods. Beside a year, their values alone may tell."""
+
+        def is_part(name: str) -> bool:
+            cells = kinds.cells(self.sample[name])
+            is_named = bool(spellings.unit_named(name)) and not _means_flow(name)
+            if self.years and "period" in words(name) and not _means_flow(name):
+                return all(spellings.NUMBERED.fullmatch(cell.lower()) for cell in cells)
+            if not is_named and not (self.years and 1 < len(cells) <= max(_PARTS)):
+                return False
+            parts = [spellings.part(cell.lower(), foreign=True) for cell in cells]
+            if is_named:
+                return 2 * sum(map(bool, parts)) > len(parts)
+            is_counted = self._run(name)[:1] == [1] and len(cells) in _PARTS[1:]
+            return is_counted or all(part and part.unit for part in parts)
+
+        found = [name for name in self.free if name not in self.years and is_part(name)]
+        return [name for name in found if spellings.unit_named(name)] or found
+
+    def _run(self, name: str) -> list[int]:
+        """A column's values, if they are whole numbers with none missing between them."""
+        values = sorted(map(int, kinds.cells(self.sample[name]))) if name in self._counts else []
+        return values if values and values[-1] - values[0] + 1 == len(values) else []
 
     @cached_property
     def dates(self) -> list[str]:
         if dated := self.of_kind("date"):
             return dated
-        counts = [one for one in self._counts if _PERIOD.search(words(one)) or self._is_coded(one)]
-        return list(dict.fromkeys([*self.years, *self.parts_of_years, *counts]))
+        counts = [
+            one
+            for one in self._counts
+            if (_PERIOD.search(words(one)) and self._is_numbered(one)) or self._is_coded(one)
+        ]
+        weeks = [one for one in self.free if spellings.unit_named(one) and self._is_numbered(one)]
+        # Numbers that only look like years are not a date on their own.
+        years = [one for one in self.years if self.parts_of_years or _YEAR.search(words(one))]
+        return list(dict.fromkeys([*years, *self.parts_of_years, *weeks, *counts]))
+
+    def _is_numbered(self, name: str) -> bool:
+        """Whether a column with a name such as "week" counts periods, and is no flow."""
+        return not _means_flow(name) and not _NO_QUANTITY.search(words(name))
 
     def _is_coded(self, name: str) -> bool:
         """Whether a column holds years with their months or weeks, as 202501."""
         return all(map(_YEAR_AND_PART.fullmatch, kinds.cells(self.sample[name])))
 
     @cached_property
+    def numbers(self) -> list[str]:
+        times = {*self.dates, *(one for one in self.years if _YEAR.search(words(one)))}
+        return [name for name in self.of_kind("number") if name not in times]
+
+    @cached_property
     def quantities(self) -> list[str]:
-        times = {*self.dates, *self.years}
-        numbers = (name for name in self.of_kind("number") if name not in times)
-        return [name for name in numbers if not _NO_QUANTITY.search(words(name))]
+        """The numbers whose names do not speak against it. "Stock ordered" is a flow."""
+        return [
+            name
+            for name in self.numbers
+            if not _NO_QUANTITY.search(words(name))
+            and (_means_flow(name) or not _STOCK.search(words(name)))
+        ]
 
     @cached_property
     def _counts(self) -> list[str]:
         return [name for name in self.of_kind("number") if kinds.are_whole(self.sample[name])]
+
+
+def _means_flow(name: str) -> bool:
+    return any(MEANINGS[flow].search(words(name)) for flow in ("demand", "orders"))
 
 
 def words(name: str) -> str:

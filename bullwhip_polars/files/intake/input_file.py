@@ -28,6 +28,8 @@ class Needs:
     #: Further columns, from whichever file has them: of numbers, and of any type.
     numbers: Named = field(default_factory=dict)
     others: Named = field(default_factory=dict)
+    #: Whether a keyword, such as `every="1mo"`, needs dates and not period numbers.
+    days: bool = False
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from bullwhip_polars.errors import BullwhipError, Message, Text
-from bullwhip_polars.files.intake.guessing import Candidates, absent, words
+from bullwhip_polars.files.intake.guessing import MEANINGS, Candidates, absent, words
 from bullwhip_polars.files.intake.input_file import Ask, InputFile
 from bullwhip_polars.files.layout import wide
 from bullwhip_polars.files.messages import listed
@@ -14,11 +14,6 @@ from bullwhip_polars.files.options import find, fold
 from bullwhip_polars.files.table import FileTable
 from bullwhip_polars.files.values import kinds
 
-_MEANINGS = {
-    "demand": re.compile(r"demand|sales?\b|sold|used|usage|consum|issued|absatz|verkauf|vente"),
-    "orders": re.compile(r"order(s|ed| q)|purchas|recei|made|produc|built|replen|bestell|commande"),
-    "quantity": re.compile(r"quant|qty|units|pieces|menge|anzahl|cantidad|aantal"),
-}
 _MOST_FLOWS = 12
 
 
@@ -165,8 +160,9 @@ def _quantities(asks: dict[str, Ask], found: Candidates, *, is_alone: bool) -> _
         return _Advice(
             Message("{} If each column is a product, add `wide=sku`.", said), [("wide", "sku")]
         )
+    numbers = numbers if len(numbers) >= len(asks) else found.numbers
     if not numbers:
-        return _Advice(f"{said} No other column seems to hold quantities.")
+        return _Advice(f"{said} No other column holds numbers.")
     flags = [(ask.flag, meant[flow] or "COLUMN") for flow, ask in asks.items()]
     return _Advice(f"{said} Numbers are in {listed(numbers, 12)}.", flags)
 
@@ -175,11 +171,13 @@ def _meant(flow: str, names: list[str], *, is_alone: bool) -> str | None:
     """The one name whose words stand for this flow, and for no other."""
 
     def meanings(name: str) -> set[str]:
-        return {each for each, pattern in _MEANINGS.items() if pattern.search(words(name))}
+        return {each for each, pattern in MEANINGS.items() if pattern.search(words(name))}
 
     for meaning in [flow] if is_alone else ["quantity", flow]:
-        rivals = {*_MEANINGS} - {meaning, "quantity"} if is_alone else set()
+        rivals = {*MEANINGS} - {meaning, "quantity"} if is_alone else set()
         fitting = [one for one in names if meaning in meanings(one) and not rivals & meanings(one)]
+        # What was ordered says more of the buyer than what was received.
+        fitting = [one for one in fitting if "order" in words(one)] or fitting
         if fitting:
             return fitting[0] if len(fitting) == 1 else None
     return None

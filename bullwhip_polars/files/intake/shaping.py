@@ -10,7 +10,7 @@ from bullwhip_polars.files.intake.files import Files
 from bullwhip_polars.files.intake.input_file import InputFile
 from bullwhip_polars.files.messages import listed, note, quoted, warn
 from bullwhip_polars.files.options import ScanOptions, find, fold
-from bullwhip_polars.files.shaping import computing, dialects, rows
+from bullwhip_polars.files.shaping import computing, dialects, filling
 from bullwhip_polars.files.shaping.lookup import Lookup
 from bullwhip_polars.files.table import FileTable
 
@@ -24,7 +24,8 @@ def shaped(sources: Sequence[InputFile], flags: Files) -> list[tuple[InputFile, 
     _require("rename", [*renames], opened)
     opened = [[_renamed(page, renames) for page in pages] for pages in opened]
     _require("fill_down", flags.fill_down or [], opened)
-    opened = [[_filled(page, flags.fill_down or []) for page in pages] for pages in opened]
+    _require("fill_within", flags.fill_within or [], opened)
+    opened = [[_filled(page, sources[0].options) for page in pages] for pages in opened]
     _require("lookup_on", flags.lookup_on or [], opened[len(sources) :])
 
     sources = [guessing.before_unpivot(*pair) for pair in zip(sources, opened, strict=False)]
@@ -64,7 +65,12 @@ def _with_mentions(source: InputFile, flags: Files, renames: Mapping[str, str]) 
     texts = [options.quantity] if options.split_by else [*options.numbers]
     texts += [*(flags.where or []), *(flags.orders_where or [] if source.is_second else [])]
     mentioned = [*renames, *(name for text in texts for name in dialects.names_in(text) or [])]
-    options = replace(source.reading, mentioned=mentioned, fill_down=flags.fill_down or ())
+    options = replace(
+        source.reading,
+        mentioned=mentioned,
+        fill_down=flags.fill_down or (),
+        fill_within=flags.fill_within or (),
+    )
     return replace(source, reading=options)
 
 
@@ -102,8 +108,12 @@ def _renamed(table: FileTable, renames: Mapping[str, str]) -> FileTable:
     return table.renamed(changes)
 
 
-def _filled(table: FileTable, names: Sequence[str]) -> FileTable:
-    return rows.fill_down(table, [name for name in names if find(name, table.columns)])
+def _filled(table: FileTable, options: ScanOptions) -> FileTable:
+    names, within = (
+        [name for name in given if find(name, table.columns)]
+        for given in (options.fill_down, options.fill_within)
+    )
+    return filling.fill_down(table, names, replace(options, fill_within=within))
 
 
 def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:

@@ -45,7 +45,7 @@ def kind_of(row: PageRow, header: Header) -> Break | None:
             return _in_printed_list(row, header)
         if len(filled) == 1:
             return _alone(row, header)
-        is_period = row.periods or row.counts_up
+        is_period = row.periods(header.options) or row.counts_up
         return Break.TABLE if header.is_wide and is_period and filled[0] == own.filled[0] else None
     return _in_printed_list(row, header) if row.cells[0] and _is_printed(header) else None
 

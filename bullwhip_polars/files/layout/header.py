@@ -42,13 +42,13 @@ class Header:
         if self.upper is None:
             return self.row.cells
         counts, group, headings = Counter(self.row.filled), "", []
-        parts = parts_of_years(self.row)
+        parts, years = parts_of_years(self.row, self.options), years_in(self.upper)
         for index in range(max(len(self.row.cells), len(self.upper.cells))):
             own, over = self.row.cell(index), self.upper.cell(index)
             over = "" if f"column_{index + 1}" in self.options.headings else over
             group = (over or group) if own else ""
-            if own in parts and spellings.YEAR.fullmatch(group):
-                headings.append(f"{group}-{own}")
+            if own in parts and group in years:
+                headings.append(f"{years[group]}-{own}")
             else:
                 headings.append(f"{group} {own}".strip() if counts[own] > 1 else own or over)
         return headings
@@ -68,7 +68,7 @@ class Header:
     def is_wide(self) -> bool:
         """Whether the periods are the headings, so that no row has a date."""
         filled = [cell for cell in self.headings if cell]
-        by_name = self.row.periods > 0 and self.date_column is None
+        by_name = self.row.periods(self.options) > 0 and self.date_column is None
         return by_name or sum(map(is_value, filled)) > len(filled) / 3
 
     @cached_property
@@ -94,9 +94,21 @@ class Header:
         return None
 
 
-def parts_of_years(row: PageRow) -> set[str]:
+def years_in(row: PageRow) -> dict[str, str]:
+    """The year of each cell that is one. All may have the same word beside it, as in "FY 2023"."""
+    found = {cell: year for cell in row.filled if (year := spellings.YEAR.search(cell))}
+    words = {cell: cell.replace(year[0], "", 1).strip() for cell, year in found.items()}
+    is_shared = len({*words.values()}) == 1
+    return {
+        cell: found[cell][0]
+        for cell, word in words.items()
+        if not word or (is_shared and word.rstrip(".").isalpha() and not row.cells[0])
+    }
+
+
+def parts_of_years(row: PageRow, options: ScanOptions) -> set[str]:
     """The cells that name a quarter, month or week. Bare numbers do if they count to 12."""
-    parts = {cell: part for cell in row.filled if (part := spellings.part(cell.lower()))}
+    parts = row.parts_of_years(options)
     are_months = max((part.number for part in parts.values()), default=0) == 12
     units = {"quarter", "month", *([None] if are_months else [])}
     # Weeks that come once serve as period numbers, without a guess at when each one starts.

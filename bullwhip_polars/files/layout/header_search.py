@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from bullwhip_polars.errors import BullwhipError, Message
-from bullwhip_polars.files.layout.header import Header, parts_of_years
+from bullwhip_polars.files.layout.header import Header, parts_of_years, years_in
 from bullwhip_polars.files.layout.row import PageRow
 from bullwhip_polars.files.messages import counted, note, quoted, warn
 from bullwhip_polars.files.options import ScanOptions, fold
@@ -32,7 +32,7 @@ def find_header(rows: list[PageRow], file: str, options: ScanOptions) -> Header:
             "{} has nothing in the row at `header_row={}`.", file, options.header_row
         )
 
-    if at + 2 < len(rows) and _goes_on(rows[at], rows[at + 1], rows[at + 2 :]):
+    if at + 2 < len(rows) and _goes_on(rows[at], rows[at + 1], rows[at + 2 :], options):
         at += 1
     upper = rows[at - 1] if at and _completes(rows[at - 1], rows[at:], options) else None
     header = Header(file, rows[at], rows[at + 1 :], rows[:at], upper, options, is_ruled)
@@ -83,7 +83,7 @@ def _likely_header(rows: list[PageRow], options: ScanOptions) -> PageRow:
     full = [row for row in full if len(row.filled) > 1] or full
     # Periods may have their labels' headings in the row above, and so not be full.
     start = rows[: rows.index(full[0]) + 1]
-    if dated := [row for row in start if row.periods or (options.wide and row.counts_up)]:
+    if dated := [row for row in start if row.periods(options) or (options.wide and row.counts_up)]:
         widest = max(dated, key=lambda row: len(row.filled))
         if 2 * len(widest.filled) >= usual and _is_over_numbers(widest, data[len(data) // 2]):
             return widest
@@ -104,17 +104,17 @@ def _is_over_numbers(row: PageRow, data: PageRow) -> bool:
     return data is row or all(is_value(cell) or is_marker(cell) or not cell for cell in under)
 
 
-def _goes_on(row: PageRow, lower: PageRow, below: list[PageRow]) -> bool:
+def _goes_on(row: PageRow, lower: PageRow, below: list[PageRow], options: ScanOptions) -> bool:
     """Whether the next row has the headings that this one lacks, as under merged cells."""
     first = row.cells.index(row.filled[0])
     is_grouped = lower.is_text and len({*lower.filled}) < len(lower.filled)
     if lower.number > row.number + 1 or len(lower.filled) < 2:
         return False
-    if lower.cell(first) and not (row.periods and is_grouped):
+    if lower.cell(first) and not (row.periods(options) and is_grouped):
         return False
     gaps = [at for at, cell in enumerate(lower.cells) if cell and not row.cell(at)]
     over_values = any(is_value(other.cell(at)) for at in gaps for other in below)
-    return over_values and bool(lower.is_text or lower.periods or lower.counts_up)
+    return over_values and bool(lower.is_text or lower.periods(options) or lower.counts_up)
 
 
 def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> bool:
@@ -124,8 +124,8 @@ def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> boo
     if upper.number < row.number - 1 or any(map(_NUMBERED_NAME.fullmatch, options.headings)):
         return False
     over = [(cell, row.cell(at)) for at, cell in enumerate(upper.cells) if cell]
-    parts = parts_of_years(row)
-    if any(spellings.YEAR.fullmatch(cell) and own in parts for cell, own in over):
+    parts, years = parts_of_years(row, options), years_in(upper)
+    if any(cell in years and own in parts for cell, own in over):
         return not options.date_parts
     gaps = [cell for cell, own in over if not own]
     if any(fold(cell) in options.headings for cell in gaps):
@@ -135,5 +135,5 @@ def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> boo
         return False
     counts = Counter(row.filled)
     # One cell over an empty corner is more likely the start of "Plant, North".
-    fills = upper.is_text and len(gaps) > (0 if row.periods or row.counts_up else 1)
+    fills = upper.is_text and len(gaps) > (0 if row.periods(options) or row.counts_up else 1)
     return fills or any(counts[own] > 1 for _, own in over)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
+from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.values import spellings
 from bullwhip_polars.files.values.cells import is_marker, is_value
 
@@ -36,12 +37,23 @@ class PageRow(NamedTuple):
         """Whether it is a line drawn across a printed list."""
         return any(map(_RULE.fullmatch, self.cells)) and bool(_RULE.fullmatch(self.text))
 
-    @property
-    def periods(self) -> int:
+    def periods(self, options: ScanOptions) -> int:
         """How many periods it names, if it is a row of them: 2024-01, 2024-02, or Jan, Feb."""
-        named = [cell for cell in self.filled if _names_period(cell)]
+        parts = self.parts_of_years(options)
+        named = [
+            cell
+            for cell in self.filled
+            if spellings.is_date(cell) or (cell in parts and parts[cell].unit)
+        ]
         is_mostly = 2 * len(named) > len(self.filled) and len({*named}) > 2
         return len(named) if is_mostly else 0
+
+    def parts_of_years(self, options: ScanOptions) -> dict[str, spellings.Part]:
+        """Months in other languages are looked for in a wide sheet, or where words recur."""
+        recurs = len(self.filled) > len({*self.filled}) + 2
+        foreign = bool(options.wide) or (recurs and self.is_text)
+        found = {cell: spellings.part(cell.lower(), foreign=foreign) for cell in self.filled}
+        return {cell: part for cell, part in found.items() if part}
 
     @property
     def counts_up(self) -> bool:
@@ -51,8 +63,3 @@ class PageRow(NamedTuple):
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
-
-
-def _names_period(cell: str) -> bool:
-    part = spellings.part(cell.lower())
-    return spellings.is_date(cell) or bool(part and part.unit)

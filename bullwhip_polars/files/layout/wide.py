@@ -5,7 +5,6 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.layout import double_counting
 from bullwhip_polars.files.messages import counted, listed, note, quoted, sql_text, warn
 from bullwhip_polars.files.options import ScanOptions, find
 from bullwhip_polars.files.table import HEADING, PLACE, FileTable, col
@@ -86,7 +85,6 @@ def unpivot(table: FileTable, options: ScanOptions) -> FileTable:
     )
     if by_period:
         _refuse_quantities(table, spread)
-        table = double_counting.with_sums_marked(table, rest, spread)
     cells = pl.selectors.by_name(spread)
     located = (
         table.located.with_columns(cells.cast(pl.String))
@@ -162,11 +160,14 @@ def _quantity(options: ScanOptions) -> str:
 
 
 def is_period(heading: str) -> bool:
-    return bool(spellings.NUMBERED.fullmatch(heading.lower()) or spellings.parse_any(heading))
+    return bool(
+        spellings.NUMBERED.fullmatch(heading.lower())
+        or spellings.parse_any(heading, everywhere=True)
+    )
 
 
 def _is_part(heading: str) -> bool:
-    return heading.isdecimal() or spellings.part(heading.lower()) is not None
+    return heading.isdecimal() or spellings.part(heading.lower(), foreign=True) is not None
 
 
 def _of_numbers(table: FileTable, columns: list[str]) -> list[str]:

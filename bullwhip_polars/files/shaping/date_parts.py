@@ -7,25 +7,14 @@ import polars as pl
 
 from bullwhip_polars.errors import BullwhipError, Message
 from bullwhip_polars.files.messages import listed, note, quoted
-from bullwhip_polars.files.options import DATE, ScanOptions, fold
+from bullwhip_polars.files.options import DATE, ScanOptions
 from bullwhip_polars.files.table import FileTable
-from bullwhip_polars.files.values import keys, spellings
+from bullwhip_polars.files.values import dates, keys, spellings
 from bullwhip_polars.files.values.cells import trimmed
 from bullwhip_polars.files.values.distinct import DistinctCells
 
 _BETWEEN = " | "
 _YEAR = re.compile(r"(\d{4}|\d\d)(?:\.0|年)?")
-_HEADINGS = {
-    "quarter": re.compile(r"quart|qtr|trimest|kvartal|kwartaal|^q$"),
-    "week": re.compile(r"week|woche|semaine|semana|settimana|vecka|\b(wk|kw|cw|uke|uge)\b"),
-    "month": re.compile(r"month|monat|mois|maand|m[åa]n[ae]d|\b(m[eê]se?|mon?|mth|mm)\b"),
-}
-
-
-def unit_named(heading: str) -> str | None:
-    """The part of a year that a column's name stands for."""
-    words = fold(heading).replace("_", " ")
-    return next((unit for unit, name in _HEADINGS.items() if name.search(words)), None)
 
 
 def joined(table: FileTable, options: ScanOptions) -> FileTable:
@@ -39,9 +28,12 @@ def joined(table: FileTable, options: ScanOptions) -> FileTable:
     rows = [text.lower().split(_BETWEEN, len(names) - 1) for text in distinct.texts]
 
     order = "Give the year first, then a quarter, month or week, then a day"
-    years = [_YEAR.fullmatch(row[0]) is not None and not unit_named(names[0]) for row in rows]
+    years = [
+        _YEAR.fullmatch(row[0]) is not None and not spellings.unit_named(names[0]) for row in rows
+    ]
     distinct.refuse(~pl.Series(years, dtype=pl.Boolean), f"does not start with a year. {order}")
-    parts = [spellings.part(row[1]) for row in rows]
+    within = pl.Series([row[1] for row in rows], dtype=pl.String)
+    parts = [spellings.part(text) for text in dates.with_english_months(distinct, within)]
     distinct.refuse(
         pl.Series([part is None for part in parts], dtype=pl.Boolean),
         Message(
@@ -78,7 +70,7 @@ def _unit(table: FileTable, names: list[str], parts: list[spellings.Part], years
     """What the cells say, or else the heading, or else how far the numbers count."""
     if said := [part.unit for part in parts if part.unit]:
         return max(sorted({*said}), key=said.count)
-    if named := unit_named(names[1]):
+    if named := spellings.unit_named(names[1]):
         return named
     highest = max((part.number for part in parts), default=12)
     if highest > 13:

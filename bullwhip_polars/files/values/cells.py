@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from bullwhip_polars.files.values.spellings import MONTHS
+from bullwhip_polars.files.values import months, spellings
 
 #: Signs for a missing or withheld value, in lower case. The bracketed letters are the US Census's.
 MARKERS = frozenset(
@@ -16,6 +16,10 @@ MARKERS = frozenset(
         *("-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "..", "...", "\u2026", ":", "?"),
     ]
 )
+
+#: What a workbook's cell is read as if its formula has no value. It looks like a number, so that
+#: the page's layout is still found, and is refused once its column is used.
+UNCALCULATED = "=0"
 
 TOTAL = re.compile(
     r"\W*((grand|overall|sub)[ -]?)?"
@@ -32,7 +36,7 @@ FOOTNOTE = re.compile(
 _FORMULA = r"^'*(?:\s*[=@+\-]|[\t\r])"
 _SIGNED_NUMBER = r"^'*(?:[-+]?[0-9]+(?:[.,][0-9]+)?|-)$"
 
-_MONTH = "|".join(MONTHS)
+_MONTH = "|".join(months.ENGLISH)
 _WORDS_IN_VALUES = re.compile(
     rf"\b({_MONTH}|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|week|wk|kw|period|month|day|utc|usd|eur|gbp|chf|kr)\b"
     r"|(?<=\d) ?([twqmez]|[ap]m|st|nd|rd|th)(?![a-z])|^[wqpm](?=\d)",
@@ -48,7 +52,8 @@ def is_value(cell: str) -> bool:
     """Whether a cell could be a number or a date: digits, and no words but theirs."""
     if not any(map(str.isdigit, cell)):
         return False
-    return not any(map(str.isalpha, _WORDS_IN_VALUES.sub("", cell)))
+    has_words = any(map(str.isalpha, _WORDS_IN_VALUES.sub("", cell)))
+    return not has_words or spellings.names_foreign_month(cell)
 
 
 def trimmed(text: pl.Expr) -> pl.Expr:

@@ -135,7 +135,7 @@ def _may_hide_dates(table: FileTable, name: str, options: ScanOptions) -> bool:
     dtype = table.frame.collect_schema()[name]
     if not dtype.is_integer():
         return dtype.is_numeric() or isinstance(dtype, pl.Categorical | pl.Enum | pl.Null)
-    if options.date_format in ("period", None):
+    if options.date_format in ("period", "iso", None):
         highest = table.frame.select(col(name).max()).collect(engine="streaming").item()
-        return options.date_format is None and (highest or 0) >= dates.FIRST_SERIAL
+        return options.date_format != "period" and (highest or 0) >= dates.FIRST_SERIAL
     return True

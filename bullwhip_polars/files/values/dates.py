@@ -7,7 +7,7 @@ import polars as pl
 
 from bullwhip_polars.errors import Message
 from bullwhip_polars.files.messages import note, quoted, sql_name
-from bullwhip_polars.files.values import misleading_dates, spellings
+from bullwhip_polars.files.values import misleading_dates, months, spellings
 from bullwhip_polars.files.values.cells import plain_digits
 from bullwhip_polars.files.values.distinct import TEXT, DistinctCells
 
@@ -27,6 +27,8 @@ _NOT_A_DATE = Message(
 
 def parse(distinct: DistinctCells, date_format: str | None) -> pl.Series:
     """A Date, a Datetime or a period number for each of a column's distinct cells."""
+    distinct.refuse_uncalculated()
+    date_format = None if date_format == "iso" else date_format
     texts = distinct.values.select(plain_digits(pl.col(TEXT)).str.to_lowercase()).to_series()
     if texts.is_empty():
         return pl.Series(dtype=pl.Date)
@@ -77,7 +79,6 @@ def _from_year_and_number(distinct: DistinctCells, numbers: pl.Series) -> pl.Ser
     """202501 is a month, unless the column also counts past 12."""
     numbered = pl.DataFrame({"year": numbers // 100, "last": numbers % 100})
     *whole_years, this_year = numbered.group_by("year").max().sort("year")["last"]
-    # Years that end at 13 are fiscal periods, whose days are unknown.
     weekly = min(whole_years) > 13 if whole_years else this_year > 12
     texts = numbers.cast(pl.String).str.replace(r"(\d\d)$", "-w$1" if weekly else "-$1")
     if not weekly:
@@ -85,8 +86,8 @@ def _from_year_and_number(distinct: DistinctCells, numbers: pl.Series) -> pl.Ser
         distinct.refuse(
             numbers % 100 == 13,
             Message(
-                "is not a date: a 13th month may be the year's total, or a fiscal period. Leave "
-                "totals out with `where={}`",
+                "is not a date: a 13th month may be the year's total. Leave totals out with "
+                "`where={}`, or for 13 periods a year set `date_format=fiscal`",
                 condition,
             ),
         )
@@ -105,7 +106,7 @@ def _from_year_and_number(distinct: DistinctCells, numbers: pl.Series) -> pl.Ser
 
 def _from_text(distinct: DistinctCells, texts: pl.Series, order: str | None) -> pl.Series:
     parts = texts.str.extract_groups(_TIMESTAMP).struct.unnest()
-    days = parts["day"].fill_null("")
+    days = with_english_months(distinct, parts["day"].fill_null(""))
     written = days.unique().to_list()
     order = order or _order(distinct, days, written)
     periods = {text: period for text in written if (period := spellings.parse(text, order))}
@@ -132,6 +133,23 @@ def _from_text(distinct: DistinctCells, texts: pl.Series, order: str | None) -> 
     micros = ((hour * 3600 + minute * 60 + second) * 1e6).round().cast(pl.Int64).fill_null(0)
     times = parts.select(pl.duration(microseconds=micros)).to_series()
     return _as_simple_as_possible(starts.cast(pl.Datetime("us")) + times)
+
+
+def with_english_months(distinct: DistinctCells, texts: pl.Series) -> pl.Series:
+    """A column is in one language. Listopad is October in Croatian, and November in Polish."""
+    words = texts.str.extract(f"({months.WORD})[^a-z]*$").fill_null("")
+    is_month = [word for word in words.unique() if word and not spellings.is_unit(word)]
+    meanings = months.meanings(is_month)
+    distinct.refuse(
+        words.is_in([word for word, meant in meanings.items() if len(meant) > 1]),
+        "names different months in different languages, and no other cell tells the language. "
+        "Write the months as numbers",
+    )
+    english = {word: months.in_english(*meant) for word, meant in meanings.items() if meant}
+    if all(word in months.ENGLISH for word in english):
+        return texts
+    pairs = zip(texts, words, strict=True)
+    return pl.Series([text.replace(word, english.get(word, word)) for text, word in pairs])
 
 
 def _order(distinct: DistinctCells, days: pl.Series, written: list[str]) -> str:

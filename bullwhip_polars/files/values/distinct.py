@@ -7,7 +7,7 @@ import polars as pl
 from bullwhip_polars.errors import BullwhipError, Text
 from bullwhip_polars.files.messages import counted, listed, quoted, warn
 from bullwhip_polars.files.table import FileTable, col
-from bullwhip_polars.files.values.cells import MARKERS, trimmed
+from bullwhip_polars.files.values.cells import MARKERS, UNCALCULATED, trimmed
 
 RAW, TEXT, COUNT = "raw", "text", "count"
 
@@ -57,6 +57,13 @@ class DistinctCells:
         count = self.count(bad)
         others = f" ({count:,} such cells.)" if count > 1 else ""
         raise BullwhipError(f"{place}: {quoted(value.strip())} {problem}.{others}")
+
+    def refuse_uncalculated(self) -> None:
+        self.refuse(
+            self.texts == UNCALCULATED,
+            "stands for a formula that was never calculated, so its value is unknown. Open the "
+            "workbook in a spreadsheet and save it",
+        )
 
     def mapped(self, parsed: pl.Series, consequence: Text) -> pl.Expr:
         """The column, with each cell replaced by what it was parsed as."""

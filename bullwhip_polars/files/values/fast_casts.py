@@ -8,6 +8,7 @@ import polars as pl
 from bullwhip_polars.files.options import ScanOptions
 from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import dates, keys, numbers
+from bullwhip_polars.files.values.cells import UNCALCULATED
 
 Role = Literal["date", "number", "key", "unnamed"]
 
@@ -79,7 +80,7 @@ def _guesses(
             and sample.to_frame().select(keys.is_integer(keys.as_text(cell)).all()).item()
         ):
             return [FastCast(integer, cell.is_not_null() & keys.is_integer(cell))]
-        tidy = cell.str.contains(_TIDY_KEY) & ~cell.str.contains(keys.SUBTOTAL)
+        tidy = cell.str.contains(_TIDY_KEY) & (cell != UNCALCULATED)
         return [FastCast(cell, tidy.fill_null(False))]
 
     guesses = []
@@ -91,7 +92,7 @@ def _guesses(
             between = sample.str.extract(_ISO_TIME).drop_nulls()[0]
             pattern = f"%Y-%m-%d{between}%H:%M:%S%.f"
             guesses.append(cast(cell.str.to_datetime(pattern, time_unit="us", strict=False)))
-    if role == "date" and options.date_format is None and sample.count():
+    if role == "date" and options.date_format in (None, "iso") and sample.count():
         guesses.append(cast(integer, integer < dates.FIRST_SERIAL))
     if role == "unnamed" and sample.count() and not _all(sample, COMPACT_DATE):
         guesses.append(cast(integer, keys.is_integer(cell)))

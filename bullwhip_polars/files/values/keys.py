@@ -5,23 +5,17 @@ from collections.abc import Iterable
 import polars as pl
 
 from bullwhip_polars.errors import Message
-from bullwhip_polars.files.messages import counted, listed, quoted, warn
+from bullwhip_polars.files.messages import counted, quoted, warn
 from bullwhip_polars.files.table import col
 from bullwhip_polars.files.values.cells import as_meant, trimmed
 from bullwhip_polars.files.values.distinct import RAW, DistinctCells
-
-SUBTOTAL = r"(?i)(?:^|\s)(?:sub-?)?totals?:?$"
 
 
 def parse(distinct: DistinctCells) -> pl.Expr:
     """A marker is a key like any other here: NA is also North America."""
     table, column = distinct.table, distinct.column
     cells = pl.concat([distinct.values, distinct.markers]).select(as_text(pl.col(RAW))).to_series()
-    if len(totals := cells.filter(cells.str.contains(SUBTOTAL)).sort()):
-        warn(
-            f"{table.name}: {quoted(column)} holds {listed(totals)}. If such rows add up "
-            "others, filter them out, or any sum over this column counts them twice."
-        )
+    distinct.refuse_uncalculated()
     if distinct.empty:
         warn(
             Message(

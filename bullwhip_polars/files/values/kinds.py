@@ -29,7 +29,10 @@ def cells(sample: pl.Series) -> list[str]:
     """The distinct cells that hold anything, as text."""
     if sample.dtype.is_nested() or sample.dtype in (pl.Binary, pl.Duration):
         return []
-    texts = sample.drop_nulls().unique(maintain_order=True).cast(pl.String).str.strip_chars()
+    # A Series takes its own name for a pattern, if it looks like one.
+    texts = (
+        sample.alias("").drop_nulls().unique(maintain_order=True).cast(pl.String).str.strip_chars()
+    )
     return [text for text in texts if text and not is_marker(text)]
 
 

@@ -25,14 +25,7 @@ class NumberReadings:
 
     @classmethod
     def of(cls, distinct: DistinctCells) -> "NumberReadings":
-        text = plain_digits(pl.col(TEXT))
-        # A currency sign may stand inside or outside a minus sign or brackets.
-        text = text.str.replace(rf"^([-+(]?) *{_CURRENCY} *| *{_CURRENCY} *([-)]?)$", "$1$2")
-        parts = distinct.values.select(
-            size=text.str.replace(_NEGATIVE + r"|^\+(.*)$", "$1$2$3$4").str.strip_chars(),
-            sign=pl.when(text.str.contains(_NEGATIVE)).then(-1.0).otherwise(1.0),
-        )
-        return cls(distinct, *parts.select(point=_number(".", ","), comma=_number(",", ".")))
+        return cls(distinct, *either_way(distinct.texts))
 
     @property
     def decimal(self) -> str | None:
@@ -43,6 +36,7 @@ class NumberReadings:
 
     def settle(self, given: str | None, elsewhere: str | None) -> pl.Series:
         """The numbers, under the decimal mark that is given, or proven here or `elsewhere`."""
+        self.distinct.refuse_uncalculated()
         decimal = given or self.decimal or elsewhere
         differ = (self.point != self.comma).fill_null(False)
         # Where points are the format's own, as in a workbook's number cells, 1.234 is a fraction,
@@ -78,6 +72,18 @@ class NumberReadings:
                 f"is in another currency than the cells in {used[0]}. Convert them to one",
             )
         return numbers
+
+
+def either_way(cells: pl.Series) -> list[pl.Series]:
+    """Trimmed cells read with a decimal point, and with a comma. Null where one is no number."""
+    text = plain_digits(pl.col(TEXT))
+    # A currency sign may stand inside or outside a minus sign or brackets.
+    text = text.str.replace(rf"^([-+(]?) *{_CURRENCY} *| *{_CURRENCY} *([-)]?)$", "$1$2")
+    parts = cells.to_frame(TEXT).select(
+        size=text.str.replace(_NEGATIVE + r"|^\+(.*)$", "$1$2$3$4").str.strip_chars(),
+        sign=pl.when(text.str.contains(_NEGATIVE)).then(-1.0).otherwise(1.0),
+    )
+    return parts.select(point=_number(".", ","), comma=_number(",", ".")).get_columns()
 
 
 def _number(decimal: str, thousands: str) -> pl.Expr:

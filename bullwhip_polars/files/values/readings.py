@@ -91,7 +91,9 @@ class TextColumn:
 
     @cached_property
     def _distinct(self) -> DistinctCells:
-        return DistinctCells.of(self.table, self.name)
+        distinct = DistinctCells.of(self.table, self.name)
+        distinct.refuse_uncalculated()
+        return distinct
 
     @cached_property
     def _any_number(self) -> pl.Series:

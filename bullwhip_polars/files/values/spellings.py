@@ -5,33 +5,13 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-# English, German, French, Spanish, Portuguese, Italian and Dutch, with their odd abbreviations.
-_MONTH_NAMES = [
-    "january januar janvier enero janeiro gennaio januari janv jänner",
-    "february februar février febrero fevereiro febbraio februari févr",
-    "march märz mars marzo março maart mrz mrt",
-    "april avril abril aprile",
-    "may mai mayo maio maggio mei",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio juil",
-    "august août agosto augustus",
-    "september septembre septiembre setembro settembre sept",
-    "october oktober octobre octubre outubro ottobre",
-    "november novembre noviembre novembro",
-    "december dezember décembre diciembre dezembro dicembre",
-]
-MONTHS = {
-    spelling: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for spelling in (name, name[:3])
-    if spelling != "jui"  # Both juin and juillet.
-}
+from bullwhip_polars.files.options import fold
+from bullwhip_polars.files.values import months
 
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _GAP = r"[-/., ]*"
 _YEAR, _SHORT_YEAR = r"(?P<year>\d{4})", r"'?(?P<year>\d{4}|\d\d)"
-_MONTH, _NAME = r"(?P<month>\d\d?)", r"(?P<month>[a-zäéûç]{3,10})"
+_MONTH, _NAME = r"(?P<month>\d\d?)", rf"(?P<month>{months.WORD})"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _WEEK, _QUARTER = r"(?:w|wk|kw|cw|week) ?(?P<week>\d\d?)", r"(?:q|qtr) ?(?P<quarter>[1-4])"
 _FORMS = [
@@ -63,6 +43,15 @@ _PARTS = [
 _TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d[-+\d:.,]* ?(?:[ap]m)? ?(?:z|utc|gmt)?[-+\d:]*$")
 # Three numbers whose order the text alone may not give.
 _UNORDERED = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_HEADINGS = {
+    "quarter": re.compile(r"quart(?!erly)|qtr|trimest|kvartal|kwartaal|^q$"),
+    "week": re.compile(
+        r"week(?!ly|day)|woche|semaine|semana|settimana|vecka|\b(wk|kw|cw|uke|uge)\b"
+    ),
+    "month": re.compile(
+        r"month(?!ly)|yymm|monat|mois|maand|m[åa]n[ae]d|\b(m[eê]se?|mon?|mth|mm)\b"
+    ),
+}
 YEAR = re.compile(r"(?:19|20)\d\d")
 #: A period's number, bare or labelled.
 NUMBERED = re.compile(r"(?:(?:week|wk|kw|w|period|p|month|m|day|d|t)[ _.]?)?(-?\d{1,15})(?:\.0+)?")
@@ -80,26 +69,37 @@ class Part(NamedTuple):
     unit: str | None
 
 
-def parse(text: str, order: str = "dmy") -> Period | None:
-    """The period that lower-case text names; `order` is for dates such as 01/02/03."""
+def parse(text: str, order: str = "dmy", *, everywhere: bool = False) -> Period | None:
+    """The period that lower-case text names; `order` is for dates such as 01/02/03.
+
+    A word beside a short number is more often a key than a month, so it is looked up in every
+    language only if asked.
+    """
     text = _WEEKDAY.sub("", text)
     if numbers := _UNORDERED.fullmatch(text):
         parts = dict(zip(order, numbers.group(1, 3, 4), strict=True))
         if len(parts["y"]) == 1:
             return None
         return _attempt("day", lambda: start(year=parts["y"], month=parts["m"], day=parts["d"]))
-    for unit, form in _FORMS:
-        if match := form.fullmatch(text):
-            return _attempt(unit, lambda: start(**match.groupdict()))
-    return None
+    matches = (
+        (unit, match.groupdict()) for unit, form in _FORMS if (match := form.fullmatch(text))
+    )
+    unit, parts = next(matches, ("", {}))
+    if not (word := parts.get("month", "1")).isdecimal():
+        is_likely = everywhere or bool(YEAR.fullmatch(parts["year"]))
+        parts["month"] = str(months.number(word, everywhere=is_likely))
+    return _attempt(unit, lambda: start(**parts)) if parts else None
 
 
-def parse_any(cell: str) -> Period | None:
+def parse_any(cell: str, *, everywhere: bool = False) -> Period | None:
     """The period that a cell names in some order of day, month and year, whatever its time."""
     text = _TIME.sub("", cell.lower())
-    return (
-        parse(text) or (is_unordered(text) and (parse(text, "mdy") or parse(text, "ymd"))) or None
-    )
+    found = parse(text, everywhere=everywhere)
+    return found or (is_unordered(text) and (parse(text, "mdy") or parse(text, "ymd"))) or None
+
+
+def names_foreign_month(cell: str) -> bool:
+    return len(cell) < 40 and parse_any(cell) is not None
 
 
 def is_date(cell: str) -> bool:
@@ -108,14 +108,30 @@ def is_date(cell: str) -> bool:
     return bool(period and 1900 <= period.start.year < 2100 and not re.fullmatch(r"\d+\.\d+", cell))
 
 
-def part(text: str) -> Part | None:
-    """The quarter, month or week that lower-case text names without a year."""
-    if month := MONTHS.get(text.removesuffix(".")):
+def unit_named(heading: str) -> str | None:
+    """The part of a year that a column's name stands for."""
+    words = fold(heading).replace("_", " ")
+    return next((unit for unit, name in _HEADINGS.items() if name.search(words)), None)
+
+
+def part(text: str, *, foreign: bool = False) -> Part | None:
+    """The quarter, month or week that lower-case text names without a year.
+
+    Any heading is a word, so other languages are loaded only where `foreign` months are expected.
+    """
+    word = text.removesuffix(".")
+    is_word = foreign and re.fullmatch(months.WORD, word)
+    if month := months.number(word, everywhere=True) if is_word else months.ENGLISH.get(word):
         return Part(month, "month")
     for unit, form in _PARTS:
         if match := form.fullmatch(text):
             return Part(int(next(filter(None, match.groups()))), unit)
     return None
+
+
+def is_unit(word: str) -> bool:
+    """Whether a word in a date is "week", "qtr" or the like, and so no month's name."""
+    return part(f"{word} 1") is not None
 
 
 def is_unordered(text: str) -> bool:
@@ -143,4 +159,4 @@ def start(
         return dt.date.fromisocalendar(number, int(week), int(weekday))
     if quarter:
         return dt.date(number, 3 * int(quarter) - 2, 1)
-    return dt.date(number, MONTHS.get(month) or int(month), int(day))
+    return dt.date(number, int(month), int(day))

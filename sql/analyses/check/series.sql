@@ -17,7 +17,7 @@ SELECT
     array_to_string(list_transform(texts, lambda _bw_t: coalesce(_bw_t, 'null')), ' / ') AS label,
     count(*) OVER (PARTITION BY list_transform(
         texts,
-        lambda _bw_t: lower(regexp_replace(_bw_t, '^[\t-\r\x85\pZ]+|[\t-\r\x85\pZ]+$', '', 'g'))
+        lambda _bw_t: lower(trim(regexp_replace(_bw_t, '[\t-\r\x85\pZ]+', ' ', 'g')))
     )) AS namesakes,
     coalesce(abs(_bw_mean(demand_moments) * periods), 0) AS sold,
     coalesce(abs(_bw_mean(orders_moments) * periods), 0) AS ordered,

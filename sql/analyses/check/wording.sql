@@ -3,8 +3,8 @@
 CREATE OR REPLACE TEMP MACRO _bw_wording() AS TABLE
 FROM (VALUES
     (1, 'null_dates', '', 'Rows with no date',
-        'They are left out, so their periods look quieter than they were. Fill in the dates, '
-        || 'or name another column with `date`.'),
+        'They are left out, which is right for open orders and for totals. Otherwise their '
+        || 'periods look quieter than they were: find their dates, or name another column with `date`.'),
     (2, 'null_quantities', '', 'Rows with an empty quantity',
         'The first is dated {example}. A period with no value counts as zero, which adds '
         || 'variance. If empty means unknown, set {fix}.'),

@@ -85,7 +85,7 @@ def test_the_last_row_under_merged_cells_is_no_footer(save, noted):
 
 def test_filling_a_subtotal_down_gets_a_warning(save, noted):
     path = save("date,sku,n\n2025-01,A,1\n,B,2\n,Subtotal,3\n2025-02,A,4\n")
-    assert "row 4: a total is filled in" in noted(path, fill_down="date", **ROLES)[1]
+    assert "'Subtotal' seems to add up" in noted(path, fill_down="date", **ROLES)[1]
 
 
 def test_a_stub_of_a_row_is_no_title_where_the_page_has_none(save, noted):

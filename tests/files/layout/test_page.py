@@ -46,7 +46,7 @@ def test_rows_below_the_data(below, clean, clean_text, roles, save, noted):
 def test_a_product_named_total_is_kept_with_a_warning(clean_text, roles, save, noted):
     frame, said = noted(save(clean_text + "2025-02-14,Total,1,2\n"), **roles)
     assert frame["sku"][-1] == "Total"
-    assert "counts them twice" in said
+    assert "counts twice" in said
 
 
 @pytest.mark.parametrize("row", ["soon,Café,1,2\n", "Total,,1,2\n2025-02-14,Café,1,2\n"])

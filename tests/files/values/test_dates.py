@@ -106,7 +106,7 @@ def test_markers_are_missing(column):
         assert column(["2025-01-31", "NULL", "9999-12-31"], "dates") == [DAY, None, dt.date.max]
 
 
-def test_thirteen_fiscal_periods_are_not_weeks(column):
+def test_a_thirteenth_month_is_no_week(column):
     with pytest.raises(BullwhipError, match="'202413' is not a date"):
         column([202412, 202413, 202501, 202513], "dates")
 
