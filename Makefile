@@ -9,7 +9,7 @@ CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files 
 # The releases whose programs and stored files must keep working.
 RELEASES := 6f56caf 261106e
 
-.PHONY: demo releases test test-release test-spark test-floors lint trials bench bench-scale
+.PHONY: demo releases test test-release test-spark test-floors lint trials bench bench-quick bench-scale
 .PRECIOUS: $(VENV)/.has-%
 
 demo: $(VENV)/.has-report
@@ -44,6 +44,9 @@ trials: $(VENV)/.has-test
 
 bench: $(VENV)/.has-test releases
 	$(BIN)/python -m benchmarks.speed $(BENCH_DATA)
+
+bench-quick: $(VENV)/.has-test releases
+	$(BIN)/python -m benchmarks.speed $(BENCH_DATA) --quick
 
 bench-scale: $(VENV)/.has-test releases
 	$(BIN)/python -m benchmarks.scale $(BENCH_DATA)

@@ -14,8 +14,10 @@ from pathlib import Path
 import polars as pl
 
 KEYS = ["store", "sku"]
-RELEASE = Path(__file__).parents[1] / "build" / "releases" / "6f56caf"
-"""Where `make` installs release 0.1."""
+RELEASE = Path(__file__).parents[1] / "build" / "releases" / "261106e"
+"""Where `make` installs the latest release."""
+IDLE_SECONDS = 12
+"""Polars' allocator gives memory back within about ten."""
 MONDAY = 4
 """Days from 1970-01-01 to the first Monday."""
 
@@ -125,6 +127,13 @@ def bullwhip_polars(folder: Path, days: int) -> pl.DataFrame:
     return bw.ratio(_flows(folder), every=_every(days), group_by=KEYS).collect()
 
 
+def idle(folder: Path, days: int) -> pl.DataFrame:
+    """Its memory is what the process still holds after ten calls."""
+    for _ in range(9):
+        bullwhip_polars(folder, days)
+    return bullwhip_polars(folder, days)
+
+
 def released(folder: Path, days: int) -> pl.DataFrame:
     assert RELEASE in Path(str(import_module("bullwhip_polars").__file__)).parents
     return bullwhip_polars(folder, days)
@@ -212,6 +221,8 @@ ANALYSES = {
     "change_point": _analysis("change_point", group_by=KEYS),
     "seasonality": _analysis("seasonality", season=52, group_by=KEYS),
     "tradeoff": _analysis("tradeoff", lead_time=2, group_by=KEYS),
+    "diagnose": _analysis("diagnose", lead_time=2, group_by=KEYS),
+    "supply": _analysis("supply", receipts="orders", group_by=KEYS),
 }
 
 CONTENDERS: dict[str, Contender] = {
@@ -222,6 +233,7 @@ CONTENDERS: dict[str, Contender] = {
         usual_polars,
         expert_polars,
         bullwhip_polars,
+        idle,
         released,
         usual_sql,
         expert_sql,
@@ -243,12 +255,16 @@ def main(name: str, folder: str, days: str, answer: str) -> None:
         import_module("duckdb")
     if name == "released":
         sys.path.insert(0, str(RELEASE))
-    if name.startswith(("bullwhip", "released", *ANALYSES)):
+    if name.startswith(("bullwhip", "released", "idle", *ANALYSES)):
         import_module("bullwhip_polars")
     started, cpu = time.perf_counter(), time.process_time()
     result = CONTENDERS[name](Path(folder), int(days))
     seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    if name == "idle":
+        time.sleep(IDLE_SECONDS)
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+        megabytes = pages * resource.getpagesize() / 1e6
     result.write_parquet(answer)
     print(json.dumps({"seconds": seconds, "cpu": cpu, "megabytes": megabytes}))
 

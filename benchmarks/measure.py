@@ -38,7 +38,7 @@ def command(
     words = [sys.executable, "-m", "bullwhip_polars", name]
     words += [(folder / table).resolve() for table in ("sales", "orders")]
     words += ["--every", "1w" if days == 7 else "1d", "--output", output, *flags]
-    keys = "--product" if name == "report" else "--group-by"
+    keys = "--product" if name in ("report", "answers") else "--group-by"
     words += [word for key in KEYS for word in (keys, key)]
     started = time.perf_counter()
     with subprocess.Popen(

@@ -23,7 +23,7 @@ def rows(warehouse: Path, repeats: int) -> Iterator[list[object]]:
                     "`bullwhip ratio --no-check`": partial(ratio, answers[1], "--no-check"),
                 }
                 if every == "1w":  # By day, these two take many minutes more.
-                    runs["the same in release 0.1"] = partial(
+                    runs["the same in the latest release"] = partial(
                         ratio, answers[2], "--no-check", released=True
                     )
                     runs["`bullwhip_ratio`, `memory_limit` 6 GB"] = partial(

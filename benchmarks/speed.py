@@ -16,11 +16,12 @@ LAYOUTS = {
     "by_key": "sorted by key",
     "shuffled": "in no order",
     "long_tail": "long tail",
+    "wide": "wide catalogue",
 }
 RATIOS = {
     "floor": "reading",
     "bullwhip_polars": "**`bw.ratio`**",
-    "released": "release 0.1",
+    "released": "latest release",
     "expert_polars": "expert Polars",
 }
 # Each of these is the first contender's time over the second's.
@@ -36,6 +37,7 @@ ON_ONE_LAYOUT = {
     "`bullwhip_ratio` / expert SQL": ("bullwhip_sql", "expert_sql"),
     "`bullwhip_ratio` / `bw.ratio`": ("bullwhip_sql", "bullwhip_polars"),
     "the command / with `--no-check`": ("command", "command_unchecked"),
+    "`bullwhip answers` / `bullwhip ratio`": ("command_answers", "command"),
     "`bullwhip report` / `bullwhip ratio`": ("command_report", "command"),
 } | {
     f"`{name}` / `ratio`, {label}": (f"{name}_{engine}", f"bullwhip_{engine}")
@@ -43,15 +45,17 @@ ON_ONE_LAYOUT = {
     for name in ANALYSES
 }
 # The slowest run once, and by week alone.
-CONTEXT = ["pandas", "usual_polars", "usual_sql", *(f"{name}_sql" for name in ANALYSES)]
+CONTEXT = ["idle", "pandas", "usual_polars", "usual_sql", *(f"{name}_sql" for name in ANALYSES)]
 
 
-def measure(folder: Path, days: int, repeats: int, *, everything: bool) -> dict[str, Cost]:
+def measure(
+    folder: Path, days: int, repeats: int, *, everything: bool, quick: bool
+) -> dict[str, Cost]:
     """The layout bears on reading alone, so one layout does for all but the plain ratio."""
     names = [*RATIOS]
     if everything:
         names += ["expert_sql", "bullwhip_sql", *(f"{name}_polars" for name in ANALYSES)]
-    once = CONTEXT if everything and days == 7 else []
+    once = CONTEXT if everything and days == 7 and not quick else []
     with TemporaryDirectory() as scratch:
         answers = {name: Path(scratch) / name for name in [*names, *once]}
         runs: dict[str, Callable[[], Cost]] = {
@@ -73,6 +77,7 @@ def commands(folder: Path, days: int, scratch: str) -> dict[str, Callable[[], Co
     return {
         "command": ratio,
         "command_unchecked": partial(ratio, "--no-check"),
+        "command_answers": partial(command, "answers", folder, days, Path(scratch) / "row.json"),
         "command_report": report,
     }
 
@@ -87,12 +92,15 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--scale", type=float, default=1)
     parser.add_argument("--layouts", nargs="+", choices=LAYOUTS, default=list(LAYOUTS))
+    parser.add_argument("--quick", action="store_true", help="one run, by week, without context")
     given = parser.parse_args()
+    repeats = 1 if given.quick else given.repeats
     cases = {}
     for at, layout in enumerate(given.layouts):
         folder = build(given.folder, layout, given.scale)
-        for days, period in ((7, "weeks"), (1, "days")):
-            costs = measure(folder, days, given.repeats, everything=at == 0 and layout == "by_date")
+        for days, period in ((7, "weeks"), (1, "days"))[: 1 if given.quick else 2]:
+            everything = at == 0 and layout == "by_date"
+            costs = measure(folder, days, repeats, everything=everything, quick=given.quick)
             cases[f"{LAYOUTS[layout]}, {period}"] = costs
             print(layout, period, costs, file=sys.stderr, flush=True)
     print_table(

@@ -1,9 +1,10 @@
-"""A simulated warehouse of sales and order lines, as zstd Parquet in four layouts.
+"""A simulated warehouse of sales and order lines, as zstd Parquet in five layouts.
 
 `by_date` has a file for each week with its rows shuffled. `by_key` has those rows in one file,
 sorted by store, SKU and date, and `shuffled` has them in no order at all. Scale 1 is about 40
 million sales lines, 5 million order lines and 40,000 series. `long_tail` is like `by_date`, but
-spreads as many lines over 500,000 series, most of which have under ten.
+spreads as many lines over 500,000 series, most of which have under ten. `wide` is a catalogue of
+200,000 long part numbers at three stores, with under 7 million lines.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +19,7 @@ STORES, SKUS, WEEKS = 40, 1000, 104
 FIRST_DAY = date(2024, 1, 1)
 LINES = {"sales": 40_000_000, "orders": 5_000_000}
 TAIL_SERIES = 500_000
+WIDE_PARTS, WIDE_STORES, WIDE_SHARE = 200_000, 3, 0.15
 PACK = {"sales": 1, "orders": 8}
 
 
@@ -50,11 +52,15 @@ def _write_one_file(folder: Path, weeks: Path, layout: str) -> None:
 
 
 def _write_weeks(folder: Path, table: str, scale: float, layout: str) -> None:
-    series, spread = (TAIL_SERIES, 2.5) if layout == "long_tail" else (STORES * SKUS, 1)
+    series, stores, spread, share, name = {
+        "by_date": (STORES * SKUS, STORES, 1, 1, "SKU-{:07d}"),
+        "long_tail": (TAIL_SERIES, STORES, 2.5, 1, "SKU-{:07d}"),
+        "wide": (WIDE_PARTS * WIDE_STORES, WIDE_STORES, 1, WIDE_SHARE, "PART-ASSEMBLY-{:07d}"),
+    }[layout]
     series = round(series * scale)
     rates = np.random.default_rng(0).lognormal(sigma=spread, size=series)
-    rates *= LINES[table] * scale / WEEKS / rates.sum()
-    skus = pl.Series([f"SKU-{number:07d}" for number in range(series // STORES + 1)])
+    rates *= LINES[table] * share * scale / WEEKS / rates.sum()
+    skus = pl.Series([name.format(number) for number in range(series // stores + 1)])
     rng = np.random.default_rng(LINES[table])
     for week in range(WEEKS):
         season = 1 + 0.3 * np.sin(2 * np.pi * week / 52)
@@ -66,8 +72,8 @@ def _write_weeks(folder: Path, table: str, scale: float, layout: str) -> None:
         pl.DataFrame(
             {
                 "date": np.datetime64(monday) + rng.integers(7, size=line.size),
-                "store": (line % STORES).astype(np.int32),
-                "sku": skus.gather(line // STORES),
+                "store": (line % stores).astype(np.int32),
+                "sku": skus.gather(line // stores),
                 "quantity": rng.integers(1, 6, line.size, dtype=np.int32) * PACK[table],
             }
         ).with_columns(category=pl.col("sku").str.tail(1)).write_parquet(

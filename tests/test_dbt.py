@@ -48,6 +48,10 @@ def test_the_example_builds_and_leaves_only_tables(tmp_path):
             warehouse.sql("FROM catalogue_bounds").pl(),
             reference.product_bounds(flows, "sku", every="1w"),
         )
+        assert_same(
+            warehouse.sql("FROM diagnosis").pl(),
+            bw.diagnose(flows, lead_time=2, every="1w", group_by="sku"),
+        )
         assert warehouse.sql("FROM duckdb_functions() WHERE NOT internal").fetchall() == []
 
 

@@ -142,3 +142,19 @@ def test_the_smallest_retailer_has_one_day():
 def test_bad_sizes_are_refused(call):
     with pytest.raises(BullwhipError, match=next(iter(call))):
         simulate(**call)
+
+
+def test_stock_counts_balance_but_for_the_supplier_who_drops_orders():
+    sales, orders, counts = simulate(stores=1, skus=8, days=364, stock=True)
+    assert (counts["stock"] >= 0).all()
+    delivered = {}
+    for (sku, category), own in counts.group_by("sku", "category"):
+        sold, ordered = (table.filter(sku=sku) for table in (sales, orders))
+        first, last = own["date"].min(), own["date"].max()
+        left = sold.filter(pl.col("date") > first)["quantity"].sum()
+        came = own["stock"][-1] - own["stock"][0] + left
+        # An order on a Sunday is due on the Monday eight days later.
+        due = ordered.filter(pl.col("date") <= last - dt.timedelta(days=8))["quantity"].sum()
+        delivered.setdefault(category, []).append(came / due)
+    assert all(0.4 < share < 0.8 for share in delivered.pop("frozen"))
+    assert {share for shares in delivered.values() for share in shares} == {1}

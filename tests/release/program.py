@@ -75,7 +75,7 @@ CHARTS = "totals", "rolling", "echelons", "time_aggregation", "seasonality", "pr
 CONDITIONS = [
     "date >= '2024-02-01' AND sku <> 'SKU-001'",
     "sku ~ '00[12]' OR sku RLIKE '5$'",
-    "regexp_like(sku, '3') XOR price < 2",
+    "regexp_like(sku, '3') XOR (price < 2)",
     "extract(dow from date) IN (1, 2) AND price * (stock IS NULL) > 1.5",
     "initcap(lower(sku)) LIKE 'Sku-00_' AND `price` / 2 > 1",
 ]
@@ -300,9 +300,18 @@ def awkward(release):
     """The second release refused the first's calls here, so it has only calls of its own."""
     if release == SECOND:
         return {f"where.{at}": partial(kept_by, each) for at, each in enumerate(CONDITIONS)}
-    globs = ["whole", "narrow", "text_keys", "empty", "nostats/*", "side", "regions/*", "appended"]
+    globs = [
+        "whole",
+        "narrow",
+        "text_keys",
+        "empty",
+        "nostats/*",
+        "side",
+        "regions/*",
+        "appended/**",
+    ]
     sources = [*(f"{each}/*.parquet" for each in globs), "csv/*/*.csv", "raw.csv", '"sales.csv"']
-    scans = ["hive/store=1", "regions/*/*.parquet", "appended/*.parquet"]
+    scans = ["hive/store=1", "regions/*/*.parquet", "appended/**/*.parquet"]
     return (
         {f"macro.{at}": partial(of_a_path, each) for at, each in enumerate(sources)}
         | {f"scan.{at}": partial(of_a_scan, each) for at, each in enumerate(scans)}

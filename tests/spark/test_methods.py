@@ -16,7 +16,7 @@ from tests.tables import ARGUMENTS, assert_same, daily, noise, shop
 
 
 def test_the_methods_and_their_arguments_are_those_of_polars(bws):
-    assert set(bws.__all__) == {*METHODS, "with_orders"}
+    assert set(bws.__all__) == {*METHODS, "with_orders", "answers", "report"}
     for name in bws.__all__:
         ours, theirs = (inspect.signature(getattr(each, name)).parameters for each in (bws, bw))
         assert [(each.name, each.kind, each.default) for each in ours.values()] == [
