@@ -1,6 +1,7 @@
 """Every call that Polars marks as unstable, so that a new release can break only this file."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from typing import Any
@@ -15,6 +16,7 @@ SOURCES_CAN_STREAM = not IS_POLARS_1
 """Polars 1 can deadlock when a source streams another query."""
 
 _END = "_bw_end"
+_COSTLY_STEP = re.compile(r"PYTHON|OPAQUE|JOIN|AGGREGATE|SORT|UNIQUE|FILTER|://|\.over\(|udf")
 
 
 class Dictionary:
@@ -31,6 +33,14 @@ class Dictionary:
         code, dtype = pl.lit(codes), self._kept.dtype
         known = code.cat.to(dtype) if hasattr(code.cat, "to") else code.cast(dtype)
         return pl.select(known.cast(pl.String)).to_series()
+
+
+def is_cheap_to_start(frame: pl.DataFrame | pl.LazyFrame) -> bool:
+    """Whether its first rows can be read on their own, and read again, at almost no cost."""
+    if isinstance(frame, pl.DataFrame):
+        return True
+    plan = frame.explain(optimized=False)
+    return "Parquet SCAN" in plan and not _COSTLY_STEP.search(plan)
 
 
 def computed(query: pl.LazyFrame) -> pl.DataFrame:

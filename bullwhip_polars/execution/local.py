@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from bullwhip_polars import unstable
-from bullwhip_polars.execution import reading
+from bullwhip_polars.execution import allocator, reading
 from bullwhip_polars.execution.ordering import in_order
 from bullwhip_polars.execution.parts import LocalParts, Machine
 from bullwhip_polars.execution.query import Engine, Query
@@ -15,9 +15,10 @@ from bullwhip_polars.execution.reuse import reuse
 from bullwhip_polars.series.day_counts import day_counts_schema
 from bullwhip_polars.series.extent import Extent
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import select_rows, summed_names
+from bullwhip_polars.series.rows import column, select_rows, summed_names
 from bullwhip_polars.series.table import PeriodTable
 
+_PROBE_ROWS, _FEW_TEXTS = 2**15, 2048
 _READING_SHARE = 0.8
 """Roughly how much of the time goes on reading, for a progress bar that moves evenly."""
 
@@ -42,6 +43,15 @@ class LocalEngine(Engine):
         names = query.output_names(result.columns)
         return in_order(result, query.order).select(*names).rename(names)
 
+    def run_once(self, query: Query) -> pl.DataFrame:
+        """Run a query, and free the totals that a later one could have used."""
+        result = self.run(query)
+        is_large = any(each.tiles.is_large for each in self._readings)
+        self._readings = []
+        if is_large:
+            allocator.give_back_freed_memory()
+        return result
+
     def reduce(self, options: Options, *, day_counts: bool = False) -> PeriodTable:
         """The rows as period totals."""
         later = replace(self.machine, progress=self._report_part)
@@ -60,17 +70,25 @@ class LocalEngine(Engine):
             rows = select_rows(rows, options, undated=day_counts)
         size = reading.BATCH_ROWS
         few = isinstance(self.frame, pl.DataFrame) and self.frame.height <= size
-        text = [key for key, name in options.names.items() if options.schema[name] == pl.String]
-        dictionaries = {key: unstable.Dictionary() for key in text if not few}
+        dictionaries = {key: unstable.Dictionary() for key in ([] if few else self._texts(options))}
         rows = rows.with_columns(each.encode(pl.col(key)) for key, each in dictionaries.items())
         if few or self.selected:
             batches = unstable.computed(rows).iter_slices(size)
         else:
             batches = unstable.batches(rows, size)
         batches, schema = self._reported(batches, options), rows.collect_schema()
-        found = reading.read(batches, schema, options, self.machine.spill, tallied=day_counts)
+        found = reading.read(batches, schema, options, self.machine, tallied=day_counts)
         decoded = [each.decode(found.keys[key]) for key, each in dictionaries.items()]
         return replace(found, keys=found.keys.with_columns(decoded)) if decoded else found
+
+    def _texts(self, options: Options) -> list[str]:
+        """The keys of text that a dictionary numbers faster than their hashes would."""
+        names = {key: one for key, one in options.names.items() if options.schema[one] == pl.String}
+        if not names or self.selected or not unstable.is_cheap_to_start(self.frame):
+            return [*names]
+        texts = (column(options.schema, name).alias(key) for key, name in names.items())
+        first = self.frame.lazy().select(texts).head(_PROBE_ROWS).collect()
+        return [key for key in names if first[key].n_unique() <= _FEW_TEXTS]
 
     def _reported(
         self, batches: Iterator[pl.DataFrame], options: Options

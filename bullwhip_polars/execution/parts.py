@@ -16,7 +16,7 @@ from bullwhip_polars.series.table import Divided, Parts
 
 T = TypeVar("T", Totals, pl.DataFrame)
 
-PART_CELLS = 3_000_000
+PART_CELLS = 1_500_000
 """Series times periods to work on at once: enough to make each Polars query's set-up slight."""
 _SHARDS = 64
 
@@ -65,14 +65,14 @@ class Local(Divided[T]):
 class LocalParts(Local[pl.DataFrame], Parts):
     def regroup(self, by: Sequence[str]) -> "LocalParts":
         """Rows make one part while they are few, and past that are shared out by a hash."""
-        store, heights = Store(self.machine.spill), Counter[int]()
+        store, heights = Store[pl.DataFrame](self.machine.spill), Counter[int]()
         waiting: list[pl.DataFrame] = []
-        few = PART_CELLS if self.machine.spill else 3 * PART_CELLS
+        few = PART_CELLS if self.machine.spill else 6 * PART_CELLS
         for part in self._made():
             waiting.append(part)
             if by and (heights or sum(rows.height for rows in waiting) > few):
                 for (shard,), rows in _shards(pl.concat(waiting), by).items():
-                    store.put(shard, rows)
+                    store.put(shard, rows, int(rows.estimated_size()))
                     heights[shard] += rows.height
                 waiting.clear()
         if not heights:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from bullwhip_polars.execution import allocator
 from bullwhip_polars.execution.assembly import Assembly
 from bullwhip_polars.execution.parts import Machine
-from bullwhip_polars.execution.store import Spill
 from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.execution.tiles import Tiles
 from bullwhip_polars.execution.time_columns import TimeColumns
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.series.amounts import NONE, valued
 from bullwhip_polars.series.day_counts import merged, tally
 from bullwhip_polars.series.keys import KeyBook, numbered
@@ -41,29 +41,34 @@ def read(
     batches: Iterable[pl.DataFrame],
     schema: pl.Schema,
     options: Options,
-    spill: Spill | None,
+    machine: Machine,
     *,
     tallied: bool,
 ) -> Reading:
     """Sum batches of `select_rows`, in order, so that every run rounds alike."""
-    # Once it has seen a large block freed, glibc keeps the memory of each batch's temporary arrays.
-    # Otherwise it gives that back every time, and the page faults cost more than the arithmetic.
-    np.empty(30_000_000, np.uint8)
+    allocator.keep_freed_memory()
     flows, names = list(options.flows), summed_names(options)
     book = KeyBook(pl.DataFrame(schema={key: schema[key] for key in options.keys}))
-    times, tiles = TimeColumns(options), Tiles([*names, BLANK], spill)
+    times, tiles = TimeColumns(options), Tiles([*names, BLANK], machine.spill)
     tallied |= bool(options.supply)
     tallies = [tally(schema.to_frame(), flows)] if tallied else []
 
-    for batch in batches:
+    def with_series(batch: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, Ints]:
+        dated = batch.drop_nulls("day") if batch["day"].has_nulls() else batch
+        return batch, dated, book.encode(dated)
+
+    # Text is slow to number, so another thread does that while this one adds up the batch before.
+    has_text = any(schema[key] == pl.String for key in options.keys)
+    for batch, dated, series in mapped(with_series, batches, int(has_text and machine.workers > 1)):
         if tallied:
             tallies.append(tally(of_flows(batch, options), flows))
             if len(tallies) > _MOST_TALLIES:
                 tallies = [merged(pl.concat(tallies))]
-        dated = batch.drop_nulls("day") if batch["day"].has_nulls() else batch
         if dated.height:
-            tiles.add(book.encode(dated), *times.place(dated), _amounts(dated, names, flows))
+            tiles.add(series, *times.place(dated), _amounts(dated, names, flows))
     tiles.finish()
+    if tiles.is_large:
+        allocator.give_back_freed_memory()
     return Reading(
         options, book.keys(), tiles, times.frame, pl.concat(tallies) if tallied else None
     )

@@ -34,18 +34,19 @@ def run(
     query = Query(options, analysis, [*(options.group if keyed else ()), *then_by], day_counts)
     if isinstance(frame, pl.LazyFrame):
         return cast(FrameT, _deferred(frame, query))
-    engine = frame if isinstance(frame, Engine) else LocalEngine(as_polars(frame))
-    return cast(FrameT, engine.run(query))
+    if isinstance(frame, Engine):
+        return cast(FrameT, frame.run(query))
+    return cast(FrameT, LocalEngine(as_polars(frame)).run_once(query))
 
 
 def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     """How the work is cut depends on the data, so all of it waits until the result is collected."""
     schema = result_schema(query)
     if unstable.SOURCES_CAN_STREAM:
-        return unstable.deferred(lambda: LocalEngine(frame).run(query), schema)
+        return unstable.deferred(lambda: LocalEngine(frame).run_once(query), schema)
     # The query reads the rows first, then, and its thread does the rest alone.
     return unstable.applied(
         select_rows(frame, query.options, undated=query.day_counts),
-        lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run(query),
+        lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run_once(query),
         schema,
     )

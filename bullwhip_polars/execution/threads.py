@@ -12,10 +12,10 @@ R = TypeVar("R")
 
 
 def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
-    """`map`, ahead of its caller by an item for each worker."""
+    """`map`, ahead of its caller by an item for each worker. One worker takes them in order."""
     items = iter(items)
     head = list(islice(items, 2))
-    if len(head) < 2 or workers < 2:
+    if len(head) < 2 or workers < 1:
         yield from map(function, chain(head, items))
         return
     pool = ThreadPoolExecutor(workers, "bullwhip")

@@ -1,9 +1,16 @@
 """Running totals by series and column of time, without knowing beforehand how many there will be.
 
-The plane is cut into tiles, each a strip of series by a slab of columns. A tile that gets enough
-rows is given memory, and its rows are added in place. Other rows wait loose in the store, as do
-the totals of tiles that had to make room. So files by date, files by key and rows in no order all
-add up in place, while a long tail or a stray date costs no more than its rows.
+                   series
+               0      1024    2048
+    columns  0 +-------+-------+     A strip is 1,024 series, and a slab is 16 columns.
+    of time    | tile  | tile  |     A tile is where a strip and a slab cross.
+            16 +-------+-------+     It has a page for each total, such as demand or orders.
+               | tile  | . .   |     A page that gets many rows has a slot in the pool of
+            32 +-------+-------+     memory, and its rows are added in place.
+
+The rows of other pages (the dots) wait loose in the store, as do the totals of pages that had to
+make room. So files by date, files by key and rows in no order all add up in place, while a long
+tail or a stray date costs no more than its rows.
 """
 
 from collections import defaultdict
@@ -11,7 +18,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.numerics import Floats, Ints, Whole
@@ -20,7 +26,7 @@ from bullwhip_polars.series.amounts import NONE, Entries, valued
 
 STRIP_BITS = 10
 SLAB = 16
-ROWS_FOR_A_TILE = 512
+ROWS_FOR_A_TILE = 3000
 POOL_BYTES = 500_000_000
 _LOOSE_ROWS = 2**20
 _NO_SLOT = -1
@@ -36,7 +42,9 @@ class Tiles:
         self._cells = SLAB * self._stride
         room = min(POOL_BYTES, spill.budget // 2) if spill else POOL_BYTES
         self._capacity, self._bounded = room // (8 * self._cells), spill is not None
-        self._store = Store(spill and replace(spill, budget=spill.budget - room))
+        self._store = Store[tuple[Whole, Floats]](
+            spill and replace(spill, budget=spill.budget - room)
+        )
         self._tiles = Codebook()
         self._slot, self._waiting, self._rows = np.empty((3, 0), np.int64)
         self._pool: Floats = np.zeros(1)
@@ -73,6 +81,10 @@ class Tiles:
             slot = self._slots_of(
                 tile * len(self.names) + self.names.index(name), counts[used], tile
             )
+            if slot.max() == _NO_SLOT:
+                held = slice(None) if (has_value := valued(amount)).all() else has_value
+                self._hold(name, series[held], column.take(place[held]), amount[held])
+                continue
             address[used] = np.where(slot == _NO_SLOT, -(2**62), slot * self._cells + offset)
             is_placed = slot.min() != _NO_SLOT
             for rows in chunks(spot.size):
@@ -91,13 +103,20 @@ class Tiles:
         for name, batches in self._loose.items():
             series, column, amount = map(np.concatenate, zip(*batches, strict=True))
             strip = series >> STRIP_BITS
-            cell = column * self._stride + (series & (self.width - 1))
             counts = np.bincount(strip)
             order = np.argsort(strip.astype(np.min_scalar_type(counts.size)), kind="stable")
-            for at, rows in enumerate(np.split(order, counts.cumsum()[:-1])):
+            column <<= STRIP_BITS
+            column |= series & (self.width - 1)
+            cell, amount, ends = _narrow(column).take(order), amount.take(order), counts.cumsum()
+            for at in np.flatnonzero(counts).tolist():
+                rows = slice(ends[at] - counts[at], ends[at])
                 self._put(name, at, cell[rows], amount[rows])
         self._loose.clear()
         self._loose_rows = 0
+
+    @property
+    def is_large(self) -> bool:
+        return bool(self._rows.sum() > _LOOSE_ROWS)
 
     def pages(self) -> tuple[Ints, Ints, Ints, Ints]:
         """For each page: its place in `names`, its strip, its slab, and at most how many values."""
@@ -110,16 +129,14 @@ class Tiles:
         names, strip, slab = self._located(page)
         wanted = (names == self.names.index(name)) & (strip >= strips.start) & (strip < strips.stop)
         for at in np.flatnonzero(wanted):
-            totals = self._page(self._slot[page[at]]).reshape(SLAB, -1)[:, : self.width]
-            yield int(strip[at]), int(slab[at]) * SLAB, totals
+            yield int(strip[at]), int(slab[at]) * SLAB, self._totals(self._slot[page[at]])
 
     def in_store(self, name: str, strip: int) -> Iterator[Entries]:
         """Entries with the series' place in the strip, and the column as their period."""
-        for rows in self._store.get((self.names.index(name), strip)):
-            cell = rows["cell"].to_numpy().astype(np.int64)
-            column = cell // self._stride
-            cell -= column * self._stride
-            yield Entries(cell, column, rows["amount"].to_numpy())
+        if pieces := [*self._store.get((self.names.index(name), strip))]:
+            cells, amounts = zip(*pieces, strict=True)
+            cell = np.concatenate(cells, dtype=np.int64)
+            yield Entries(cell & (self.width - 1), cell >> STRIP_BITS, np.concatenate(amounts))
 
     def _slots_of(self, page: Ints, counts: Ints, busy: Ints) -> Ints:
         """Count rows to their pages, and give a slot to those that have earned one."""
@@ -168,10 +185,11 @@ class Tiles:
         for (name, strip), pages in pieces.items():
             cells, amounts = [], []
             for slot, slab in pages:
-                filled = np.flatnonzero(valued(totals := self._page(slot)))
-                cells.append(filled + slab * self._cells)
+                totals = self._totals(slot).ravel()
+                filled = np.flatnonzero(valued(totals))
+                cells.append(filled + slab * totals.size)
                 amounts.append(totals.take(filled, mode="clip"))
-            self._put(name, strip, np.concatenate(cells), np.concatenate(amounts))
+            self._put(name, strip, _narrow(np.concatenate(cells)), np.concatenate(amounts))
         self._free += self._slot[idle].tolist()
         self._slot[idle] = _NO_SLOT
 
@@ -181,14 +199,21 @@ class Tiles:
         if self._loose_rows >= _LOOSE_ROWS:
             self.finish()
 
-    def _put(self, name: int, strip: int, cell: Ints, amount: Floats) -> None:
+    def _put(self, name: int, strip: int, cell: Whole, amount: Floats) -> None:
+        """A stored cell is its column times the width, plus its series' place in the strip."""
         if cell.size:
-            narrow = cell.astype(np.uint32) if cell.max() < 2**32 else cell
-            self._store.put((name, strip), pl.DataFrame({"cell": narrow, "amount": amount}))
+            self._store.put((name, strip), (cell, amount), cell.nbytes + amount.nbytes)
 
     def _page(self, slot: int) -> Floats:
         return self._pool[slot * self._cells : (slot + 1) * self._cells]
 
+    def _totals(self, slot: int) -> Floats:
+        return self._page(slot).reshape(SLAB, -1)[:, : self.width]
+
     def _located(self, page: Ints) -> tuple[Ints, Ints, Ints]:
         tile, name = np.divmod(page, len(self.names))
         return name, self._tiles.values[tile] >> 32, self._tiles.values[tile] & (2**32 - 1)
+
+
+def _narrow(cells: Ints) -> Whole:
+    return cells.astype(np.uint32) if cells.max(initial=0) < 2**32 else cells

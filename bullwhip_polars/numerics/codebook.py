@@ -21,7 +21,7 @@ class Codebook:
     def __init__(self) -> None:
         self.size = 0
         self._values: Ints = np.zeros(16, np.int64)
-        self._table: Ints = np.empty(0, np.int64)
+        self._table: NDArray[np.int32] = np.empty(0, np.int32)
         self._low: int | None = 0
         """The value at the table's start, or None once it is hashed."""
 
@@ -65,7 +65,7 @@ class Codebook:
 
     def _find(self, values: Ints) -> Ints:
         slots = self._slots(values)
-        codes = self._table.take(slots, mode="clip")
+        codes = self._table.take(slots, mode="clip").astype(np.int64)
         if self._low is None and self.size:
             rows = np.flatnonzero(self._values.take(codes, mode="clip") != values)
             while (rows := rows[codes[rows] != _UNKNOWN]).size:
@@ -85,7 +85,7 @@ class Codebook:
             self._place(codes)
 
     def _fill(self, slots: int) -> None:
-        self._table = np.full(slots, _UNKNOWN)
+        self._table = np.full(slots, _UNKNOWN, np.int32)
         self._place(np.arange(self.size))
 
     def _place(self, codes: Ints) -> None:

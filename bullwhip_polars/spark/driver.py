@@ -72,5 +72,5 @@ class _Totals(LocalEngine):
                 pl.col("stamp").to_physical().cast(pl.Int64).fill_null(shared)
             )
         batches = totals.iter_slices(reading.BATCH_ROWS)
-        read = reading.read(batches, totals.schema, options, self.machine.spill, tallied=False)
+        read = reading.read(batches, totals.schema, options, self.machine, tallied=False)
         return replace(read, tallies=found)
