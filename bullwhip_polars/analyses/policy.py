@@ -62,7 +62,7 @@ class Policy:
             for name, term in self.terms.items()
         }
         # The orders of all policies are held at once, so several policies get smaller blocks.
-        for block in blocks(panel, BLOCK_CELLS // min(len(self.rule.smoothing), 8)):
+        for block in blocks(panel, BLOCK_CELLS // min(-(-len(self.rule.smoothing) // 2), 8)):
             at = np.searchsorted(ids, block.series)
             lead_time, review = (terms[name][at].astype(int) for name in ("lead_time", "review"))
             demand, pack = block.values["demand"], terms["pack"][at]

@@ -15,7 +15,7 @@ from bullwhip_polars.analyses.figures import effect, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grouping import labelled
-from bullwhip_polars.series.keys import KeyBook
+from bullwhip_polars.series.keys import KeyBook, numbered
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
@@ -94,7 +94,14 @@ def _nodes(table: PeriodTable, levels: Sequence[int], tolerance: float) -> Parts
     options = table.options
     node = [*options.group, "level", *options.product]
     partials = each_product_panel(table, lambda panel, _: _partial_nodes(panel, levels))
-    return partials.regroup(node).map(partial(_merge_nodes, node=node, tolerance=tolerance))
+    nodes = partials.regroup(node, partial(_with_totals_added, node=node))
+    return nodes.map(partial(_merge_nodes, node=node, tolerance=tolerance))
+
+
+def _with_totals_added(pieces: pl.DataFrame, node: list[str]) -> pl.DataFrame:
+    sums = pieces.select(*node, "period", *FLOWS).drop_nulls("period")
+    totals = from_numbered(*numbered(sums, node), sums.drop(node)).rows()
+    return pl.concat([pieces.filter(pl.col("period").is_null()), totals], how="diagonal")
 
 
 def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
@@ -133,8 +140,8 @@ def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.
     book = KeyBook(pieces.select(node).clear())
     series = book.encode(sums)
     totals = from_numbered(book.keys(), series, sums.select("period", *FLOWS))
-    numbered = about.drop(node).with_columns(series=book.encode(about))
-    members = numbered.lazy().group_by("series").agg(_MEMBERS)
+    with_series = about.drop(node).with_columns(series=book.encode(about))
+    members = with_series.lazy().group_by("series").agg(_MEMBERS)
     moments = moments_over(members, totals, FLOWS)
 
     figures = {}

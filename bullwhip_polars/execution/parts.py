@@ -12,7 +12,7 @@ from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.series.keys import numbered, taken
 from bullwhip_polars.series.storage import Totals
-from bullwhip_polars.series.table import Divided, Parts
+from bullwhip_polars.series.table import Combine, Divided, Parts
 
 T = TypeVar("T", Totals, pl.DataFrame)
 
@@ -63,13 +63,17 @@ class Local(Divided[T]):
 
 
 class LocalParts(Local[pl.DataFrame], Parts):
-    def regroup(self, by: Sequence[str]) -> "LocalParts":
+    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "LocalParts":
         """Rows make one part while they are few, and past that are shared out by a hash."""
         store, heights = Store[pl.DataFrame](self.machine.spill), Counter[int]()
         waiting: list[pl.DataFrame] = []
         few = PART_CELLS if self.machine.spill else 6 * PART_CELLS
         for part in self._made():
             waiting.append(part)
+            # Waiting until the rows have doubled keeps the work linear where little combines.
+            size = sum(rows.height for rows in waiting)
+            if combine and not heights and size > max(PART_CELLS, 2 * waiting[0].height):
+                waiting = [combine(pl.concat(waiting))]
             if by and (heights or sum(rows.height for rows in waiting) > few):
                 for (shard,), rows in _shards(pl.concat(waiting), by).items():
                     store.put(shard, rows, int(rows.estimated_size()))

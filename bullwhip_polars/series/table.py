@@ -17,6 +17,8 @@ from bullwhip_polars.series.storage import Totals, from_rows
 T = TypeVar("T")
 Step = Callable[[pl.DataFrame], pl.DataFrame]
 
+Combine = Callable[[pl.DataFrame], pl.DataFrame]
+
 
 class Divided(ABC, Generic[T]):
     """Data in parts that each fit in memory, on this machine or on a cluster."""
@@ -41,8 +43,11 @@ class Parts(Divided[pl.DataFrame]):
     """A table in parts."""
 
     @abstractmethod
-    def regroup(self, by: Sequence[str]) -> "Parts":
-        """The same rows, with those that agree on `by` in one part."""
+    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "Parts":
+        """The same rows, with those that agree on `by` in one part.
+
+        An engine may `combine` any of them into fewer on the way, to save memory.
+        """
 
     @abstractmethod
     def collect(self) -> pl.DataFrame:

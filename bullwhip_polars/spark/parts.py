@@ -13,7 +13,7 @@ import polars as pl
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
-from bullwhip_polars.series.table import Parts, Step
+from bullwhip_polars.series.table import Combine, Parts, Step
 from bullwhip_polars.spark.schema import polars_schema
 from bullwhip_polars.spark.steps import ArrowStep, to_polars
 
@@ -67,7 +67,7 @@ class SparkParts(Parts):
         result = pairs.applyInArrow(lambda rows, known: task.on_tables(rows, known), task.output)
         return replace(self, frame=result, shuffled=True)
 
-    def regroup(self, by: Sequence[str]) -> "SparkParts":
+    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "SparkParts":
         return SparkParts(self.frame, by)
 
     def collect(self) -> pl.DataFrame:
