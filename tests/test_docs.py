@@ -1,11 +1,18 @@
 """The manual's examples run and print what it shows, and its links lead somewhere."""
 
 import re
+import shlex
 import shutil
+from pathlib import Path
 
 import pytest
+import typer
 
+from bullwhip_polars.cli import main
+from bullwhip_polars.cli.commands import app
 from tests.manual import EXAMPLE, PAGES, ROOT, furnish, rerun
+
+COMMANDS = typer.main.get_command(app).commands
 
 
 def name(page):
@@ -40,3 +47,11 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
             assert anchor in slugs, (target, anchor)
+
+
+@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"demo", "sql"}))
+def test_the_example_with_which_help_opens_runs(name, demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(demo, tmp_path / "reader"))
+    Path("chain.csv").write_text("date,shop,depot,plant\n1,4,3,1\n2,6,7,9\n")
+    label, _, *arguments = shlex.split(COMMANDS[name].help.splitlines()[0])
+    assert (label, main(arguments)) == ("Example:", 0)

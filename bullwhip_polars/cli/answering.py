@@ -27,11 +27,11 @@ _LEAD_TIME = "From order to receipt, to try other rules: 2w, a count of periods,
 @dataclass(frozen=True)
 class Asked:
     product: Annotated[Many, flags.option("product")] = None
-    levels: Annotated[Many, flags.option("levels")] = None
+    levels: Annotated[Many, flags.option("levels", panel=flags.MORE)] = None
     drivers: Annotated[Many, flags.option("drivers")] = None
     lead_time: Annotated[str | None, flag(_LEAD_TIME, "LENGTH|N|COLUMN")] = None
     inventory: Annotated[str | None, flags.option("inventory")] = None
-    receipts: Annotated[str | None, flags.option("receipts")] = None
+    receipts: Annotated[str | None, flags.option("receipts", panel=flags.MORE)] = None
 
 
 def answers(files: Files, series: Series, asked: Asked, output: Output) -> None:
@@ -54,9 +54,9 @@ def report(
     output: Annotated[Path, flag("The .html page or .xlsx workbook to write.", "PATH")] = Path(
         "report.html"
     ),
-    season: Annotated[int | None, flags.option("season")] = None,
-    buckets: Annotated[Many, flags.option("buckets")] = None,
-    title: Annotated[str | None, flag("The heading.", "TEXT")] = None,
+    season: Annotated[int | None, flags.option("season", panel=flags.MORE)] = None,
+    buckets: Annotated[Many, flags.option("buckets", panel=flags.MORE)] = None,
+    title: Annotated[str | None, flag("The heading.", "TEXT", flags.MORE)] = None,
 ) -> None:
     """The same answers as a page or a workbook, with their evidence."""
     from bullwhip_polars.answers.caveats import caveats_of

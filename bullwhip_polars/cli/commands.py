@@ -93,18 +93,26 @@ def _idle_flags(analysis: Analysis) -> list[str]:
 def _add_analysis(analysis: Analysis) -> None:
     run = partial(_SPECIAL.get(analysis.name, _run), analysis)
     command = unbundled(run, _idle_flags(analysis), _own_flags(analysis))
-    name = analysis.name.replace("_", "-")
-    app.command(name, help=analysis.summary, rich_help_panel=analysis.topic)(command)
+    _register(command, analysis.name, analysis.topic, analysis.summary, analysis.example)
 
 
-def _add(command: Callable[..., None], topic: str, without: Collection[str] = ()) -> None:
-    app.command(rich_help_panel=topic)(unbundled(command, without))
+def _add(run: Callable[..., None], topic: str, example: str, without: Collection[str] = ()) -> None:
+    _register(unbundled(run, without), run.__name__, topic, str(run.__doc__), example)
 
 
-_add(demo, "Start here")
-_add(answers, "Start here")
-_add(report, "Start here")
+def _register(run: Callable[..., None], name: str, topic: str, summary: str, example: str) -> None:
+    name = name.replace("_", "-")
+    text = f"Example: bullwhip {name} {example}\n\n{summary}"
+    app.command(name, help=text, short_help=summary, rich_help_panel=topic)(run)
+
+
+_ASKED = "habits_sales.parquet habits_orders.parquet --product sku --lead-time 2w"
+_STACKED = "sales.parquet orders.parquet --keys sku --output flows.parquet"
+
+_add(demo, "Start here", "--output .")
+_add(answers, "Start here", _ASKED)
+_add(report, "Start here", _ASKED)
 for each in ANALYSES:
     _add_analysis(each)
-_add(tools.with_orders, "Shaping", without=["split_by", "inventory_file"])
-_add(tools.sql, "DuckDB")
+_add(tools.with_orders, "Shaping", _STACKED, without=["split_by", "inventory_file"])
+_add(tools.sql, "DuckDB", "> bullwhip.sql")

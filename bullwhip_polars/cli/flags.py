@@ -13,14 +13,14 @@ def flag(text: str, metavar: str | None = None, panel: str | None = None, *names
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel=panel)
 
 
-def option(name: str, keyword: Keyword | None = None) -> Any:
+def option(name: str, keyword: Keyword | None = None, panel: str | None = None) -> Any:
     """The flag for one of an analysis's own keywords."""
     keyword = keyword or KEYWORDS[name]
     if keyword.columns == "setting":
         return typer.Option(help=keyword.help, metavar=keyword.metavar, parser=_number_or_column)
     # A switch is named outright, or Typer would give it a --no- twin.
     names = ["--" + name.replace("_", "-")] if keyword.type is bool else []
-    return flag(keyword.help, keyword.metavar, None, *names)
+    return flag(keyword.help, keyword.metavar, panel, *names)
 
 
 def _number_or_column(text: str) -> float | str:
@@ -30,8 +30,8 @@ def _number_or_column(text: str) -> float | str:
     return text
 
 
-def _column(text: str) -> Any:
-    return flag(text, "COLUMN", "Columns")
+def _column(text: str, panel: str | None = None) -> Any:
+    return flag(text, "COLUMN", panel)
 
 
 def _series(text: str, metavar: str | None = None) -> Any:
@@ -46,6 +46,8 @@ def _reading(text: str, metavar: str) -> Any:
     return flag(text, metavar, "Reading files")
 
 
+#: The few flags that most calls need have no panel, which puts them first.
+MORE = "More options"
 _SECOND = "For the second file alone."
 
 #: One for each field of `Files`.
@@ -58,15 +60,15 @@ FILES = {
     "orders_file": typer.Argument(
         metavar="ORDERS_FILE", help="The orders, if FILE holds only the sales."
     ),
-    "inventory_file": flag("A third file, of the counts that --inventory names.", "FILE"),
+    "inventory_file": flag("A third file, of the counts that --inventory names.", "FILE", MORE),
     "date": _column("Dates or period numbers. Repeat for a year and a month. By default: date."),
     "demand": _column("What customers took. Repeat to add. By default: demand."),
     "orders": _column("What was ordered. Repeat to add. By default: orders."),
     "quantity": _column(
         "The amounts, or SQL arithmetic, with two files or --split-by. By default: quantity."
     ),
-    "orders_quantity": _column("The second file's, if it differs."),
-    "orders_date": _column("The second file's, if it differs."),
+    "orders_quantity": _column("The second file's, if it differs.", MORE),
+    "orders_date": _column("The second file's, if it differs.", MORE),
     "sheet": _reading("A sheet's name or number. Repeat to stack.", "NAME"),
     "table": _reading("A table or view of a DuckDB file.", "NAME"),
     "decimal": _reading("The decimal mark: . or ,", "MARK"),
@@ -99,13 +101,17 @@ FILES = {
 }
 
 
+_EVERY = (
+    "A period: 1d, 1w, 4w, 1mo, 1q, 1y. By default, how often the data has dates; in answers and "
+    "report, how often you order."
+)
+
+
 @dataclass(frozen=True)
 class Series:
-    every: Annotated[
-        str | None, _series("A period: 1d, 1w, 4w, 1mo, 1q, 1y. By default, the data's.", "LENGTH")
-    ] = None
+    every: Annotated[str | None, flag(_EVERY, "LENGTH")] = None
     group_by: Annotated[
-        list[str] | None, _series("A series for each value. Repeat for more keys.", "COLUMN")
+        list[str] | None, flag("A series for each value. Repeat for more keys.", "COLUMN")
     ] = None
     origin: Annotated[str | None, _series("A day on which a period starts.", "DATE")] = None
     since: Annotated[str | None, _series("The first day to keep, as 2025-01-31.", "DATE")] = None
@@ -133,7 +139,7 @@ class Output:
     ] = None
     output: Annotated[
         str | None,
-        flag("Write a .parquet, .csv, .json or .xlsx file, or Parquet to a URL.", "PATH", "Output"),
+        flag("Write a .parquet, .csv, .json or .xlsx file, or Parquet to a URL.", "PATH"),
     ] = None
 
 
