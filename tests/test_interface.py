@@ -137,8 +137,7 @@ def test_output_columns_of_subcommands(method, tmp_path):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_reference_lists_every_argument_and_column(method):
-    docs = FIXTURES.parent / "docs"
-    pages = "".join(page.read_text(encoding="utf-8") for page in docs.glob("reference/*.md"))
+    pages = (FIXTURES.parent / "docs" / "reference.md").read_text(encoding="utf-8")
     sections = dict(re.findall(r"^## (\w+)\n(.*?)(?=^#|\Z)", pages, re.MULTILINE | re.DOTALL))
     signature = re.search(rf"`{method}\((.*?)\)`", sections[method])[1]
     assert re.findall(r"(?:^|, )([a-z]\w*)", signature) == list(METHODS[method]["arguments"])
