@@ -6,10 +6,11 @@ BENCH_DATA ?= build/warehouse
 # The oldest supported engines, read from pyproject.toml.
 FLOORS := $(shell sed -nE 's/^ *"(polars|duckdb)>=([0-9.]+),.*/\1==\2/p' pyproject.toml)
 CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files tests/test_expr.py
+PYTEST := $(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release
 # The releases whose programs and stored files must keep working.
 RELEASES := 6f56caf 261106e
 
-.PHONY: demo releases test test-release test-spark test-floors lint trials bench bench-quick bench-scale
+.PHONY: demo releases test test-all test-release test-spark test-floors lint trials bench bench-quick bench-scale
 .PRECIOUS: $(VENV)/.has-%
 
 demo: $(VENV)/.has-report
@@ -23,7 +24,10 @@ demo: $(VENV)/.has-report
 		--title "A simulated retailer with a poor supplier" --output bullwhip-demo/stock.html
 
 test: $(VENV)/.has-test
-	$(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release
+	$(if $(BULLWHIP_TEST_ALL),$(PYTEST),BULLWHIP_EXAMPLES=3 $(PYTEST) --sample 10)
+
+test-all: $(VENV)/.has-test
+	$(PYTEST)
 
 test-release: $(VENV)/.has-dev releases
 	$(BIN)/pytest tests/release
@@ -32,7 +36,7 @@ test-spark: $(VENV)/.has-dev
 	$(BIN)/pytest tests/spark
 
 test-floors: .venv-floor/.ready
-	.venv-floor/bin/pytest -n auto $(CORE_TESTS)
+	.venv-floor/bin/pytest -n auto --sample 3 $(CORE_TESTS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

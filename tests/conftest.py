@@ -1,5 +1,7 @@
 import os
+from itertools import groupby
 from pathlib import Path
+from random import Random
 
 import duckdb
 import pytest
@@ -20,6 +22,21 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", type=int, metavar="N", help="run one in N of each test's cases")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Each test keeps at least one case. Its name says which, so that all engines get a turn."""
+    if not (step := config.getoption("sample")):
+        return
+    kept = []
+    for name, group in groupby(items, lambda item: item.nodeid.partition("[")[0]):
+        cases = [item for item in group if not item.get_closest_marker("slow")]
+        kept += Random(name).sample(cases, -(-len(cases) // step))
+    items[:] = kept
 
 
 @pytest.fixture(scope="session")

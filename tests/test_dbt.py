@@ -55,6 +55,7 @@ def test_the_example_builds_and_leaves_only_tables(tmp_path):
         assert warehouse.sql("FROM duckdb_functions() WHERE NOT internal").fetchall() == []
 
 
+@pytest.mark.slow
 def test_the_example_builds_empty(tmp_path):
     for name, table in zip(("sales", "orders"), bw.simulate(days=28), strict=True):
         table.write_parquet(tmp_path / f"{name}.parquet")
@@ -63,6 +64,7 @@ def test_the_example_builds_empty(tmp_path):
     assert (len(ratios), ratios.columns[0], ratios.columns[-1]) == (0, "sku", "ratio")
 
 
+@pytest.mark.slow
 def test_supplygraph_weekly_ratios_equal_those_from_polars(tmp_path, real_data):
     files = {
         "sales": real_data / "supplygraph_sales.csv",

@@ -27,7 +27,10 @@ def steady_scale(orders: Floats, needs: Floats, kept: Flags) -> Floats:
     carried = np.maximum(np.vecdot(misses[:, 1:], misses[:, :-1]), 0)
     worth = (points - 1) * np.where(squares > 0, (squares - carried) / (squares + carried), 1)
     errors = deviate((ordered - needed) ** 2 / squares * worth / points, 1, worth)
-    steady = (errors > ONE_IN_100) & (scale >= 0) & (np.abs(scale - 1) > _NOISE)
+    # Such misses cannot hide a wide gap that is there in nearly every period.
+    same_side = (((orders - needs) * (scale - 1)[:, None] > 0) & kept).sum(axis=1)
+    is_plain = (np.maximum(scale, 1 / scale) >= 2) & (same_side >= np.maximum(0.8 * points, 12))
+    steady = ((errors > ONE_IN_100) | is_plain) & (scale >= 0) & (np.abs(scale - 1) > _NOISE)
     return np.where(steady, scale, 1)
 
 

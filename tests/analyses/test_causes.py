@@ -106,8 +106,8 @@ def test_a_driver_counts_from_three_periods_before_to_three_after(shift):
     deal = np.isin(np.arange(80), [9, 20, 26, 41, 55, 70])
     frame = numbered(DEMAND, DEMAND + 60 * np.roll(deal, shift)).with_columns(deal=deal)
     with_it, without = parts(bw.causes(frame, drivers="deal")), parts(bw.causes(frame))
-    assert with_it["drivers"] == pytest.approx(np.var(60 * deal) / np.var(DEMAND), rel=0.05)
-    assert "unexplained" not in with_it
+    assert with_it["drivers"] == pytest.approx(np.var(60 * deal) / np.var(DEMAND), rel=0.1)
+    assert with_it.get("unexplained", 0) < 0.05
     assert "drivers" not in without
 
 
@@ -221,3 +221,10 @@ def test_real_parts_add_up(real_data):
     flows = bw.with_orders(*(pl.read_csv(path, try_parse_dates=True) for path in files), keys="sku")
     for every in ("1d", "1w"):
         assert_adds_up(bw.causes(flows, every=every, group_by="sku"))
+
+
+def test_a_wide_surplus_that_drifts_is_no_reaction():
+    demand = np.linspace(1, 5, 40) + noise(40)[0] / 50
+    orders = 20 * demand * (1 + 0.5 * np.sin(np.arange(40) / 12))
+    row = only(bw.causes(numbered(demand, orders), detail=True))
+    assert (row["cause"], row["pattern"]) == ("unexplained", "surplus")

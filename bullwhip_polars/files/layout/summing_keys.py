@@ -14,7 +14,7 @@ from bullwhip_polars.files.values import keys, kinds, numbers
 from bullwhip_polars.files.values.cells import TOTAL
 from bullwhip_polars.numerics import Floats, Ints
 
-_MOST_KEYS = 300
+_MANY_KEYS, _MOST_KEYS = 10, 300
 _FEWEST_PERIODS = 4
 #: The share by which a published total may miss the sum of its parts.
 _ROUNDING = 0.01
@@ -86,7 +86,9 @@ def _summing(series: Floats) -> Iterator[int]:
         if np.count_nonzero(own) >= _FEWEST_PERIODS and len(series) > 2:
             guesses = [running[-1] - own, *_neighbours(running, at), *subsets.get(at, [])]
             is_copy = (_is_sum(own, other) for place, other in enumerate(series) if place != at)
-            if any(_is_sum(own, guess) for guess in guesses) and not any(is_copy):
+            is_sum = any(_is_sum(own, guess) for guess in guesses)
+            is_sum |= len(series) > _MANY_KEYS and _is_about(own, guesses[0])
+            if is_sum and not any(is_copy):
                 yield int(live[at])
 
 
@@ -116,3 +118,9 @@ def _is_sum(own: Floats, guess: Floats) -> bool:
     misses = np.abs(own - guess)[present]
     allowed = np.minimum(_ROUNDING * np.abs(own[present]), own[present].std() / 10)
     return bool(own[present].std() > 0 and (misses <= allowed).mean() >= 0.9)
+
+
+@np.errstate(all="ignore")
+def _is_about(own: Floats, rest: Floats) -> bool:
+    """A nation's figure is often counted apart from its many states', and only tracks their sum."""
+    return bool(abs(own.sum() / rest.sum() - 1) < 0.05 and np.corrcoef(own, rest)[0, 1] > 0.9)

@@ -44,14 +44,6 @@ class DensePeriods(KeptPeriods):
         starts = (first.to_numpy() - totals.first) * totals.size + series.to_numpy()
         return Arrays(totals.values, starts, totals.size, None)
 
-    def squared_steps(self) -> pl.DataFrame:
-        periods = self.totals.periods
-        if (self.spans["periods"] != periods.size).any():
-            return super().squared_steps()
-        steps = {flow: np.diff(values, axis=0) for flow, values in self._values.items()}
-        sums = {flow: np.square(each, out=each).sum(axis=1) for flow, each in steps.items()}
-        return pl.DataFrame({"period": periods[1:], **sums})
-
     def shapes(self, valued: Mapping[str, Ints], bounds: Mapping[str, Floats]) -> Shapes:
         if self.totals.size < FEWEST_FOR_SHAPES:
             return super().shapes(valued, bounds)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from bullwhip_polars.numerics import Floats, Ints
@@ -90,15 +89,6 @@ class KeptPeriods:
         periods = None if self.zero_fill else rows["period"].to_numpy()
         values = {name: to_array(rows[name]) for name in names}
         return Arrays(values, lengths.cumsum() - lengths, 1, periods)
-
-    def squared_steps(self) -> pl.DataFrame:
-        """By `period`: each flow's squared step from the kept period before, summed over series."""
-        rows = self.grid(self.flows)
-        follows = np.diff(rows["series"].to_numpy()) == 0
-        periods, place = np.unique(rows["period"].to_numpy()[1:][follows], return_inverse=True)
-        steps = {flow: np.diff(to_array(rows[flow]))[follows] for flow in self.flows}
-        sums = {flow: np.bincount(place, each**2).astype(float) for flow, each in steps.items()}
-        return pl.DataFrame({"period": periods, **sums})
 
     def shapes(self, valued: Mapping[str, Ints], bounds: Mapping[str, Floats]) -> Shapes:
         """Where each series is active, peaks and has gaps.

@@ -58,3 +58,12 @@ def test_a_key_that_sums_others_is_named_with_the_condition_that_drops_it(save, 
 
 def test_a_copy_of_one_series_is_no_sum(save, noted):
     assert noted(countries(save, BE="FR"), **ROLES)[1] == ""
+
+
+def test_a_total_that_was_counted_apart_from_its_many_parts(save, noted):
+    rng = np.random.default_rng(2)
+    states = rng.poisson(rng.uniform(50, 150, 24), (20, 24))
+    series = {"US": states.sum(axis=0) * rng.uniform(0.92, 1.08, 24)}
+    series |= {f"S{at}": each * 1.0 for at, each in enumerate(states)}
+    tables = (pl.DataFrame({"date": range(24), "geo": key, "n": n}) for key, n in series.items())
+    assert "'US' seems to add up" in noted(save(pl.concat(tables).write_csv()), **ROLES)[1]
