@@ -37,7 +37,7 @@ class Axis:
         power = 10.0 ** floor(log10((high - low) / _TICKS))
         step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= _TICKS + 1)
         ticks = (n * step for n in range(ceil(low / step), floor(high / step) + 1))
-        return cls(low, high, {tick: _short(tick) for tick in ticks})
+        return cls(low, high, {tick: _short(tick, max(high, -low)) for tick in ticks})
 
     @classmethod
     def of_dates(cls, first: dt.date | int, last: dt.date | int) -> Self:
@@ -63,9 +63,10 @@ def moment(date: dt.date | int) -> float:
     return date if isinstance(date, int) else date.toordinal()
 
 
-def _short(value: float) -> str:
+def _short(value: float, largest: float) -> str:
+    """All ticks of an axis take the unit of its largest."""
     for size, letter in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
-        if max(size, 1e4) <= abs(value) < 1e12:
+        if value and max(size, 1e4) <= largest < 1e12:
             return f"{value / size:.7g}{letter}"
     return f"{value:,.7g}"
 

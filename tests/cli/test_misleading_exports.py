@@ -127,3 +127,17 @@ def test_a_call_that_needs_days_keeps_iso_weeks_with_a_warning(bullwhip):
     run = bullwhip("ratio weeks_52.csv --date year --date week --every 4w")
     assert run.code == 0
     assert "warning: 2020 has no week 53" in run.err
+
+
+@pytest.mark.parametrize(
+    "label",
+    ["{y}{w:02}.0", "{y}-W{w:02}", "KW {w}/{y}", "FY{y} W{w}", "{y}年,{w}", "{short},{w}.0"],
+)
+def test_every_spelling_of_a_fiscal_week(bullwhip, save, tmp_path, label):
+    rows = pl.read_csv(tmp_path / "weeks_52.csv").rows()
+    lines = (
+        f"{label.format(y=y, w=w, short=y % 100)},{sold},{made}\n" for y, w, sold, made in rows
+    )
+    dates = ["year", "week"] if "," in label else ["week"]
+    save("a.csv", ",".join([*dates, "demand,orders\n"]) + "".join(lines))
+    assert ratio(bullwhip("ratio a.csv --format csv --date " + " --date ".join(dates))) == 3.4455

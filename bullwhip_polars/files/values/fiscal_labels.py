@@ -13,12 +13,13 @@ from bullwhip_polars.files.messages import listed, note, warn
 from bullwhip_polars.files.options import DATE, ScanOptions, find
 from bullwhip_polars.files.table import FileTable, col
 from bullwhip_polars.files.values import keys, kinds, spellings
-from bullwhip_polars.files.values.cells import trimmed
+from bullwhip_polars.files.values.cells import plain_digits, trimmed
 from bullwhip_polars.files.values.distinct import DistinctCells
 from bullwhip_polars.series.fiscal import LABEL, FiscalYears
 
 _WEEKS, _PERIODS = 52, 13
 _LABEL = "_bw_label"
+_TEXT = (pl.String, pl.Categorical, pl.Enum)
 _PART_FIRST = re.compile(r"^([a-z]+ ?\d\d?)[-/., ]+(\d{4})$")
 #: Where more weeks than this have no row, an absent week 53 proves nothing.
 _FEW_GAPS = 0.05
@@ -47,7 +48,9 @@ def labels_of(table: FileTable, options: ScanOptions) -> Labels | None:
     schema = table.frame.collect_schema()
     if not all(schema[name].is_numeric() or schema[name] in _TEXT for name in names):
         return None
-    label = pl.concat_str((trimmed(keys.spelled(one, schema[one])) for one in names), separator="|")
+    year, *part = (_plain(keys.spelled(name, schema[name])) for name in names)
+    year = year.str.replace(r"^(\d\d)$", "20$1") if part else year
+    label = pl.concat_str(year, *part, separator="|")
     labelled = table.with_column(_LABEL, label)
     sample = labelled.frame.select(_LABEL).head(kinds.SAMPLE).collect().to_series()
     if not all(map(_match, kinds.cells(sample))):
@@ -66,7 +69,8 @@ def labels_of(table: FileTable, options: ScanOptions) -> Labels | None:
     )
 
 
-_TEXT = (pl.String, pl.Categorical, pl.Enum)
+def _plain(cell: pl.Expr) -> pl.Expr:
+    return trimmed(plain_digits(cell)).str.replace(r"(?:\.0+|年)$", "")
 
 
 def _match(text: str) -> re.Match[str] | None:
