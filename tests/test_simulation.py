@@ -150,9 +150,10 @@ def test_stock_counts_balance_but_for_the_supplier_who_drops_orders():
     delivered = {}
     for (sku, category), own in counts.group_by("sku", "category"):
         sold, ordered = (table.filter(sku=sku) for table in (sales, orders))
-        first, last = own["date"].min(), own["date"].max()
+        # What comes in the second week was ordered before the table starts.
+        first, last = own["date"][1], own["date"][-1]
         left = sold.filter(pl.col("date") > first)["quantity"].sum()
-        came = own["stock"][-1] - own["stock"][0] + left
+        came = own["stock"][-1] - own["stock"][1] + left
         # An order on a Sunday is due on the Monday eight days later.
         due = ordered.filter(pl.col("date") <= last - dt.timedelta(days=8))["quantity"].sum()
         delivered.setdefault(category, []).append(came / due)

@@ -40,7 +40,7 @@ def test_a_series_at_a_billion_keeps_its_small_moves(engine, method):
     frame = shop().with_columns(pl.col(pl.Float64) % 2 + 1e9)
     expected = getattr(reference, method)(frame, **options(method))
     result = engine.run(method, frame, **options(method))
-    judged = ~pl.selectors.by_name(name for name, one in expected.schema.items() if one == pl.Null)
+    judged = [name for name, dtype in expected.schema.items() if dtype != pl.Null]
     assert_frame_equal(result.select(judged), expected.select(judged), rel_tol=1e-6, abs_tol=1e-6)
 
 
