@@ -141,3 +141,15 @@ def test_every_spelling_of_a_fiscal_week(bullwhip, save, tmp_path, label):
     dates = ["year", "week"] if "," in label else ["week"]
     save("a.csv", ",".join([*dates, "demand,orders\n"]) + "".join(lines))
     assert ratio(bullwhip("ratio a.csv --format csv --date " + " --date ".join(dates))) == 3.4455
+
+
+def test_a_year_may_have_any_number_of_periods(bullwhip, save):
+    rows = (f"{2020 + at // 4}-P{at % 4 + 1},{4 + at % 2 * 2},{at % 2 * 4}\n" for at in range(16))
+    save("a.csv", "date,demand,orders\n" + "".join(rows))
+    assert ratio(bullwhip("ratio a.csv --format csv")) == 4
+
+
+@pytest.mark.parametrize("heading", ["qty,stock_received", "avg_qty,price"])
+def test_the_plainest_quantity_is_still_guessed(bullwhip, save, heading):
+    save("a.csv", f"date,{heading}\n1,4,9\n2,6,1\n")
+    assert f"--quantity {heading.partition(',')[0]}," in bullwhip("ratio a.csv a.csv").err

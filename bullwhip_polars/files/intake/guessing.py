@@ -19,9 +19,10 @@ _YEAR = re.compile(r"year|jahr|ann[ée]e|\b(yr|fy|jaar|a[ñn]n?o|år)\b")
 _YEAR_AND_PART = re.compile(r"(19|20)\d\d[0-5]\d")
 _PERIOD = re.compile(r"\b(period[eo]?|day|t|time)\b")
 _NO_QUANTITY = re.compile(
-    r"price|preis|prix|cost|discount|promo|forecast|return|status|type|%|\b(average|avg|mean)\b"
+    r"price|preis|prix|cost|discount|promo|forecast|return|status|type|%"
     r"|\b(id|no|nr|number|code|key|sku|item|material|product|store|plant|site|line|rate|po|order)$"
 )
+_AVERAGE = re.compile(r"\b(average|avg|mean)\b")
 _STOCK = re.compile(r"stock|inventory")
 #: The words that stand for each flow, and for an amount of either.
 MEANINGS = {
@@ -118,12 +119,13 @@ class Candidates:
     @cached_property
     def quantities(self) -> list[str]:
         """The numbers whose names do not speak against it. "Stock ordered" is a flow."""
-        return [
+        found = [
             name
             for name in self.numbers
             if not _NO_QUANTITY.search(words(name))
             and (_means_flow(name) or not _STOCK.search(words(name)))
         ]
+        return [name for name in found if not _AVERAGE.search(words(name))] or found
 
     @cached_property
     def _counts(self) -> list[str]:
@@ -168,7 +170,9 @@ def with_quantities(source: InputFile, table: FileTable) -> InputFile:
     lacking = [ask for ask in asks if absent(ask, table, formulas=True)]
     if len(lacking) != 1 or lacking[0].is_given:
         return source
-    found = _lone(lacking[0], Candidates(source, table).quantities, source)
+    quantities = Candidates(source, table).quantities
+    plain = [name for name in quantities if not _STOCK.search(words(name))]
+    found = _lone(lacking[0], plain or quantities, source)
     if source.quantity:
         return replace(source, quantity=found)
     flows = {flow: found if ask is lacking[0] else ask for flow, ask in source.flows.items()}

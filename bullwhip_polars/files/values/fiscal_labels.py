@@ -153,11 +153,13 @@ def fiscal_years(
 
 def _length(parts: set[tuple[int, int]], units: set[str | None]) -> int:
     highest = max(part for _, part in parts)
+    if units == {"period"} and highest < _WEEKS:
+        return highest
     if "week" in units or highest > _PERIODS:
         return _WEEKS
     # One year that has only reached 13 may be a quarter's weeks.
     is_weeks = highest == _PERIODS and len({year for year, _ in parts}) == 1 and units == {None}
-    return _WEEKS if is_weeks else max(highest, 12)
+    return _WEEKS if is_weeks else highest
 
 
 def _has_week_53(year: int) -> bool:
