@@ -116,7 +116,7 @@ _bw_further_lists AS (
 ),
 
 _bw_plain AS (
-    SELECT *, NULL AS further
+    SELECT *, []::STRUCT(period BIGINT, name VARCHAR, value DOUBLE)[] AS further
     FROM query_table(if(missing::VARCHAR = 'skip', '_bw_series', '_bw_fillable_series'))
 ),
 

@@ -61,17 +61,22 @@ CREATE OR REPLACE TEMP MACRO _bw_kolmogorov(x) AS
 -- Columns: id, p_value. `sums` has id, n, width, `early` from 1 to n, and the `running` sum of values
 -- whose mean is 0. The moving sums that the end cuts short are running sums, negated.
 CREATE OR REPLACE TEMP MACRO _bw_largest_sum(sums) AS TABLE
-SELECT
-    id,
-    _bw_kolmogorov(max(abs(running)) / sqrt(sum(squares) / width) + 0.5826 / sqrt(n)) AS p_value
-FROM (
+WITH _bw_squares AS (
     SELECT
         *,
         pow(running - lag(running, width, 0) OVER (PARTITION BY id ORDER BY early ASC), 2)
             + if(early > n - width, running * running, 0) AS squares
     FROM query_table(sums)
+),
+
+-- DuckDB 1.4 takes no aggregate as the argument of a macro with a lambda.
+_bw_largest AS (
+    SELECT id, max(abs(running)) / sqrt(sum(squares) / width) + 0.5826 / sqrt(n) AS largest
+    FROM _bw_squares
+    GROUP BY id, n, width
 )
-GROUP BY id, n, width;
+
+SELECT id, _bw_kolmogorov(largest) AS p_value FROM _bw_largest;
 
 -- The second test, for lumpy orders: of the logarithms of their sizes, both alone and over demand
 -- nearby. `levels` has id, period, sold and ordered. Columns: id, first_after, p_value.
@@ -125,7 +130,7 @@ _bw_sizes AS MATERIALIZED (
 _bw_chances AS (
     SELECT id.series AS id, if(count(*) = 2, max(p_value), 1) AS p_value
     FROM _bw_largest_sum('_bw_sizes')
-    GROUP BY ALL
+    GROUP BY 1
 ),
 
 _bw_places AS (
@@ -134,7 +139,7 @@ _bw_places AS (
     ), max(periods) - 8) AS place
     FROM _bw_sizes
     WHERE early < n AND NOT id.is_relative
-    GROUP BY ALL
+    GROUP BY 1
 )
 
 SELECT id, max(period) FILTER (l.place = p.place) AS first_after, coalesce(max(p_value), 1) AS p_value

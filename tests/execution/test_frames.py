@@ -37,12 +37,14 @@ def test_two_tables_and_batches(convert):
 
 
 def test_a_relation_gives_only_the_columns_used():
-    rows = duckdb.connect().sql(
+    connection = duckdb.connect()
+    rows = connection.sql(
         "SELECT n AS date, n % 2 AS demand, n % 2 * 3 AS orders, "
         "CASE WHEN n > 5 THEN error('was read') END::TEXT AS other FROM range(20) t(n)"
     )
     assert bw.ratio(rows)["ratio"].item() == pytest.approx(9)
-    with pytest.raises(bw.BullwhipError, match="was read"):
+    # Polars 1 wraps what a source raises in an error of its own.
+    with pytest.raises((bw.BullwhipError, pl.exceptions.ComputeError), match="was read"):
         bw.ratio(rows, group_by="other")
 
 

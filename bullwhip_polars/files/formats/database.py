@@ -28,8 +28,14 @@ def read(file: Path, options: ScanOptions) -> FileTable:
         }
         name = _chosen(file, options.table, names)
         path = ".".join('"' + part.replace('"', '""') + '"' for part in names[name])
-        # A cursor for each reading, since a connection streams one result at a time.
-        frame = from_relation(lambda: connection.cursor().sql(f"FROM {path}"))
+        cursors = []
+
+        def rows() -> object:
+            # A connection streams one result at a time. DuckDB 1.4 closes a cursor that is let go.
+            cursors.append(cursor := connection.cursor())
+            return cursor.sql(f"FROM {path}")
+
+        frame = from_relation(rows)
     except duckdb.Error as error:
         reason = str(error).partition("\n")[0].rstrip(".")
         raise BullwhipError(

@@ -109,6 +109,7 @@ def test_true_nanoseconds_keep_their_instant(tmp_path):
     assert frame.filter(pl.col("date") < dt.datetime(2024, 1, 1)).collect().height == 1
 
 
+@pytest.mark.skipif(pl.__version__.startswith("1."), reason="Polars 1 does not panic on it")
 def test_a_damaged_page_gives_no_result_and_no_backtrace(tmp_path):
     table = pa.table({name: [*values] * 10 for name, values in FLOWS.items()})
     plain = {"compression": "none", "use_dictionary": False, "write_statistics": False}

@@ -96,8 +96,8 @@ def test_text_is_read_as_the_condition_needs(condition, rows, tmp_path):
 
 def test_a_failure_in_a_later_row_names_the_condition(tmp_path, capsys):
     path = saved(LINES, tmp_path, "parquet")
-    assert main(["totals", str(path), "--where", "CAST(packs AS TINYINT) > 0"]) == 2
-    assert "--where is 'CAST(packs AS TINYINT) > 0', which fails on" in capsys.readouterr().err
+    assert main(["totals", str(path), "--where", "packs::TINYINT % 7 > 0"]) == 2
+    assert "--where is 'packs::TINYINT % 7 > 0', which fails on" in capsys.readouterr().err
 
 
 def test_a_time_is_local_to_its_zone(tmp_path):

@@ -185,3 +185,5 @@ def test_supplygraph_with_deleted_rows(warehouse, bullwhip):
         _, out, _ = bullwhip("ratio", *tables, "--every", every, "--format", "csv")
         found = pl.read_csv(out.encode()).select("periods", "ratio").row(0)
         assert found == pytest.approx(expected, abs=5e-5)
+    bullwhip("report", *tables, "--every", "1w", "--output", page := warehouse / "page.html")
+    assert "1.58" in page.read_text(encoding="utf-8")
