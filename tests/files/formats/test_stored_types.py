@@ -109,10 +109,10 @@ def test_true_nanoseconds_keep_their_instant(tmp_path):
     assert frame.filter(pl.col("date") < dt.datetime(2024, 1, 1)).collect().height == 1
 
 
-@pytest.mark.skipif(pl.__version__.startswith("1."), reason="Polars 1 does not panic on it")
 def test_a_damaged_page_gives_no_result_and_no_backtrace(tmp_path):
     table = pa.table({name: [*values] * 10 for name, values in FLOWS.items()})
     plain = {"compression": "none", "use_dictionary": False, "write_statistics": False}
+    plain["data_page_version"] = "1.0"
     pq.write_table(table, path := tmp_path / "a.parquet", row_group_size=40, **plain)
     # The last page loses the record of which cells are null, and Polars panics on it.
     at = pq.read_metadata(path).row_group(1).column(1).data_page_offset + 23

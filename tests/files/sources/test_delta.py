@@ -186,4 +186,4 @@ def test_supplygraph_with_deleted_rows(warehouse, bullwhip):
         found = pl.read_csv(out.encode()).select("periods", "ratio").row(0)
         assert found == pytest.approx(expected, abs=5e-5)
     bullwhip("report", *tables, "--every", "1w", "--output", page := warehouse / "page.html")
-    assert "1.58" in page.read_text(encoding="utf-8")
+    assert "1.58" in Path(page).read_text(encoding="utf-8")
