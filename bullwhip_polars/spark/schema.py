@@ -1,5 +1,7 @@
 """Spark's column types in Polars' terms, and back."""
 
+from typing import cast
+
 import polars as pl
 from pyspark.sql import types as st
 
@@ -42,6 +44,8 @@ def spark_type(dtype: pl.DataType) -> st.DataType:
         return st.DecimalType(dtype.precision or 38, dtype.scale)
     if isinstance(dtype, pl.Categorical):
         return st.StringType()
+    if isinstance(dtype, pl.List):
+        return st.ArrayType(spark_type(cast(pl.DataType, dtype.inner)))
     if dtype.is_unsigned_integer():
         return st.LongType()
     return next(theirs for theirs, ours in _TYPES if dtype == ours)
