@@ -15,7 +15,7 @@ from bullwhip_polars.files import scan
 from bullwhip_polars.reporting import report
 from bullwhip_polars.simulation import simulate
 
-__version__ = "0.3.0"
+__version__ = _startup.__version__
 
 __all__ = [
     "BullwhipError",

@@ -1,6 +1,7 @@
-"""Ctrl-C while the `bullwhip` command still imports its libraries ends it without a traceback.
+"""What the `bullwhip` command does before it imports its libraries, which takes half a second.
 
-The package imports this first. In any other program it does nothing.
+It gives its version at once, and lets Ctrl-C end it without a traceback. The package imports this
+first. In any other program it does nothing.
 """
 
 import os
@@ -8,6 +9,8 @@ import signal
 import sys
 from pathlib import Path
 
+__version__ = "0.3.0"
+VERSION_LINE = f"bullwhip {__version__}"
 INTERRUPTED = 130
 
 _is_over = False
@@ -33,6 +36,9 @@ def _is_the_command() -> bool:
     return Path(program).name in ("bullwhip", "bullwhip.exe")
 
 
+if _is_the_command() and sys.argv[1:] == ["--version"]:
+    print(VERSION_LINE)
+    raise SystemExit
 # The handler stays, since Polars installs its own on top of it and passes the signal on.
 if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
     signal.signal(signal.SIGINT, _interrupt)

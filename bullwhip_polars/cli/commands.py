@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bullwhip_polars import __version__
+from bullwhip_polars import _startup
 from bullwhip_polars.analyses.catalog import ANALYSES, Analysis, named_columns
 from bullwhip_polars.cli import flags, messages, results, tools
 from bullwhip_polars.cli.answering import answers, report
@@ -25,7 +25,7 @@ app = typer.Typer(add_completion=False, context_settings={"help_option_names": [
 
 def _print_version(asked: bool) -> None:
     if asked:
-        results.echo(f"bullwhip {__version__}")
+        results.echo(_startup.VERSION_LINE)
         raise typer.Exit
 
 

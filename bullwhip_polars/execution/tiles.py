@@ -16,20 +16,26 @@ tail or a stray date costs no more than its rows.
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.numerics import Floats, Ints, Whole
-from bullwhip_polars.numerics.codebook import Codebook, chunks, distinct, grown
+from bullwhip_polars.numerics.codebook import Codebook, chunks, distinct, grown, stable_order
 from bullwhip_polars.series.amounts import NONE, Entries, valued
 
 STRIP_BITS = 10
 SLAB = 16
-ROWS_FOR_A_TILE = 3000
+ROWS_FOR_A_TILE = 512
+_MANY_STRIPS, _CROWDING = 64, 6
+"""Among many series most pages stay nearly empty, so a slot takes so many times the rows."""
 POOL_BYTES = 500_000_000
 _LOOSE_ROWS = 2**20
 _NO_SLOT = -1
+
+Stored = NDArray[Any]
 
 
 class Tiles:
@@ -42,7 +48,7 @@ class Tiles:
         self._cells = SLAB * self._stride
         room = min(POOL_BYTES, spill.budget // 2) if spill else POOL_BYTES
         self._capacity, self._bounded = room // (8 * self._cells), spill is not None
-        self._store = Store[tuple[Whole, Floats]](
+        self._store = Store[tuple[Stored, Stored]](
             spill and replace(spill, budget=spill.budget - room)
         )
         self._tiles = Codebook()
@@ -50,7 +56,7 @@ class Tiles:
         self._pool: Floats = np.zeros(1)
         """Loose rows are added to the last cell too, which is faster than leaving them out."""
         self._free: list[int] = []
-        self._slots = 0
+        self._slots, self._is_crowded = 0, False
         self._loose: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
         self._loose_rows = 0
 
@@ -75,6 +81,7 @@ class Tiles:
         slab, line = np.divmod(column[used], SLAB)
         strip += low
         tile = self._tiles.encode(strip << 32 | slab)
+        self._is_crowded |= strips > _MANY_STRIPS
         offset = line * self._stride - strip * self.width
 
         for name, amount in amounts.items():
@@ -103,11 +110,11 @@ class Tiles:
         for name, batches in self._loose.items():
             series, column, amount = map(np.concatenate, zip(*batches, strict=True))
             strip = series >> STRIP_BITS
-            counts = np.bincount(strip)
-            order = np.argsort(strip.astype(np.min_scalar_type(counts.size)), kind="stable")
+            counts, order = np.bincount(strip), stable_order(strip)
             column <<= STRIP_BITS
             column |= series & (self.width - 1)
-            cell, amount, ends = _narrow(column).take(order), amount.take(order), counts.cumsum()
+            cell, amount = (each.take(order) for each in _narrow(column, amount))
+            ends = counts.cumsum()
             for at in np.flatnonzero(counts).tolist():
                 rows = slice(ends[at] - counts[at], ends[at])
                 self._put(name, at, cell[rows], amount[rows])
@@ -136,7 +143,8 @@ class Tiles:
         if pieces := [*self._store.get((self.names.index(name), strip))]:
             cells, amounts = zip(*pieces, strict=True)
             cell = np.concatenate(cells, dtype=np.int64)
-            yield Entries(cell & (self.width - 1), cell >> STRIP_BITS, np.concatenate(amounts))
+            amount = np.concatenate(amounts, dtype=np.float64)
+            yield Entries(cell & (self.width - 1), cell >> STRIP_BITS, amount)
 
     def _slots_of(self, page: Ints, counts: Ints, busy: Ints) -> Ints:
         """Count rows to their pages, and give a slot to those that have earned one."""
@@ -146,7 +154,8 @@ class Tiles:
         np.add.at(self._rows, page, counts)
         if (homeless := np.flatnonzero(self._slot[page] == _NO_SLOT)).size:
             np.add.at(self._waiting, page[homeless], counts[homeless])
-            due = np.unique(page[homeless[self._waiting[page[homeless]] >= ROWS_FOR_A_TILE]])
+            enough = ROWS_FOR_A_TILE * (_CROWDING if self._is_crowded else 1)
+            due = np.unique(page[homeless[self._waiting[page[homeless]] >= enough]])
             if due.size > self._room:
                 self._evict(busy)
             granted = np.arange(due.size) < self._room
@@ -189,7 +198,7 @@ class Tiles:
                 filled = np.flatnonzero(valued(totals))
                 cells.append(filled + slab * totals.size)
                 amounts.append(totals.take(filled, mode="clip"))
-            self._put(name, strip, _narrow(np.concatenate(cells)), np.concatenate(amounts))
+            self._put(name, strip, *_narrow(np.concatenate(cells), np.concatenate(amounts)))
         self._free += self._slot[idle].tolist()
         self._slot[idle] = _NO_SLOT
 
@@ -199,7 +208,7 @@ class Tiles:
         if self._loose_rows >= _LOOSE_ROWS:
             self.finish()
 
-    def _put(self, name: int, strip: int, cell: Whole, amount: Floats) -> None:
+    def _put(self, name: int, strip: int, cell: Stored, amount: Stored) -> None:
         """A stored cell is its column times the width, plus its series' place in the strip."""
         if cell.size:
             self._store.put((name, strip), (cell, amount), cell.nbytes + amount.nbytes)
@@ -215,5 +224,11 @@ class Tiles:
         return name, self._tiles.values[tile] >> 32, self._tiles.values[tile] & (2**32 - 1)
 
 
-def _narrow(cells: Ints) -> Whole:
-    return cells.astype(np.uint32) if cells.max(initial=0) < 2**32 else cells
+def _narrow(cells: Ints, amounts: Floats) -> tuple[Stored, Stored]:
+    """Each in half the bytes, if that changes no value."""
+    with np.errstate(over="ignore"):
+        short = amounts.astype(np.float32)
+    return (
+        cells.astype(np.uint32) if cells.max(initial=0) < 2**32 else cells,
+        short if (short == amounts).all() else amounts,
+    )

@@ -109,6 +109,20 @@ class Codebook:
         return 1 << max(min(64 * self.size, 2**18), 4 * self.size, 16).bit_length()
 
 
+def stable_order(values: Ints) -> Ints:
+    """`argsort` of values from 0 up. Sorting each with its row in the low bits is far faster."""
+    bits = values.size.bit_length()
+    needed = int(values.max(initial=0)).bit_length() + bits
+    if needed > 63:
+        return np.argsort(values, kind="stable")
+    packed = values.astype(np.uint32 if needed <= 32 else np.int64)
+    packed <<= bits
+    packed |= np.arange(values.size, dtype=packed.dtype)
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed.astype(np.int64, copy=False)
+
+
 def distinct(values: Ints) -> tuple[Ints, Ints, Ints]:
     """Candidate values in order, each row's place among them, and their counts, which may be 0."""
     low, high = (int(values.min()), int(values.max())) if values.size else (0, -1)

@@ -94,7 +94,7 @@ def taken(column: pl.Series, rows: Ints) -> pl.Series:
 
 
 def _physical(column: pl.Series) -> pl.Series:
-    return column if column.dtype in _INTEGERS else column.to_physical()
+    return column if column.dtype in (pl.String, *_INTEGERS) else column.to_physical()
 
 
 class _Column:

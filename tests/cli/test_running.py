@@ -8,6 +8,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
+import bullwhip_polars as bw
+
 COMMAND = [sys.executable, "-m", "bullwhip_polars"]
 
 
@@ -117,3 +119,10 @@ def test_control_characters_never_reach_a_terminal(form, bullwhip, monkeypatch):
     assert "[2J\\nb\\r" in run.out
     if form == "json":
         assert json.loads(run.out)[0]["k\x07"] == key
+
+
+def test_the_version_loads_no_engine():
+    words = [sys.executable, "-X", "importtime", *COMMAND[1:], "--version"]
+    run = subprocess.run(words, capture_output=True, text=True, check=True)
+    assert run.stdout == f"bullwhip {bw.__version__}\n"
+    assert "numpy" not in run.stderr
