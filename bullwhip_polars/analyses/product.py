@@ -15,18 +15,19 @@ from bullwhip_polars.analyses.figures import effect, ratio_of
 from bullwhip_polars.arguments import relative_tolerance
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grouping import labelled
-from bullwhip_polars.series.keys import KeyBook, numbered
+from bullwhip_polars.series.keys import KeyBook
 from bullwhip_polars.series.moments import NOISE, floored
 from bullwhip_polars.series.options import FLOWS, Keywords, Names, parse_options
 from bullwhip_polars.series.panel import Panel, moments_over
 from bullwhip_polars.series.products import each_product_panel
-from bullwhip_polars.series.storage import from_numbered
+from bullwhip_polars.series.storage import Totals, from_numbered
 from bullwhip_polars.series.table import Parts, PeriodTable
 from bullwhip_polars.unstable import computed
 
 _RANGE_SLACK = 1e-6
 """The precision promised for a ratio; a smaller step outside the range is rounding."""
 
+_CELL = ["period", *FLOWS]
 # Each also merges its own partial results.
 _MEMBERS = [
     pl.col("products", "^.*_summed(_scale)?$").sum(),
@@ -98,14 +99,27 @@ def _nodes(table: PeriodTable, levels: Sequence[int], tolerance: float) -> Parts
     return nodes.map(partial(_merge_nodes, node=node, tolerance=tolerance))
 
 
+def _packed(totals: Totals) -> pl.DataFrame:
+    """A row for each series, with its cells in lists: far smaller than keys beside each cell."""
+    cells = totals.cells.lazy().group_by("series", maintain_order=True).agg(_CELL)
+    return labelled(computed(cells), totals.keys).drop("series")
+
+
+def _added(pieces: pl.DataFrame, book: KeyBook) -> Totals:
+    """The sum of each node's `_packed` rows, under its number in the book."""
+    packed = pieces.drop_nulls("period")
+    series = book.encode(packed).repeat(packed["period"].list.len().to_numpy())
+    cells = packed.select(_CELL).explode(_CELL, empty_as_null=False)
+    return from_numbered(book.keys(), series, cells)
+
+
 def _with_totals_added(pieces: pl.DataFrame, node: list[str]) -> pl.DataFrame:
-    sums = pieces.select(*node, "period", *FLOWS).drop_nulls("period")
-    totals = from_numbered(*numbered(sums, node), sums.drop(node)).rows()
+    totals = _packed(_added(pieces, KeyBook(pieces.select(node).clear())))
     return pl.concat([pieces.filter(pl.col("period").is_null()), totals], how="diagonal")
 
 
 def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
-    """What one panel adds to each node: totals by `period`, and a row about its members."""
+    """What one panel adds to each node: a row of `_packed` totals, and one about its members."""
     options = panel.options
     members = panel.labelled(
         panel.summary.lazy().select(
@@ -129,17 +143,14 @@ def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
         # A leaf is its own sum. Every other level is summed from the one below it.
         if level < len(options.product):
             totals = totals.summed(keys)
-            pieces.append(totals.rows().with_columns(tag))
+            pieces.append(_packed(totals).with_columns(tag))
     return pl.concat([members.clear(), *pieces], how="diagonal")
 
 
 def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.DataFrame:
     # Leaves have no totals. They are numbered last, and so take no room among those that do.
-    sums = pieces.select(*node, "period", *FLOWS).drop_nulls("period")
-    about = pieces.filter(pl.col("period").is_null())
     book = KeyBook(pieces.select(node).clear())
-    series = book.encode(sums)
-    totals = from_numbered(book.keys(), series, sums.select("period", *FLOWS))
+    totals, about = _added(pieces, book), pieces.filter(pl.col("period").is_null())
     with_series = about.drop(node).with_columns(series=book.encode(about))
     members = with_series.lazy().group_by("series").agg(_MEMBERS)
     moments = moments_over(members, totals, FLOWS)

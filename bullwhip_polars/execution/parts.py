@@ -65,29 +65,29 @@ class Local(Divided[T]):
 class LocalParts(Local[pl.DataFrame], Parts):
     def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "LocalParts":
         """Rows make one part while they are few, and past that are shared out by a hash."""
-        store, heights = Store[pl.DataFrame](self.machine.spill), Counter[int]()
+        store, sizes = Store[pl.DataFrame](self.machine.spill), Counter[int]()
         waiting: list[pl.DataFrame] = []
         few = PART_CELLS if self.machine.spill else 6 * PART_CELLS
         for part in self._made():
             waiting.append(part)
             # Waiting until the rows have doubled keeps the work linear where little combines.
-            size = sum(rows.height for rows in waiting)
-            if combine and not heights and size > max(PART_CELLS, 2 * waiting[0].height):
+            size = sum(map(_size, waiting))
+            if combine and not sizes and size > max(PART_CELLS, 2 * _size(waiting[0])):
                 waiting = [combine(pl.concat(waiting))]
-            if by and (heights or sum(rows.height for rows in waiting) > few):
+            if by and (sizes or sum(map(_size, waiting)) > few):
                 for (shard,), rows in _shards(pl.concat(waiting), by).items():
                     store.put(shard, rows, int(rows.estimated_size()))
-                    heights[shard] += rows.height
+                    sizes[shard] += _size(rows)
                 waiting.clear()
-        if not heights:
+        if not sizes:
             whole = pl.concat(waiting)
             return LocalParts([lambda: whole], self.machine)
 
         def read(shards: Iterable[int]) -> pl.DataFrame:
             return pl.concat(rows for shard in shards for rows in store.get(shard))
 
-        shards = sorted(heights)
-        runs = runs_of([heights[shard] for shard in shards], PART_CELLS)
+        shards = sorted(sizes)
+        runs = runs_of([sizes[shard] for shard in shards], PART_CELLS)
         return LocalParts([partial(read, shards[run]) for run in runs], self.machine)
 
     def collect(self) -> pl.DataFrame:
@@ -110,6 +110,14 @@ def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
             size = 0
         size += each
     return [slice(*ends) for ends in zip(starts, [*starts[1:], len(sizes)], strict=True)]
+
+
+def _size(rows: pl.DataFrame) -> int:
+    """The rows, or the periods in them where each has a list."""
+    periods = rows.get_column("period", default=None)
+    if periods is None or periods.dtype != pl.List:
+        return rows.height
+    return rows.height + int(periods.list.len().sum())
 
 
 def _then(make: Callable[[], T], step: Callable[[T], pl.DataFrame]) -> pl.DataFrame:

@@ -32,6 +32,8 @@ def _polars_type(dtype: st.DataType) -> pl.DataType:
         return pl.Decimal(dtype.precision, dtype.scale)
     if isinstance(dtype, st.CharType | st.VarcharType):
         return pl.String()
+    if isinstance(dtype, st.ArrayType) and dtype.elementType in (st.LongType(), st.DoubleType()):
+        return pl.List(_polars_type(dtype.elementType))
     return next((ours for theirs, ours in _TYPES if type(dtype) is type(theirs)), pl.Object())
 
 

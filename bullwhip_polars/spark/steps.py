@@ -32,10 +32,13 @@ class ArrowStep:
         result = self.step(*map(to_polars, tables, self.inputs))
         wanted = polars_schema(self.output)
         table = to_arrow(result.select(pl.col(name).cast(wanted[name]) for name in wanted))
-        if self.large_types:
-            return table
-        types = (_SHORT_OFFSETS.get(dtype, dtype) for dtype in table.schema.types)
+        types = (self._expected(dtype) for dtype in table.schema.types)
         return table.cast(pa.schema(zip(wanted, types, strict=True)))
+
+    def _expected(self, dtype: pa.DataType) -> pa.DataType:
+        if pa.types.is_large_list(dtype):
+            return pa.list_(pa.field("element", dtype.value_type))
+        return dtype if self.large_types else _SHORT_OFFSETS.get(dtype, dtype)
 
     def on_batches(
         self, batches: Iterable[pa.RecordBatch], most_rows: int | None = None
