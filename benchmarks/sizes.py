@@ -1,10 +1,13 @@
-"""Very small tables, and very wide catalogues: `python -m benchmarks.sizes`."""
+"""Start-up, very small tables and very wide catalogues: `python -m benchmarks.sizes`."""
 
 import resource
 import statistics
+import subprocess
+import sys
 import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,6 +21,7 @@ from benchmarks.measure import Cost, print_table
 # The method, its required argument, the numbers of products and of periods, and the repeats.
 CALLS = [
     ("ratio", {"group_by": ["sku"]}, 10, 100, 21),
+    ("check", {"group_by": ["sku"]}, 10, 100, 21),
     ("product_aggregation", {"product": "sku"}, 100_000, 104, 3),
     ("product_bounds", {"product": "sku"}, 50_000, 104, 3),
 ]
@@ -39,8 +43,9 @@ def in_sql(path: str, method: str, arguments: dict[str, object]) -> Callable[[],
     from bullwhip_polars.duckdb import register
 
     register(connection := duckdb.connect())
+    connection.read_parquet(path).create_view("rows")
     named = ", ".join(f"{name} := {value!r}" for name, value in arguments.items())
-    return lambda: connection.sql(f"FROM bullwhip_{method}('{path}', {named})").pl()
+    return lambda: connection.sql(f"FROM bullwhip_{method}('rows', {named})").pl()
 
 
 def cost(engine: Callable[..., Callable[[], object]], repeats: int, *call: object) -> Cost:
@@ -48,11 +53,24 @@ def cost(engine: Callable[..., Callable[[], object]], repeats: int, *call: objec
     return Cost(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
 
 
+def start_up(path: str) -> None:
+    def seconds(*words: str) -> float:
+        command = [sys.executable, "-m", "bullwhip_polars", *words]
+        run = partial(subprocess.run, command, check=True, capture_output=True)
+        return statistics.median(timeit.repeat(run, number=1, repeat=7))
+
+    write(path, 10, 100)
+    small = seconds("ratio", path, "--group-by", "sku")
+    shares = ([f"`{flag}`", f"{seconds(flag) / small:.2f}"] for flag in ("--version", "--help"))
+    print_table(["flag", f"over a small `ratio`, of {small:.2f} s"], shares)
+
+
 def main() -> None:
     rows = []
     alone = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     with TemporaryDirectory() as scratch, alone:
         path = str(Path(scratch) / "rows.parquet")
+        start_up(path)
         for method, arguments, products, periods, repeats in CALLS:
             alone.submit(write, path, products, periods).result()
             costs = [

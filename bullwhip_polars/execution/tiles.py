@@ -29,10 +29,10 @@ from bullwhip_polars.series.amounts import NONE, Entries, valued
 STRIP_BITS = 10
 SLAB = 16
 ROWS_FOR_A_TILE = 512
-_MANY_STRIPS, _CROWDING = 64, 6
+_MANY_STRIPS, _CROWDING = 64, 12
 """Among many series most pages stay nearly empty, so a slot takes so many times the rows."""
 POOL_BYTES = 500_000_000
-_LOOSE_ROWS = 2**20
+_LOOSE_ROWS = 2**19
 _NO_SLOT = -1
 
 Stored = NDArray[Any]
