@@ -39,7 +39,7 @@ def _flows(folder: Path, *keys: str) -> pl.LazyFrame:
     return bw.with_orders(sales, orders, keys=[*keys, *KEYS])
 
 
-def _sql(query: str, folder: Path, *, macros: bool = False, setup: str = "") -> pl.DataFrame:
+def _sql(query: str, folder: Path, *, macros: bool = False) -> pl.DataFrame:
     import duckdb
 
     connection = duckdb.connect()
@@ -47,7 +47,7 @@ def _sql(query: str, folder: Path, *, macros: bool = False, setup: str = "") -> 
         from bullwhip_polars.duckdb import register
 
         register(connection)
-    connection.execute(f"SET enable_progress_bar = false; {setup}")
+    connection.execute("SET enable_progress_bar = false")
     for table in ("sales", "orders"):
         connection.read_parquet(str(folder / table / "*.parquet")).create_view(table)
     return connection.sql(query).pl()
@@ -177,16 +177,12 @@ def expert_sql(folder: Path, days: int) -> pl.DataFrame:
     return _sql(query, folder)
 
 
-def bullwhip_sql(folder: Path, days: int, setup: str = "") -> pl.DataFrame:
+def bullwhip_sql(folder: Path, days: int) -> pl.DataFrame:
     query = f"""
         WITH flows AS (FROM bullwhip_with_orders('sales', 'orders', keys := {KEYS}))
         FROM bullwhip_ratio('flows', every := '{_every(days)}', group_by := {KEYS})
     """
-    return _sql(query, folder, macros=True, setup=setup)
-
-
-def bullwhip_sql_limited(folder: Path, days: int) -> pl.DataFrame:
-    return bullwhip_sql(folder, days, "SET memory_limit = '6GB'")
+    return _sql(query, folder, macros=True)
 
 
 def _analysis(method: str, *extra_keys: str, **arguments: object) -> tuple[Contender, Contender]:
@@ -238,7 +234,6 @@ CONTENDERS: dict[str, Contender] = {
         usual_sql,
         expert_sql,
         bullwhip_sql,
-        bullwhip_sql_limited,
     )
 } | {
     f"{name}_{engine}": contender

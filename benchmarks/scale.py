@@ -1,4 +1,4 @@
-"""Ten times the warehouse, in bounded memory: the command line, and the macro under a limit."""
+"""Ten times the warehouse: the command line, in bounded memory, and the macro beside the expert."""
 
 import argparse
 from collections.abc import Iterator
@@ -6,8 +6,12 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.contenders import KEYS
 from benchmarks.measure import command, contender, medians, print_table, require_equal
 from benchmarks.warehouse import build
+
+# Without a `memory_limit`: under one, DuckDB's sum over two tables fails now and then.
+QUERIES = {"`bullwhip_ratio`": "bullwhip_sql", "expert SQL": "expert_sql"}
 
 
 def rows(warehouse: Path, repeats: int) -> Iterator[list[object]]:
@@ -16,21 +20,20 @@ def rows(warehouse: Path, repeats: int) -> Iterator[list[object]]:
         for scale in (1, 10):
             folder = build(warehouse, "by_date", scale)
             with TemporaryDirectory() as scratch:
-                answers = [Path(scratch) / f"{at}.parquet" for at in range(4)]
+                answers = [Path(scratch) / f"{at}.parquet" for at in range(5)]
                 ratio = partial(command, "ratio", folder, days)
                 runs = {
                     "`bullwhip ratio`": partial(ratio, answers[0]),
                     "`bullwhip ratio --no-check`": partial(ratio, answers[1], "--no-check"),
                 }
-                if every == "1w":  # By day, these two take many minutes more.
+                if every == "1w":  # By day, these take many minutes more.
                     runs["the same in the latest release"] = partial(
                         ratio, answers[2], "--no-check", released=True
                     )
-                    runs["`bullwhip_ratio`, `memory_limit` 6 GB"] = partial(
-                        contender, "bullwhip_sql_limited", folder, days, answers[3]
-                    )
+                    for at, (label, name) in enumerate(QUERIES.items(), start=3):
+                        runs[label] = partial(contender, name, folder, days, answers[at])
                 sizes.append(medians(runs, repeats))
-                require_equal(answers[: len(runs)])
+                require_equal(answers[: len(runs)], [*KEYS, "ratio"])
         small, large = sizes
         for name in small:
             growth = large[name].seconds / small[name].seconds
