@@ -56,7 +56,7 @@ def why_of(
     elif (measure.ratio or 0) > 1.01:
         rows, whose = fitted, ""
     else:
-        return Why(fitted, parts, None, None, None, _nothing_to_explain(measure))
+        return Why(fitted, parts, None, None, None, _nothing_to_explain(measure, verdict))
 
     # Groups stand apart, so each counts the same however much it adds.
     added = pl.sum_horizontal(pl.col(PARTS).clip(0))
@@ -172,9 +172,11 @@ def _explained(
     )
 
 
-def _nothing_to_explain(measure: Measure) -> Answer:
+def _nothing_to_explain(measure: Measure, verdict: Verdict) -> Answer:
     orders, demand = (measure.history.nouns[flow] for flow in ("orders", "demand"))
     overall = " overall" * (measure.series.height > 1)
+    if verdict.code == "unclear":
+        return Answer(f"There is nothing to explain so far: no extra swing shows{overall}.")
     if (measure.ratio or 0) < 0.99:
         return Answer(f"There is nothing to explain: {does(orders, 'smooth')} {demand}{overall}.")
     return Answer(f"There is nothing to explain: {does(orders, 'follow')} {demand}{overall}.")

@@ -39,6 +39,7 @@ def test_a_wide_interval_is_unclear_and_never_all_clear(gain):
     assert (said.verdict, said.ratio) == ("unclear", pytest.approx(gain**2))
     assert said.ratio_low < 1 < said.ratio_high
     assert "othing needs doing" not in said.text
+    assert "smooth" not in said.why
 
 
 def test_a_short_history_is_unclear():

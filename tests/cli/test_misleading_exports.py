@@ -97,6 +97,12 @@ def test_numbers_are_listed_even_if_none_is_named_like_a_quantity(bullwhip, save
     assert "Numbers are in 'stock_in', 'stock_out'" in bullwhip("ratio a.csv").err
 
 
+@pytest.mark.parametrize("dated", ["", "--date year --date month"])
+def test_numbers_are_listed_even_if_they_are_named_like_periods(bullwhip, save, dated):
+    save("a.csv", "year,month,month_current,month_prior\n2025,1,3000,4100\n2025,2,5200,900\n")
+    assert "Numbers are in 'month_current', 'month_prior'" in bullwhip(f"ratio a.csv {dated}").err
+
+
 def test_fiscal_labels_stay_in_results_bounds_messages_and_the_page(bullwhip, tmp_path):
     rows = pl.read_csv(tmp_path / "weeks_53.csv")
     call = "weeks_53.csv --date year --date week"

@@ -160,7 +160,10 @@ def _quantities(asks: dict[str, Ask], found: Candidates, *, is_alone: bool) -> _
         return _Advice(
             Message("{} If each column is a product, add `wide=sku`.", said), [("wide", "sku")]
         )
-    numbers = numbers if len(numbers) >= len(asks) else found.numbers
+    # A name such as "month_current" only hints at a date, so its column is listed if need be.
+    parts = [*found.years, *found.parts_of_years]
+    every = [name for name in found.of_kind("number") if name not in parts]
+    numbers = next((some for some in (numbers, found.numbers) if len(some) >= len(asks)), every)
     if not numbers:
         return _Advice(f"{said} No other column holds numbers.")
     flags = [(ask.flag, meant[flow] or "COLUMN") for flow, ask in asks.items()]
