@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 import bullwhip_polars as bw
-from benchmarks.measure import Cost, print_table
+from benchmarks.measure import Cost, medians, print_table
 
 # The method, its required argument, the numbers of products and of periods, and the repeats.
 CALLS = [
@@ -54,14 +54,16 @@ def cost(engine: Callable[..., Callable[[], object]], repeats: int, *call: objec
 
 
 def start_up(path: str) -> None:
-    def seconds(*words: str) -> float:
+    def run(*words: str) -> Cost:
         command = [sys.executable, "-m", "bullwhip_polars", *words]
-        run = partial(subprocess.run, command, check=True, capture_output=True)
-        return statistics.median(timeit.repeat(run, number=1, repeat=7))
+        whole = partial(subprocess.run, command, check=True, capture_output=True)
+        return Cost(timeit.timeit(whole, number=1), 0)
 
     write(path, 10, 100)
-    small = seconds("ratio", path, "--group-by", "sku")
-    shares = ([f"`{flag}`", f"{seconds(flag) / small:.2f}"] for flag in ("--version", "--help"))
+    runs = {f"`{flag}`": partial(run, flag) for flag in ("--version", "--help")}
+    costs = medians(runs | {"ratio": partial(run, "ratio", path, "--group-by", "sku")}, 11)
+    small = costs.pop("ratio").seconds
+    shares = ([flag, f"{each.seconds / small:.2f}"] for flag, each in costs.items())
     print_table(["flag", f"over a small `ratio`, of {small:.2f} s"], shares)
 
 
