@@ -115,7 +115,7 @@ def stable_order(values: Ints) -> Ints:
     needed = int(values.max(initial=0)).bit_length() + bits
     if needed > 63:
         return np.argsort(values, kind="stable")
-    packed = values.astype(np.uint32 if needed <= 32 else np.int64)
+    packed: NDArray[Any] = values.astype(np.uint32 if needed <= 32 else np.int64)
     packed <<= bits
     packed |= np.arange(values.size, dtype=packed.dtype)
     packed.sort()

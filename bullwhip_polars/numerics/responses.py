@@ -70,7 +70,8 @@ class Response(NamedTuple):
 def centred(values: Floats, kept: Flags) -> Floats:
     """Less the mean of those that are kept, and 0 elsewhere."""
     if kept.size and kept.all():
-        return np.subtract(values, values.mean(axis=1, keepdims=True), dtype=np.float64)
+        whole: Floats = values - values.mean(axis=1, keepdims=True)
+        return whole
     values = np.where(kept, values, 0)
     mean = values.sum(axis=1) / np.maximum(kept.sum(axis=1), 1)
     deviations: Floats = (values - mean[:, None]) * kept
