@@ -77,10 +77,13 @@ class DuckDB:
         try:
             with _database().cursor() as cursor:
                 cursor.execute("SET TimeZone = ?", [next(filter(None, zones), "UTC")])
-                source = cursor.from_arrow(rows.to_arrow()).project(widened)
+                # Only this cursor sees it. A relation's `query` would share its view among threads.
+                cursor.register("rows", rows.to_arrow())
                 # A WHERE clause refuses aggregates and windows.
-                query = f"SELECT ({text}\n) FROM rows WHERE true OR ({text}\n) IS NULL"
-                values: Any = source.query("rows", query)
+                values: Any = cursor.sql(
+                    f"SELECT ({text}\n) FROM (SELECT {widened} FROM rows) AS rows "
+                    f"WHERE true OR ({text}\n) IS NULL"
+                )
                 if str(values.types[0]) == "HUGEINT":
                     values = values.project("#1::DOUBLE")
                 return pl.DataFrame(values.pl()).to_series()

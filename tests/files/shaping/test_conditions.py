@@ -1,6 +1,7 @@
 """A condition or a formula gives what DuckDB does on the file's own values."""
 
 import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import polars as pl
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 import bullwhip_polars as bw
 from bullwhip_polars.cli import main
+from bullwhip_polars.files.shaping import dialects
 
 BIG = 90071992547409930
 LINES = pl.DataFrame(
@@ -92,6 +94,14 @@ def test_text_is_read_as_the_condition_needs(condition, rows, tmp_path):
         "3,A7,1.14,10,9,open\n4,8,1,n/a,n/a,02.02.2025\n"
     )
     assert bw.scan(path, where=condition).collect()["n"].to_list() == rows
+
+
+def test_batches_on_several_threads_keep_their_own_rows():
+    def doubled(n):
+        return dialects.DuckDB("BIGINT").evaluate("2 * n", pl.DataFrame({"n": [n]})).item()
+
+    with ThreadPoolExecutor(4) as threads:
+        assert [*threads.map(doubled, range(200))] == [*range(0, 400, 2)]
 
 
 def test_a_failure_in_a_later_row_names_the_condition(tmp_path, capsys):
