@@ -14,7 +14,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
 from bullwhip_polars.series.table import Combine, Parts, Step
-from bullwhip_polars.spark.schema import polars_schema
+from bullwhip_polars.spark.schema import part_schema
 from bullwhip_polars.spark.steps import ArrowStep, to_polars
 
 _LOOSE_ROWS = 2_000_000
@@ -35,7 +35,7 @@ class SparkParts(Parts):
 
     @property
     def schema(self) -> pl.Schema:
-        return polars_schema(self.frame.schema)
+        return part_schema(self.frame.schema)
 
     def map(self, step: Step) -> "SparkParts":
         task = self._task(step)

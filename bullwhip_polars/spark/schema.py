@@ -27,13 +27,21 @@ def polars_schema(schema: st.StructType) -> pl.Schema:
     return pl.Schema({field.name: _polars_type(field.dataType) for field in schema})
 
 
+def part_schema(schema: st.StructType) -> pl.Schema:
+    """Of what a step gave, which may have lists. A caller's own arrays are of no use."""
+    lists = {
+        field.name: pl.List(_polars_type(field.dataType.elementType))
+        for field in schema
+        if isinstance(field.dataType, st.ArrayType)
+    }
+    return pl.Schema({**polars_schema(schema), **lists})
+
+
 def _polars_type(dtype: st.DataType) -> pl.DataType:
     if isinstance(dtype, st.DecimalType):
         return pl.Decimal(dtype.precision, dtype.scale)
     if isinstance(dtype, st.CharType | st.VarcharType):
         return pl.String()
-    if isinstance(dtype, st.ArrayType) and dtype.elementType in (st.LongType(), st.DoubleType()):
-        return pl.List(_polars_type(dtype.elementType))
     return next((ours for theirs, ours in _TYPES if type(dtype) is type(theirs)), pl.Object())
 
 

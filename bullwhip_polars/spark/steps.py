@@ -8,7 +8,7 @@ import polars as pl
 import pyarrow as pa
 from pyspark.sql.types import StructType
 
-from bullwhip_polars.spark.schema import polars_schema, spark_schema
+from bullwhip_polars.spark.schema import part_schema, spark_schema
 
 _BATCH_ROWS = 65_536
 _SHORT_OFFSETS = {pa.large_string(): pa.string(), pa.large_binary(): pa.binary()}
@@ -30,7 +30,7 @@ class ArrowStep:
 
     def on_tables(self, *tables: pa.Table) -> pa.Table:
         result = self.step(*map(to_polars, tables, self.inputs))
-        wanted = polars_schema(self.output)
+        wanted = part_schema(self.output)
         table = to_arrow(result.select(pl.col(name).cast(wanted[name]) for name in wanted))
         types = (self._expected(dtype) for dtype in table.schema.types)
         return table.cast(pa.schema(zip(wanted, types, strict=True)))
