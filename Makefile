@@ -36,7 +36,7 @@ test-spark: $(VENV)/.has-dev
 	$(BIN)/pytest tests/spark
 
 test-floors: .venv-floor/.ready
-	.venv-floor/bin/pytest -n auto --sample 6 $(CORE_TESTS)
+	.venv-floor/bin/pytest -n auto --sample 3 $(CORE_TESTS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -33,7 +33,9 @@ def rows(warehouse: Path, repeats: int) -> Iterator[list[object]]:
                     for at, (label, name) in enumerate(QUERIES.items(), start=3):
                         runs[label] = partial(contender, name, folder, days, answers[at])
                 sizes.append(medians(runs, repeats))
-                require_equal(answers[: len(runs)], [*KEYS, "ratio"])
+                given = answers[: len(runs)]
+                require_equal(given[:-1] if every == "1w" else given)
+                require_equal(given, [*KEYS, "ratio"])  # The expert, who is last, gives only these.
         small, large = sizes
         for name in small:
             growth = large[name].seconds / small[name].seconds

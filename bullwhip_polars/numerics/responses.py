@@ -69,9 +69,6 @@ class Response(NamedTuple):
 
 def centred(values: Floats, kept: Flags) -> Floats:
     """Less the mean of those that are kept, and 0 elsewhere."""
-    if kept.size and kept.all():
-        whole: Floats = values - values.mean(axis=1, keepdims=True)
-        return whole
     values = np.where(kept, values, 0)
     mean = values.sum(axis=1) / np.maximum(kept.sum(axis=1), 1)
     deviations: Floats = (values - mean[:, None]) * kept
