@@ -60,18 +60,21 @@ def register(connection: DuckDBPyConnection) -> None:
     [(4.0,)]
     """
     macros = script() + _files()["with_python"]
-    # What cursors share is added by a cursor of its own, which no caller can roll back.
+    # What all cursors share is added through a private cursor, so that no caller's rollback can
+    # undo it.
     with _REGISTERING, connection.cursor() as own:
         is_shared = _add_first_kernels(own) and _is_in_memory(own) and _at(own) == _at(connection)
         if is_shared:
             own.execute(macros.replace("REPLACE TEMP MACRO", "REPLACE MACRO"))
     if _is_in_transaction(connection):
-        # It cannot see what was added since it began, so it gets functions of its own.
+        # An open transaction cannot see functions that were added since it began, so it gets its
+        # own copies under other names.
         suffix = f"_{uuid4().hex}"
         _add_kernels(connection, suffix)
         connection.execute(re.sub(r"_bw_numpy_\w+", rf"\g<0>{suffix}", macros))
     else:
-        # Temporary macros come first, and the plain script may have left some here.
+        # A temporary macro hides a shared one of its name. The plain script may have left temporary
+        # stubs for the macros that need Python, so those are always replaced.
         connection.execute(_files()["with_python"] if is_shared else macros)
 
 
@@ -130,7 +133,7 @@ def _add_kernels(connection: DuckDBPyConnection, suffix: str) -> None:
     def create(name: str, *definition: Any, **options: Any) -> None:
         connection.create_function(name + suffix, *definition, **options)
 
-    # The enums for these options live in different modules in DuckDB 1.4 and 2; text suits both.
+    # `type` is given as text, since its enum lives in different modules in DuckDB 1.4 and 2.
     create("_bw_numpy_stl", _stl, ["DOUBLE[]", "BIGINT"], "DOUBLE[]", type="arrow")
     create("_bw_numpy_eigenvalues", _eigenvalues, ["DOUBLE[][]"], "DOUBLE[]", type="arrow")
     # DuckDB 1.4 frees the text of an Arrow result too early when it folds a constant.

@@ -59,6 +59,7 @@ def _with_bucket_means(values: str | pl.Expr, bucket: str | pl.Expr) -> tuple[pl
 
 
 def _settle(variance: pl.Expr, values: pl.Expr) -> pl.Expr:
+    """The variance, but 0 if it is only rounding noise, and null if a value is infinite."""
     # The branch that gives the variance comes first, so that the result keeps its input's name.
     settled = floored(variance, (values**2).mean())
     return (

@@ -20,10 +20,13 @@ _COSTLY_STEP = re.compile(r"PYTHON|OPAQUE|JOIN|AGGREGATE|SORT|UNIQUE|FILTER|://|
 
 
 class Dictionary:
-    """Numbers text inside a query, on the scan's own threads. A Parquet file has that half done."""
+    """Turns text keys into integer codes inside a query, on the scan's own threads.
+
+    That is fast on Parquet, which already stores most text as a dictionary and codes.
+    """
 
     def __init__(self) -> None:
-        # The codes last only as long as some column of this type does.
+        # Polars forgets the codes once no column has this type, so an empty one is kept.
         self._kept = pl.Series(dtype=pl.Categorical(pl.Categories.random()))
 
     def encode(self, text: pl.Expr) -> pl.Expr:
@@ -44,10 +47,11 @@ def is_cheap_to_start(frame: pl.DataFrame | pl.LazyFrame) -> bool:
 
 
 def computed(query: pl.LazyFrame) -> pl.DataFrame:
-    """The same bytes on every run.
+    """Collect a query so that it gives the same bytes on every run.
 
-    The streaming engine adds a group's values in whatever order its threads get to them, and the
-    optimiser takes a sum not to depend on the order of its rows.
+    By default it would not: the streaming engine adds a group's values in whatever order its
+    threads get to them, and the optimiser assumes that a sum does not depend on the order of its
+    rows.
     """
     flags = pl.QueryOptFlags(check_order_observe=False)
     return query.collect(engine="in-memory", optimizations=flags)
@@ -83,7 +87,11 @@ def deferred(compute: Callable[[], pl.DataFrame], schema: pl.Schema) -> pl.LazyF
 def applied(
     frame: pl.LazyFrame, step: Callable[[pl.DataFrame], pl.DataFrame], schema: pl.Schema
 ) -> pl.LazyFrame:
-    """A step on all rows. Nothing later is pushed past it, which would make each use its own."""
+    """Run a Python step on all rows at once.
+
+    No later filter or selection is pushed past it. If one were, each use of the result in a query
+    would run the step again.
+    """
     return frame.map_batches(
         step,
         schema=schema,
@@ -96,7 +104,10 @@ def applied(
 def within(
     context: Callable[[], AbstractContextManager[None]], frame: pl.LazyFrame
 ) -> pl.LazyFrame:
-    """A frame that streams inside a context. Filters and columns still reach its scan."""
+    """The same frame, collected inside a context manager, such as one that rewords errors.
+
+    Filters and selections still reach its scan.
+    """
     schema = frame.collect_schema()
 
     def source(
@@ -144,7 +155,8 @@ def objects_under(folder: str, storage_options: dict[str, Any] | None) -> list[s
 
 
 def store_settings(url: str, storage_options: Mapping[str, Any] | None) -> dict[str, str]:
-    """For another library: the options, with the credentials that Polars finds, as in a profile."""
+    """Storage options for another library, with the credentials that Polars finds, as in an AWS
+    profile."""
     from polars.io.cloud._utils import POLARS_STORAGE_CONFIG_KEYS
     from polars.io.cloud.credential_provider import _builder, _providers
 

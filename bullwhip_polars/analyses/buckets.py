@@ -44,10 +44,11 @@ class Bucket:
         return self.periods.date_of(self.first_period(bucket))
 
     def _through(self, value: pl.Expr, *steps: Callable[[pl.Expr], pl.Expr]) -> pl.Expr:
-        """Steps of the calendars, one after another.
+        """Apply calendar methods one after another.
 
-        A business calendar's step repeats its input many times over, so a few of them nested make
-        an expression that takes seconds to plan. There each is a query of its own.
+        A method of a business calendar repeats its input many times, so nesting a few gives an
+        expression that takes seconds to plan. For those calendars each step runs as a query of its
+        own.
         """
         if type(self.periods) is Calendar:
             return reduce(lambda given, step: step(given), steps, value).cast(pl.Int64)
@@ -66,7 +67,7 @@ class Bucket:
 
     @property
     def cut(self) -> Cut:
-        """Into whole buckets; `subset` is the bucket's number."""
+        """The cut of each series into its whole buckets, whose numbers are the `subset`."""
         low, high = self.inside
         ends = self.first_period(low), self.first_period(high + 1) - 1
         return Cut(self.of(pl.col("period")), self.size(pl.col("subset")), *ends, whole=True)

@@ -17,7 +17,7 @@ from bullwhip_polars.analyses.inventory import orders_from_inventory
 from bullwhip_polars.analyses.matrix import product_bounds, product_covariance
 from bullwhip_polars.analyses.product import product_aggregation, rollup
 from bullwhip_polars.analyses.product_contributions import product_contributions
-from bullwhip_polars.analyses.ratio import Measure, ratio
+from bullwhip_polars.analyses.ratio import MeasureName, ratio
 from bullwhip_polars.analyses.replay import replay
 from bullwhip_polars.analyses.rolling import rolling
 from bullwhip_polars.analyses.season import Method, deseasonalize, seasonality
@@ -89,7 +89,7 @@ _SMOOTHING = "Each order makes up 1/N of the shortfall in stock."
 
 KEYWORDS = {
     "measure": Keyword(
-        Measure, "Compare variances, coefficients of variation, or variances over means."
+        MeasureName, "Compare variances, coefficients of variation, or variances over means."
     ),
     "transform": Keyword(Transform, "Use changes between periods, to remove a trend."),
     "confidence": Keyword(float, "Add an interval, such as 0.95.", "LEVEL"),

@@ -36,7 +36,7 @@ def interval(result: pl.LazyFrame, panel: Panel, ratio: pl.Expr, level: float) -
 def jackknife(
     result: pl.LazyFrame, rests: pl.LazyFrame, ratio: pl.Expr, level: float
 ) -> pl.LazyFrame:
-    """The same, from the moments of each series `without_each_block`."""
+    """As `interval`, given the moments of each series `without_each_block`."""
     log = pl.col("log")
     replicates = (
         rests.select("series", log=ratio.log())

@@ -62,7 +62,7 @@ class _Call:
 
 
 class _Rates(LocalEngine):
-    """For flows that SQL has divided by the column `DAYS`. Receipts are still to be divided."""
+    """An engine for `per_day`. SQL has divided the flows by `DAYS`, but not yet the receipts."""
 
     def run(self, query: Query) -> pl.DataFrame:
         options = query.options

@@ -1,4 +1,4 @@
-"""The way from a panel through a NumPy kernel that gives a few figures for each series."""
+"""Run a NumPy kernel over a panel, for a few figures on each series."""
 
 from collections.abc import Callable, Sequence
 

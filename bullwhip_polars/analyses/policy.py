@@ -27,7 +27,7 @@ from bullwhip_polars.series.panel import Panel
 
 class _Term(NamedTuple):
     allows: Callable[[Any], Any]
-    """For one number or an array. NaN stands for no value."""
+    """Whether a number, or each in an array, is allowed. NaN stands for no value."""
     wanted: str
 
 
@@ -89,10 +89,10 @@ def parse_rule(
     stable = "a number above 0.5, such as 1 or 4: at 0.5 or less, orders never settle"
     return Rule(
         forecast,
-        number(alpha, "alpha", lambda value: 0 <= value <= 1, "a number from 0 to 1"),
+        checked_number(alpha, "alpha", lambda value: 0 <= value <= 1, "a number from 0 to 1"),
         None if size is None else whole_number(size, "size", least=1),
         [
-            number(one, "smoothing", lambda value: 0.5 < value < math.inf, stable)
+            checked_number(one, "smoothing", lambda value: 0.5 < value < math.inf, stable)
             for one in smoothing
         ],
         true_or_false(returns, "returns"),
@@ -108,7 +108,9 @@ def parse_policy(rule: Rule, options: Options, **terms: object) -> Policy:
     return Policy(rule, {name: _term(value, name, options) for name, value in terms.items()})
 
 
-def number(value: object, argument: str, allows: Callable[[float], Any], wanted: Text) -> float:
+def checked_number(
+    value: object, argument: str, allows: Callable[[float], Any], wanted: Text
+) -> float:
     if isinstance(value, Real | Decimal) and not isinstance(value, bool) and allows(float(value)):
         return float(value)
     raise BullwhipError.of("`{}` is {!r}. Use {}.", argument, value, wanted)
@@ -119,7 +121,7 @@ def _term(value: object, argument: str, options: Options) -> float | str:
         return math.nan
     if not isinstance(value, str):
         allows, wanted = TERMS[argument]
-        return number(
+        return checked_number(
             value, argument, allows, Message("{}, or the name of a `group_by` column", wanted)
         )
     if column_name(value, argument, options.schema) not in options.names.values():
@@ -135,10 +137,10 @@ def _term(value: object, argument: str, options: Options) -> float | str:
 
 
 def per_series(keys: pl.DataFrame, column: str, argument: str) -> Floats:
-    """One key's values as a setting. A file's keys are often text."""
+    """A key column's values as the numbers of a setting. Keys from a file are often text."""
     given = source = keys[column]
     if not given.dtype.is_numeric():
-        # 1.200 is 1200 in much of the world.
+        # Refuse text such as 1.200, which is 1200 in much of the world.
         source = given.cast(pl.String).str.strip_chars().str.replace(r"^[1-9]\d?\d?\.\d{3}$", "")
     values = source.cast(pl.Float64, strict=False).to_numpy()
     allows, wanted = TERMS[argument]

@@ -28,7 +28,7 @@ _RANGE_SLACK = 1e-6
 """The precision promised for a ratio; a smaller step outside the range is rounding."""
 
 _CELL = ["period", *FLOWS]
-# Each also merges its own partial results.
+# Aggregations over a node's members. Each can be applied again to merge its own partial results.
 _MEMBERS = [
     pl.col("products", "^.*_summed(_scale)?$").sum(),
     pl.col("periods", "ratio_max").max(),
@@ -106,7 +106,7 @@ def _packed(totals: Totals) -> pl.DataFrame:
 
 
 def _added(pieces: pl.DataFrame, book: KeyBook) -> Totals:
-    """The sum of each node's `_packed` rows, under its number in the book."""
+    """Add up each node's `_packed` rows. The book gives the nodes their series numbers."""
     packed = pieces.drop_nulls("period")
     series = book.encode(packed).repeat(packed["period"].list.len().to_numpy())
     cells = packed.select(_CELL).explode(_CELL, empty_as_null=False)
@@ -114,6 +114,7 @@ def _added(pieces: pl.DataFrame, book: KeyBook) -> Totals:
 
 
 def _with_totals_added(pieces: pl.DataFrame, node: list[str]) -> pl.DataFrame:
+    """Merge each node's rows of totals into one. The rows about members stay as they are."""
     totals = _packed(_added(pieces, KeyBook(pieces.select(node).clear())))
     return pl.concat([pieces.filter(pl.col("period").is_null()), totals], how="diagonal")
 
@@ -148,7 +149,9 @@ def _partial_nodes(panel: Panel, levels: Sequence[int]) -> pl.DataFrame:
 
 
 def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.DataFrame:
-    # Leaves have no totals. They are numbered last, and so take no room among those that do.
+    """The result's row for each node, from what all panels have added to it."""
+    # Leaves have no row of totals. They are numbered after the other nodes, so that the totals'
+    # arrays need no room for them.
     book = KeyBook(pieces.select(node).clear())
     totals, about = _added(pieces, book), pieces.filter(pl.col("period").is_null())
     with_series = about.drop(node).with_columns(series=book.encode(about))
@@ -184,6 +187,10 @@ def _merge_nodes(pieces: pl.DataFrame, node: list[str], tolerance: float) -> pl.
 
 
 def _variance_of_sum(flow: str) -> pl.Expr:
-    """Products that cancel leave noise of their own size, so their scales count too."""
+    """The variance of a node's total.
+
+    Products that cancel leave rounding noise of their own size, so it is judged by their scales
+    too.
+    """
     scale = pl.col(f"{flow}_scale") + pl.col(f"{flow}_summed_scale")
     return floored(pl.col(f"{flow}_variance"), scale)

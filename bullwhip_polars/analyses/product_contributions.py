@@ -51,7 +51,8 @@ def _covariance_with_total(panel: Panel, timeline: pl.DataFrame) -> pl.DataFrame
         .group_by("series")
         .agg(cross=((orders - mean) * swing).sum(), swing=swing.sum())
     )
-    # The total's swings sum to zero, so those of a product's quiet periods are minus the rest.
+    # A product's quiet periods have no cell. The total's swings sum to zero, so their sum over
+    # those periods is minus that over the others.
     quiet = pl.when(pl.col("orders_missing") > 0).then(mean * swing).otherwise(0.0)
     products = (
         panel.summary.lazy()

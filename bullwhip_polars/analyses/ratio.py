@@ -14,13 +14,13 @@ from bullwhip_polars.series.options import FLOWS, Keywords, parse_options
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.transform import Transform, check_transform, transformed
 
-Measure = Literal["variance", "cv", "dispersion"]
+MeasureName = Literal["variance", "cv", "dispersion"]
 
 
 def ratio(
     frame: FrameT,
     *,
-    measure: Measure = "variance",
+    measure: MeasureName = "variance",
     transform: Transform = None,
     confidence: float | None = None,
     **keywords: Unpack[Keywords],
@@ -71,7 +71,7 @@ def ratio(
     return run(frame, options, lambda table: table.each_panel(analysis))
 
 
-def measured(measure: Measure) -> pl.Expr:
+def measured(measure: MeasureName) -> pl.Expr:
     """The ratio, from both flows' moments."""
     one_of(measure, "measure", ("variance", "cv", "dispersion"))
     variances = ratio_of("variance")

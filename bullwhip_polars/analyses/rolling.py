@@ -4,7 +4,7 @@ from typing import Unpack
 
 import polars as pl
 
-from bullwhip_polars.analyses.ratio import Measure, measured, ratio_columns
+from bullwhip_polars.analyses.ratio import MeasureName, measured, ratio_columns
 from bullwhip_polars.arguments import whole_number
 from bullwhip_polars.execution.running import FrameT, run, schema_of
 from bullwhip_polars.series.grid import grid
@@ -18,7 +18,7 @@ def rolling(
     size: int,
     *,
     step: int = 1,
-    measure: Measure = "variance",
+    measure: MeasureName = "variance",
     **keywords: Unpack[Keywords],
 ) -> FrameT:
     """The ratio in each window of `size` kept periods, which shows when it changed.

@@ -27,7 +27,7 @@ class Stacked:
     is_key: bool = False
 
     def may_merge(self, found: pl.DataType) -> bool:
-        """Whether two keys of the type found could become one, so that their values need a look."""
+        """Whether converting from the type `found` could turn two keys into one."""
         if not self.is_key or found in (self.dtype, pl.Null) or self.dtype == pl.String:
             return False
         return not (
@@ -36,7 +36,7 @@ class Stacked:
         )
 
     def refusal(self, side: int) -> str:
-        """The message for a key that would change. The key follows it."""
+        """The message for a key that converting would change. The caller appends the key."""
         return (
             f"Column {self.sources[side]!r} of the {TABLES[side]} table has a key that changes as "
             f"{self.dtype}, the type that it would share with the {TABLES[1 - side]} table, so "

@@ -1,4 +1,4 @@
-"""How the ratio depends on the clock: Propositions 1 to 4.
+"""How the ratio depends on the length of the period: Propositions 1 to 4.
 
 A variance is the mean variance within buckets plus the variance between their means. Adding up a
 bucket's periods hides the first part, so the ratio moves to that of the second.

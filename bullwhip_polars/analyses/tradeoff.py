@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from bullwhip_polars.analyses.figures import quotient, ratio_of
-from bullwhip_polars.analyses.policy import Policy, number, parse_policy, parse_rule
+from bullwhip_polars.analyses.policy import Policy, checked_number, parse_policy, parse_rule
 from bullwhip_polars.arguments import LARGEST_COUNT, as_list, true_or_false
 from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.query import POSITION
@@ -147,10 +147,12 @@ def parse_comparison(
         rule, options, lead_time=lead_time, review=review, pack=pack, safety_stock=0
     )
     share = "a share above 0 and up to 1, such as 0.95"
-    service = number(service, "service", lambda value: 0 < value <= 1, share)
+    service = checked_number(service, "service", lambda value: 0 < value <= 1, share)
     if holdout is not None:
         wanted = "a whole number of periods, such as 26, or a share below 1, such as 0.25"
-        policy = replace(policy, holdout=number(holdout, "holdout", _is_count_or_share, wanted))
+        policy = replace(
+            policy, holdout=checked_number(holdout, "holdout", _is_count_or_share, wanted)
+        )
     return Comparison(policy, service)
 
 
@@ -159,7 +161,7 @@ def _is_count_or_share(value: float) -> bool:
 
 
 def tradeoff_of(panel: Panel, comparison: Comparison) -> pl.LazyFrame:
-    """`tradeoff`'s rows, with the `demand_variance` of the periods judged, to weigh series by."""
+    """`tradeoff`'s rows, plus the judged periods' `demand_variance` as a weight."""
     held_out = comparison.policy.holdout > 0
     observed, scale = pl.col(POSITION) == 0, pl.col("demand_scale")
     whole = panel.summary.lazy().select("series", scale, whole_ratio=ratio_of("variance"))

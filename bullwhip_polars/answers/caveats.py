@@ -7,29 +7,29 @@ from bullwhip_polars.answers.stock import empty_shelves
 from bullwhip_polars.answers.study import Study
 from bullwhip_polars.answers.words import (
     Answer,
-    counted,
     day,
-    listed,
     names_of,
     number,
     quantity,
-    quoted,
+    spoken_list,
+    spoken_name,
     verb,
 )
 from bullwhip_polars.errors import current_caller
+from bullwhip_polars.files.messages import counted
 
 _OF_STOCK = ("stock_units", "stock_mismatch", "negative_stock")
 
 
 def caveats_of(study: Study) -> dict[str, Answer]:
-    whole, now, nouns = study.whole, study.now, study.whole.history.nouns
+    whole, now, nouns = study.full_history, study.now, study.full_history.history.nouns
     found = {each.code: _dealt_with(each, study) for each in study.periods.dealt_with}
     if study.wild.height:
         found["wild_rows"] = _of_wild_rows(study)
     for fault in study.faults:
         if fault.matters:
             lead, sentences = fault_in_words(
-                fault, nouns, bool(whole.taming) and fault is not study.gap
+                fault, nouns, bool(whole.wild_corrections) and fault is not study.gap
             )
             without = ["The answers do without it."] * (fault is study.gap)
             found[fault.finding.code] = Answer(lead, [*sentences, *without])
@@ -67,24 +67,24 @@ def _dealt_with(finding: Finding, study: Study) -> Answer:
         spacing, side = finding.facts["spacing"], finding.facts["side"]
         lead = f"The rows are {spacing} {side} {day(finding.example)}, and more frequent otherwise."
         return Answer(
-            lead, [f"So the whole history is measured by {study.whole.history.period.one}."]
+            lead, [f"So the whole history is measured by {study.full_history.history.period.one}."]
         )
     dates = f"The rest run from {day(finding.fix['since'])} to {day(finding.fix['until'])}."
     return Answer(f"Left out: {counted(finding.count, 'row')} dated far from the rest.", [dates])
 
 
 def _of_wild_rows(study: Study) -> Answer:
-    wild, levels = study.wild, study.whole.on_levels
+    wild, levels = study.wild, study.full_history.on_levels
     names = [names_of(row)[0] for row in wild.iter_slices(1)] if levels.keys else [""] * wild.height
     rows = [
         f"{levels.history.nouns[row['flow']]} of {quantity(row['value'])}"
-        f"{name and f' for {quoted(name)}'} in {levels.history.when(row['date'])}"
+        f"{name and f' for {spoken_name(name)}'} in {levels.history.when(row['date'])}"
         f" (usually {quantity(row['usual'])})"
         for name, row in zip(names, wild.iter_rows(named=True), strict=True)
     ]
     count = wild.height
     lead = (
         f"{counted(count, 'wild row')} {verb(count, 'make')} the ratio {number(levels.ratio)}; "
-        f"without {'it' if count == 1 else 'them'} it is {number(levels.tamed.ratio)}."
+        f"without {'it' if count == 1 else 'them'} it is {number(levels.without_wild_rows.ratio)}."
     )
-    return Answer(lead, [f"{'It is' if count == 1 else 'They are'} {listed(rows)}."])
+    return Answer(lead, [f"{'It is' if count == 1 else 'They are'} {spoken_list(rows)}."])

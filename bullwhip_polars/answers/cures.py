@@ -61,14 +61,14 @@ PATTERNS = {
 
 
 def cause_of(cause: str | None, pattern: str | None) -> Cause:
-    """What is unexplained goes by what it looks like."""
+    """The words for a cause. An unexplained one is named by its pattern."""
     if cause in CAUSES and cause != "unexplained":
         return CAUSES[cause]
     return PATTERNS.get(pattern or "", CAUSES["unexplained"])
 
 
 def cure_of(series: Mapping[str, Any]) -> str:
-    """For a row of `causes`."""
+    """The usual cure for one row of `causes`."""
     if series["cause"] == "rounding" and series["order_multiple"]:
         return f"ask for packs smaller than {series['order_multiple']:,g}"
     return cause_of(series["cause"], series["pattern"]).cure

@@ -9,7 +9,16 @@ from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.check.periods import first_day_of
 from bullwhip_polars.analyses.check.wording import WORDING
 from bullwhip_polars.answers.measure import Measure, disagree, factor
-from bullwhip_polars.answers.words import Answer, Span, day, does, number, opening, options, quoted
+from bullwhip_polars.answers.words import (
+    Answer,
+    Duration,
+    day,
+    does,
+    number,
+    opening,
+    options,
+    spoken_name,
+)
 from bullwhip_polars.errors import BullwhipError
 
 _FAR = 2
@@ -27,7 +36,7 @@ class Fault:
 
     @property
     def overturns(self) -> bool:
-        """Whether it leaves the verdict open."""
+        """Whether the verdict could go the other way without it."""
         return self.other is None or disagree(self.ratio, self.other)
 
     @property
@@ -42,7 +51,7 @@ class Fault:
 
 
 def faults_of(measure: Measure, findings: Iterable[Finding]) -> list[Fault]:
-    """A dominant period is not among them: `wild_rows` looks closer."""
+    """The findings that could change the verdict. A dominant period is left to `wild_rows`."""
     if (stands := measure.ratio) is None:
         return []
     faults = []
@@ -57,6 +66,7 @@ def faults_of(measure: Measure, findings: Iterable[Finding]) -> list[Fault]:
 
 
 def _without(finding: Finding, measure: Measure) -> float | None:
+    """The ratio with one fault taken out, or None if there is no way to do that."""
     demand, orders = pl.col("demand_mean"), pl.col("orders_mean")
     if finding.fix:
         return measure.but(**finding.fix).ratio
@@ -67,7 +77,7 @@ def _without(finding: Finding, measure: Measure) -> float | None:
             return measure.pooled(measure.series.filter(orders != 0))
         case "no_demand":
             return measure.pooled(measure.series.filter(demand != 0))
-        case "infinite_quantities":  # Where there is a ratio at all, such a group has no say in it.
+        case "infinite_quantities":  # Such a series has no ratio, and so is left out already.
             return measure.ratio
         case "unit_mismatch":
             times = orders / demand
@@ -98,10 +108,10 @@ def fault_in_words(fault: Fault, nouns: Mapping[str, str], is_tamed: bool) -> An
 
 
 def _what_is_wrong(finding: Finding, nouns: Mapping[str, str]) -> tuple[str, str]:
-    """And how the other ratio gets round it."""
+    """A sentence on the fault, and a phrase on how the other ratio avoids it."""
     facts, fix, demand, orders = finding.facts, finding.fix, nouns["demand"], nouns["orders"]
     others = facts.get("series", 1) - 1
-    where = f" in {quoted(finding.series[0])}" if finding.series else ""
+    where = f" in {spoken_name(finding.series[0])}" if finding.series else ""
     where += f" and {others:,} more" if where and others else ""
     match finding.code:
         case "missing_stretch":
@@ -116,7 +126,7 @@ def _what_is_wrong(finding: Finding, nouns: Mapping[str, str]) -> tuple[str, str
                 f"{dates}, where both do",
             )
         case "order_cycle":
-            cycle = Span.parse(fix["every"]) if fix else Span(facts["periods"], "period")
+            cycle = Duration.parse(fix["every"]) if fix else Duration(facts["periods"], "period")
             lead = f"{opening(does(orders, 'come'))} once every {cycle.each}{where}."
             return lead, f"by {cycle.one}"
         case "no_orders":

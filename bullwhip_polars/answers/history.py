@@ -10,7 +10,7 @@ import polars as pl
 from bullwhip_polars.analyses.check import findings
 from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.totals import totals
-from bullwhip_polars.answers.words import Span, when
+from bullwhip_polars.answers.words import Duration, when
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.execution.ordering import in_order
 from bullwhip_polars.execution.query import POSITION, Engine, Query
@@ -30,7 +30,10 @@ class Corrections(NamedTuple):
 
 @dataclass(frozen=True)
 class History(Engine):
-    """An engine and the shared keywords, without `group_by`. Results keep the keys' inner names."""
+    """An engine with the call's shared keywords, except `group_by`.
+
+    Its results keep the keys' internal names, `key_0` and so on.
+    """
 
     engine: LocalEngine
     keywords: dict[str, Any]
@@ -39,6 +42,7 @@ class History(Engine):
     corrections: Corrections | None = None
 
     def but(self, **changes: Any) -> Self:
+        """The same history with some keywords changed."""
         return replace(self, keywords=self.keywords | changes) if changes else self
 
     def ask(self, analysis: Callable[..., Any], *args: Any, **more: Any) -> pl.DataFrame:
@@ -73,28 +77,28 @@ class History(Engine):
         return self.options().calendar
 
     @property
-    def period(self) -> Span:
-        return Span.of_period(self.calendar)
+    def period(self) -> Duration:
+        return Duration.of_period(self.calendar)
 
     def when(self, date: Any) -> str:
         return when(date, self.calendar)
 
     @cached_property
     def totals(self) -> pl.DataFrame:
-        """Of all series added together."""
+        """The period totals of all series added together."""
         return self.ask(totals)
 
     def collect_schema(self) -> pl.Schema:
         return self.engine.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = query.analysis(self.table(query.options))
-        rows = result if isinstance(result, pl.DataFrame) else result.collect()
+        rows = query.collected(self.table(query.options))
         return in_order(rows, query.order).drop(POSITION, strict=False).rechunk()
 
 
 def _corrected(table: PeriodTable, corrections: Corrections) -> PeriodTable:
-    """The table's keys must be among those of the corrections, and its periods no shorter."""
+    """The table with the corrections added. Its keys must be among theirs, and its periods no
+    shorter."""
     options, extent = table.options, table.extent
     keys = {key: f"key_{corrections.keys.index(name)}" for key, name in options.names.items()}
     period = options.calendar.period_of(pl.col("date").cast(pl.Int64)).cast(pl.Int64)

@@ -14,7 +14,7 @@ from bullwhip_polars.answers.period import season_length
 from bullwhip_polars.answers.study import Study
 from bullwhip_polars.answers.swings import RATIO_COLUMNS
 from bullwhip_polars.answers.views import has_trend, without_season
-from bullwhip_polars.answers.words import KEYS, Span, columns
+from bullwhip_polars.answers.words import KEYS, Duration, columns
 from bullwhip_polars.numerics.evidence import FEWEST_PERIODS
 from bullwhip_polars.series.calendar import Calendar
 
@@ -34,7 +34,7 @@ class Lesson(NamedTuple):
 
 
 def lessons_of(study: Study) -> list[Lesson]:
-    """The verdict's own series in other ways, but only those that the data can support."""
+    """The verdict's ratio by other periods, levels and seasons, where the data supports them."""
     found = [*_of_periods(study), *_of_levels(study), *_of_season(study)]
     return [Lesson(topic, how, ratio) for topic, how, ratio in found if ratio is not None]
 
@@ -46,7 +46,7 @@ def _of_periods(study: Study) -> _Rows:
     levels, own = study.now.on_levels, study.periods.own
     history, calendar = levels.history, levels.history.calendar
     if own.calendar != calendar and not study.gap:
-        finest = replace(levels, taming=None).but(every=own.keywords["every"])
+        finest = replace(levels, wild_corrections=None).but(every=own.keywords["every"])
         yield "Period", f"By {own.period.one}", finest.ratio
     yield "Period", f"By {history.period.one}", levels.ratio
     asked = study.request.buckets if own.calendar == calendar else None
@@ -56,7 +56,7 @@ def _of_periods(study: Study) -> _Rows:
     )
     labels = buckets["bucket"].to_list()[: None if asked else 3]
     for label, ratio in zip(labels, levels.in_buckets(labels) if labels else [], strict=True):
-        yield "Period", f"By {Span.of_bucket(label, calendar).one}", ratio
+        yield "Period", f"By {Duration.of_bucket(label, calendar).one}", ratio
 
 
 def _of_levels(study: Study) -> _Rows:
@@ -93,7 +93,7 @@ def bucket_lengths(calendar: Calendar) -> list[str]:
 
 def groups_of(study: Study) -> pl.DataFrame:
     """Each `group_by` group's ratio. Short series reach high ones by chance, and go last."""
-    whole, ratio = study.whole.on_levels, pl.col("ratio")
+    whole, ratio = study.full_history.on_levels, pl.col("ratio")
     groups = (
         whole if whole.kind == "group" else Measure("group", study.request.groups, whole.history)
     )
@@ -104,10 +104,11 @@ def groups_of(study: Study) -> pl.DataFrame:
 
 
 def whole_tables(study: Study) -> Iterator[tuple[str, pl.DataFrame, list[str]]]:
-    """The analyses behind the lessons, from the data's own period, with their keys' names."""
+    """The workbook's tables behind the lessons: each one's sheet name, rows and keys."""
     request, own = study.request, study.periods.own
     if study.gap and (
-        own.calendar == study.whole.history.calendar or "missing" not in study.gap.finding.fix
+        own.calendar == study.full_history.history.calendar
+        or "missing" not in study.gap.finding.fix
     ):
         own = own.but(**study.gap.finding.fix)
     total = Measure("total", [], own)
@@ -120,7 +121,7 @@ def whole_tables(study: Study) -> Iterator[tuple[str, pl.DataFrame, list[str]]]:
     if request.groups:
         yield "Groups", _with_other_ratios(study, total, buckets, season), request.groups
     if request.levels:
-        yield "Levels", study.whole.history.ask(rollup, request.levels), request.levels
+        yield "Levels", study.full_history.history.ask(rollup, request.levels), request.levels
     if season:
         views = {"Totals": None} | ({"Changes": "diff"} if has_trend(total) else {})
         rows = (
@@ -135,7 +136,8 @@ def whole_tables(study: Study) -> Iterator[tuple[str, pl.DataFrame, list[str]]]:
 def _with_other_ratios(
     study: Study, total: Measure, buckets: pl.DataFrame, season: int | None
 ) -> pl.DataFrame:
-    """The groups, also by the bucket that reverses the total's ratio or moves it most."""
+    """The groups' ratios, with two more: without the season, and by the longer bucket that most
+    changes the total's ratio."""
     groups, own, keys = groups_of(study), total.history, study.request.groups
     longer = buckets.drop_nulls("ratio_aggregated").filter(pl.col("periods") > pl.col("buckets"))
     usable = longer.filter(pl.col("buckets") >= FEWEST_PERIODS).to_dicts() or longer.to_dicts()
@@ -147,7 +149,9 @@ def _with_other_ratios(
         return float("inf") if reverses else max(factor(low, high), _SLIGHT)
 
     for row in sorted(usable, key=interest, reverse=True)[:1]:
-        if (span := Span.of_bucket(row["bucket"], own.calendar)) != study.whole.history.period:
+        if (
+            span := Duration.of_bucket(row["bucket"], own.calendar)
+        ) != study.full_history.history.period:
             enough = pl.col("buckets") >= min(FEWEST_PERIODS, row["buckets"])
             other = pl.when(enough).then("ratio_aggregated").alias(f"Ratio by {span.one}")
             groups = beside(

@@ -22,7 +22,7 @@ from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.series.transform import Transform
 
-Kind = Literal["total", "product", "group"]
+SeriesKind = Literal["total", "product", "group"]
 
 VARIANCES = [f"{flow}_variance" for flow in FLOWS]
 TOLERANCE = 0.01
@@ -67,12 +67,14 @@ def disagree(one: float, other: float) -> bool:
 
 @dataclass(frozen=True)
 class Measure:
-    kind: Kind
+    """What the verdict is on: which series, which history, and levels or changes."""
+
+    kind: SeriesKind
     keys: list[str]
     history: History
     transform: Transform = None
-    taming: Corrections | None = None
-    """What would bring the wild rows down to size, if there are any."""
+    wild_corrections: Corrections | None = None
+    """The amounts that would bring the wild rows down to their usual size, if there are any."""
     levels: "Measure | None" = None
     """With a `transform`, the same measure without it, if that has been worked out."""
 
@@ -87,17 +89,20 @@ class Measure:
         return self.levels or (replace(self, transform=None) if self.transform else self)
 
     @cached_property
-    def tamed(self) -> Self:
-        """Without the wild rows, which would drown the evidence of all others."""
-        if self.taming is None:
+    def without_wild_rows(self) -> Self:
+        """The same with the wild rows at their usual size. They would drown all other evidence."""
+        if self.wild_corrections is None:
             return self
         return replace(
-            self, history=replace(self.history, corrections=self.taming), taming=None, levels=None
+            self,
+            history=replace(self.history, corrections=self.wild_corrections),
+            wild_corrections=None,
+            levels=None,
         )
 
     @cached_property
     def aligned(self) -> History:
-        """Products all run over the span of their total, as in `product_aggregation`."""
+        """The history with all products over one span, as in `product_aggregation`."""
         history = self.history
         if self.kind != "product" or history.totals.is_empty():
             return history
@@ -120,14 +125,14 @@ class Measure:
 
     @cached_property
     def series(self) -> pl.DataFrame:
-        """Each series' row of `ratio`. It costs far less than `swings`, which has them too."""
+        """Each series' row of `ratio`. It is cheaper than `swings`, but reuses that."""
         if "swings" in vars(self):
             return self.swings.series
         return self.aligned.ask(ratio, group_by=self.keys, transform=self.transform)
 
     @property
-    def is_tally(self) -> bool:
-        """Whether it counts several groups, each of which stands alone."""
+    def counts_groups(self) -> bool:
+        """Whether the verdict judges several groups one by one, and counts them."""
         return self.kind == "group" and self.series.height > 1
 
     @cached_property
@@ -138,20 +143,23 @@ class Measure:
         return self.pooled(self.series)
 
     def pooled(self, rows: pl.DataFrame) -> float | None:
-        """The same kind of number, from other `VARIANCES` of the series."""
-        rows = self.core(rows).drop_nulls(VARIANCES)
+        """The verdict's ratio, given other `VARIANCES` for its series."""
+        rows = self.series_in_verdict(rows).drop_nulls(VARIANCES)
         found: float | None = rows.select(pl.sum(*VARIANCES)).select(_RATIO).item()
         return found
 
-    def core(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """The rows that make the number. Groups stand apart, so a large one must not sway it."""
+    def series_in_verdict(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The series whose variances make the ratio: all products, or the median group.
+
+        Groups are judged alone, so a large one must not outweigh the rest.
+        """
         if self.kind != "group":
             return rows
         known = rows.filter(_RATIO.is_not_null()).sort(_RATIO, maintain_order=True)
         return known.slice(known.height // 2, 1)
 
     def in_buckets(self, buckets: list[Any]) -> list[float | None]:
-        """The number over each longer period, without the `transform`."""
+        """The verdict's ratio by each of these longer periods, without the `transform`."""
         rows = self.aligned.ask(time_aggregation, buckets, group_by=self.keys)
         between = rows.select(
             "bucket", demand_variance="demand_between", orders_variance="orders_between"
@@ -160,16 +168,18 @@ class Measure:
 
     @cached_property
     def estimate(self) -> Estimate:
-        if self.taming:
-            _, low, high = self.tamed.estimate
+        """The ratio and its interval. Wild rows count in the ratio, but the interval only reaches
+        out to it."""
+        if self.wild_corrections:
+            _, low, high = self.without_wild_rows.estimate
             if self.ratio is None or low is None or high is None:
                 return Estimate(self.ratio)
             return Estimate(self.ratio, min(low, self.ratio), max(high, self.ratio))
         series, periods = self.swings
-        core = self.core(series)
+        in_verdict = self.series_in_verdict(series)
         # One series has the interval that `ratio` and `diagnose` give it.
-        if core.height == 1 and (core["ratio_low"].count() or self.is_tally):
-            return Estimate.of(core.row(0, named=True))
+        if in_verdict.height == 1 and (in_verdict["ratio_low"].count() or self.counts_groups):
+            return Estimate.of(in_verdict.row(0, named=True))
         if not self.ratio or periods.height < FEWEST_PERIODS - bool(self.transform):
             return Estimate(self.ratio)
         squares = [periods[f"{flow}_square"].to_numpy()[:, None] for flow in FLOWS]
@@ -181,7 +191,7 @@ class Measure:
     @cached_property
     def amplifiers(self) -> pl.DataFrame:
         """The series that clearly amplify, allowing for how many were tested."""
-        series = self.tamed.swings.series
+        series = self.without_wild_rows.swings.series
         if series.height == 1:
             return series if self.estimate.amplifies else series.clear()
         tested = series.filter(pl.col("ratio").is_not_null(), pl.col("periods") >= FEWEST_PERIODS)
@@ -226,7 +236,7 @@ def _totals(panel: Panel) -> pl.LazyFrame:
     schema: dict[str, Any] = {"series": panel.summary.schema["series"], "period": pl.Int64}
     parts = [pl.DataFrame(schema=schema | dict.fromkeys(FLOWS, pl.Float64))]
     for block in blocks(panel):
-        inside = np.arange(len(block.periods))[:, None] < block.lengths
+        inside = block.inside
         cells = {"series": block.series * inside, "period": block.periods, **block.values}
         parts.append(pl.DataFrame({n: each[inside] for n, each in cells.items()}, parts[0].schema))
     date = panel.options.calendar.date_of(pl.col("period"))

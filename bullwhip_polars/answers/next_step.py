@@ -4,7 +4,15 @@ from bullwhip_polars.analyses.check.wording import WORDING, words_for
 from bullwhip_polars.answers.cures import cause_of, cure_of
 from bullwhip_polars.answers.measure import beside
 from bullwhip_polars.answers.study import Study
-from bullwhip_polars.answers.words import KEYS, listed, names_of, opening, option, options, quoted
+from bullwhip_polars.answers.words import (
+    KEYS,
+    names_of,
+    opening,
+    option,
+    options,
+    spoken_list,
+    spoken_name,
+)
 from bullwhip_polars.errors import current_caller
 
 _MAY_AMPLIFY = 2
@@ -41,8 +49,8 @@ def _rows_to_check(study: Study) -> list[str]:
     steps = ["Check the wild rows."] * bool(study.wild.height)
     steps += ["Get the missing rows, and run this again."] * bool(study.gap)
     faults = (each.finding for each in study.faults if each.matters and each is not study.gap)
-    names = dict.fromkeys(quoted(each.series[0]) for each in faults if each.series)
-    return steps + [f"Check the rows of {listed(list(names))}."] * bool(names)
+    names = dict.fromkeys(spoken_name(each.series[0]) for each in faults if each.series)
+    return steps + [f"Check the rows of {spoken_list(list(names))}."] * bool(names)
 
 
 def _supply(study: Study) -> list[str]:
@@ -58,14 +66,14 @@ def _other_view(study: Study) -> list[str]:
         return []
     if view.code == "period_matters":
         return [f"If you plan by week, set {option('every', '1w')} and run this again."]
-    start = f", starting with {quoted(view.leader)}" if view.leader else ""
+    start = f", starting with {spoken_name(view.leader)}" if view.leader else ""
     return [f"Review how orders answer surprises in demand{start}."]
 
 
 def _change(study: Study) -> list[str]:
     if (change := study.change) is None or change.ratios[1] < change.ratios[0]:
         return []
-    return [f"Find out what changed around {study.whole.history.when(change.date)}."]
+    return [f"Find out what changed around {study.full_history.history.when(change.date)}."]
 
 
 def _cures(study: Study) -> list[str]:
@@ -73,7 +81,7 @@ def _cures(study: Study) -> list[str]:
     why, leaders = study.questions.why, study.questions.where.leaders
     if why.pattern == "surplus" and _supply(study):  # The orders that go unfilled are the surplus.
         return []
-    if leaders.is_empty() or (study.now.is_tally and study.verdict.code == "bullwhip"):
+    if leaders.is_empty() or (study.now.counts_groups and study.verdict.code == "bullwhip"):
         across = f"across the {study.now.kind}s, " * (study.now.series.height > 1)
         return [opening(f"{across}{cause_of(why.cause, why.pattern).cure}.")]
     leaders = leaders.head(_MOST_CURED)
@@ -82,8 +90,8 @@ def _cures(study: Study) -> list[str]:
     wild = {*names_of(study.wild)} if study.wild.height else set()
     for name, row in zip(names_of(leaders), rows.iter_rows(named=True), strict=True):
         if name not in wild:
-            by_cure.setdefault(cure_of(row), []).append(quoted(name))
-    return [f"For {listed(names)}, {cure}." for cure, names in by_cure.items()]
+            by_cure.setdefault(cure_of(row), []).append(spoken_name(name))
+    return [f"For {spoken_list(names)}, {cure}." for cure, names in by_cure.items()]
 
 
 def _policy(study: Study) -> list[str]:
@@ -94,4 +102,6 @@ def _policy(study: Study) -> list[str]:
 def _suspects(study: Study) -> str:
     series = study.now.series
     high = series.filter(series["ratio"] >= _MAY_AMPLIFY).sort("difference", descending=True)
-    return listed([quoted(name) for name in names_of(high.head(3))]) if high.height else ""
+    return (
+        spoken_list([spoken_name(name) for name in names_of(high.head(3))]) if high.height else ""
+    )

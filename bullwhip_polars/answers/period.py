@@ -31,13 +31,17 @@ class Periods(NamedTuple):
     """By the period in which the business orders, or by `every`."""
     reason: Reason
     findings: dict[str, Finding]
-    """Those of the check, for the finest series by the period of `ordering`."""
+    """The check's findings, for the finest series and by the period of `ordering`."""
     dealt_with: list[Finding]
-    """Those whose fix both histories have been given."""
+    """The findings whose fix has been applied to both histories."""
 
 
 def choose_period(engine: LocalEngine, request: Request) -> Periods:
-    """The engine reads by the finest keys and periods first, and so never has to read again."""
+    """Choose the period, and check the data by it.
+
+    The first query is for the finest keys and periods, so that one pass over the rows serves all
+    later ones.
+    """
     own = ordering = History(engine, dict(request.keywords), request.nouns)
     reason: Reason = "given" if request.is_dated else "numbered"
     if request.guess_every:

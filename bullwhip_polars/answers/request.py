@@ -1,6 +1,5 @@
 """What was asked, checked before any row is read."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -13,16 +12,15 @@ from bullwhip_polars.analyses.tradeoff import tradeoff
 from bullwhip_polars.answers.words import nouns_for
 from bullwhip_polars.arguments import as_list, column_names, whole_number
 from bullwhip_polars.errors import BullwhipError, Caller
+from bullwhip_polars.series.calendar import LENGTH
 from bullwhip_polars.series.calendar_choice import has_periods
 from bullwhip_polars.series.options import FLOWS, Flow, Names, is_dated, parse_options
-
-_LENGTH = re.compile(r"([1-9][0-9]{0,3})(d|w|mo|q|y)")
 
 
 @dataclass(frozen=True)
 class Request:
     keywords: dict[str, Any]
-    """The shared ones as given, without `group_by`."""
+    """The shared keywords as given, without `group_by`."""
     groups: list[str]
     products: list[str]
     levels: list[str]
@@ -41,7 +39,7 @@ class Request:
     whole_lists: bool = False
     """Whether every series is listed, as in a workbook, and not only the first few."""
     paired: bool = False
-    """Whether each flow has a file of its own, so that the data's period is the longer one's."""
+    """Whether each flow has its own file. The data's period is then the longer of the two."""
 
     @classmethod
     def checked(
@@ -107,12 +105,12 @@ class Request:
 
     @property
     def keys(self) -> list[str]:
-        """Those of the finest series."""
+        """The keys of the finest series."""
         lead = [self.lead_column] if self.lead_column else []
         return list(dict.fromkeys([*self.groups, *self.levels, *self.products, *lead]))
 
     def caller(self, caller: Caller) -> Caller:
-        """Advice on the keys names the option that gave them."""
+        """The caller, with advice on `group_by` redirected to the option that gave the keys."""
         if self.groups and not self.products:
             return caller
         return caller.renaming(
@@ -122,4 +120,4 @@ class Request:
 
 def is_length(value: object) -> bool:
     """Whether it is a length of time, such as "2w"."""
-    return isinstance(value, str) and _LENGTH.fullmatch(value) is not None
+    return isinstance(value, str) and LENGTH.fullmatch(value) is not None

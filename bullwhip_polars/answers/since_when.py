@@ -1,4 +1,4 @@
-"""Since when? The search is without the wild rows, one of which would hide any change."""
+"""Since when? The search leaves out the wild rows, since a single one would hide any change."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ import polars as pl
 from bullwhip_polars.analyses.change_point import FEWEST_PERIODS, change_point
 from bullwhip_polars.analyses.diagnose import CHANCE, LEAST_FACTOR, is_change
 from bullwhip_polars.answers.measure import SLIGHT, Measure, factor
-from bullwhip_polars.answers.words import KEYS, Answer, counted, named, number, percent
+from bullwhip_polars.answers.words import KEYS, Answer, named, number, percent
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.numerics import evidence
 from bullwhip_polars.series.options import FLOWS
 
@@ -28,7 +29,7 @@ class Change(NamedTuple):
 
     @property
     def ratios(self) -> tuple[float, float]:
-        return self.before.tamed.ratio or 0, self.after.tamed.ratio or 0
+        return self.before.without_wild_rows.ratio or 0, self.after.without_wild_rows.ratio or 0
 
     @property
     def outdates_the_history(self) -> bool:
@@ -50,15 +51,18 @@ def since_when_of(measure: Measure) -> SinceWhen:
         enough = measure.history.period.times(FEWEST_PERIODS + bool(measure.transform))
         need = f"That takes {enough}, and there are {measure.periods:,}."
         return SinceWhen(None, None, Answer("The history is too short to date a change.", [need]))
-    if measure.is_tally:
+    if measure.counts_groups:
         return _of_groups(measure)
-    tested = _tested(measure.tamed)
+    tested = _tested(measure.without_wild_rows)
     row: dict[str, Any] = next(_changes(tested, measure).iter_rows(named=True), {"date": None})
     if row["date"] is not None and row["p_value"] < CHANCE:
         date = pl.select(measure.history.calendar.date_of(pl.lit(row["date"], pl.Int64))).item()
         eve = date - (1 if isinstance(date, int) else dt.timedelta(1))
         change = Change(date, measure.but(until=eve), measure.but(since=date))
-        is_known = None not in (change.before.tamed.ratio, change.after.tamed.ratio)
+        is_known = None not in (
+            change.before.without_wild_rows.ratio,
+            change.after.without_wild_rows.ratio,
+        )
         if is_known and factor(*change.ratios) >= LEAST_FACTOR:
             series = _by_series(change)
             return SinceWhen(change, series, _of_change(measure, change, series))
@@ -66,16 +70,16 @@ def since_when_of(measure: Measure) -> SinceWhen:
 
 
 def _tested(measure: Measure) -> pl.DataFrame:
-    """The one series whose change is looked for, with period numbers for dates.
+    """The one series that is tested for a change, with period numbers for dates.
 
-    For many products it is made up. In each period it swings as far as they all move, compared
-    with how far those that are then on sale usually do. Sizes of moves, unlike their squares, are
-    not ruled by a few large ones.
+    For many products it is made up. It goes up and down in turn, by how much the products moved in
+    that period compared with how much they usually move. Sizes of moves are used, and not their
+    squares, so that a few large ones do not rule.
     """
-    core = measure.core(measure.series)
-    if core.height == 1:
+    in_verdict = measure.series_in_verdict(measure.series)
+    if in_verdict.height == 1:
         period = measure.history.calendar.period_of(pl.col("date").cast(pl.Int64)).cast(pl.Int64)
-        return measure.totals_of(core)[0].with_columns(date=period)
+        return measure.totals_of(in_verdict)[0].with_columns(date=period)
     periods = measure.swings.periods.filter(*(pl.col(f"{flow}_usual") > 0 for flow in FLOWS))
     turn = pl.Series(np.resize([1, -1], periods.height))
     size = {flow: pl.col(f"{flow}_move") / pl.col(f"{flow}_usual") for flow in FLOWS}
@@ -92,7 +96,10 @@ def _changes(rows: pl.DataFrame, measure: Measure, *keys: str) -> pl.DataFrame:
 
 
 def _no_change(measure: Measure, tested: pl.DataFrame, chance: float) -> Answer:
-    """No change is news only if one would have been seen. So some are planted, in each half."""
+    """Say that no change was found, and whether one would have been.
+
+    To tell, changes of several sizes are planted in each half of the history, and looked for.
+    """
     orders, power = pl.col("orders"), 0.25 if _is_made_up(measure) else 0.5
     usual = tested.select(pl.when((orders == 0).mean() <= 0.1).then(orders.mean())).item() or 0.0
     centre = pl.lit(usual)
@@ -114,7 +121,7 @@ def _no_change(measure: Measure, tested: pl.DataFrame, chance: float) -> Answer:
     seen = [times for times in _PLANTED if found.filter(times=times).height == 2]
     periods = measure.history.period.times(measure.periods)
     if 2 in seen:
-        where = "any group" if measure.is_tally else f"these {periods}"
+        where = "any group" if measure.counts_groups else f"these {periods}"
         return Answer(f"No lasting change stands out in {where}.", ["A doubling would have shown."])
     would = [f"They would have shown {_PLANTED[times]}, and did not." for times in seen[:1]]
     return Answer(
@@ -127,7 +134,7 @@ def _of_change(measure: Measure, change: Change, series: pl.DataFrame) -> Answer
     moved = "rose" if after > before else "fell"
     lead = f"Around {date} the ratio {moved} from {number(before)} to {number(after)}."
     sentences = ["That is more than chance would give, but the date is an estimate."]
-    sentences += ["Both figures are without the wild rows."] * bool(measure.taming)
+    sentences += ["Both figures are without the wild rows."] * bool(measure.wild_corrections)
     step = (pl.col("added_after") - pl.col("added_before")) * (1 if after > before else -1)
     shares = series.with_columns(share=step / step.clip(0).sum()).filter(
         pl.col("share").is_finite()
@@ -140,7 +147,7 @@ def _of_change(measure: Measure, change: Change, series: pl.DataFrame) -> Answer
 
 def _by_series(change: Change) -> pl.DataFrame:
     before, after = (
-        side.tamed.series.select(
+        side.without_wild_rows.series.select(
             KEYS,
             **{f"ratio_{end}": "ratio", f"added_{end}": "difference"},
             date=pl.lit(change.date),

@@ -13,11 +13,11 @@ from bullwhip_polars.answers.measure import VARIANCES, Measure
 from bullwhip_polars.answers.words import (
     Answer,
     columns,
-    counted,
     does,
     number,
     percent,
 )
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.supply import carried, variance_where
 from bullwhip_polars.series.blocks import Block
@@ -37,7 +37,7 @@ class Supply:
     series: pl.DataFrame
     """Each shelf's row of `supply`, with what was `received` and `due`."""
     lead_time: int | None
-    """The commonest, if more shelves show it than chance would."""
+    """The commonest lead time, if more shelves show it than chance would."""
     delivered: float | None
     short_deliveries: Answer | None
     is_widespread: bool
@@ -45,7 +45,7 @@ class Supply:
 
 
 def supply_of_shelves(shelves: Measure, given: dict[str, Any]) -> Supply:
-    """Over each shelf's own span: one that is not yet listed is not out of stock."""
+    """`supply` for each shelf over its own span, since one that is not yet listed is not empty."""
 
     def figures(panel: Panel) -> pl.LazyFrame:
         variances = panel.summary.lazy().select("series", *VARIANCES)
@@ -99,7 +99,7 @@ def _of_short_deliveries(shelves: Measure, series: pl.DataFrame, is_general: boo
 def empty_shelves(
     shelves: Measure, supply: Supply, inventory: Flow, is_finer: bool
 ) -> Answer | None:
-    """`is_finer` if the shelves are not the series of the verdict."""
+    """A caveat if shelves are often empty. `is_finer` if they have more keys than the verdict."""
     share, periods = pl.col("empty_share"), pl.col("periods")
     empty = (
         supply.series.drop_nulls("empty_share").select(share.dot(periods) / periods.sum()).item()
@@ -119,7 +119,7 @@ def empty_shelves(
 def _without_empty_periods(panel: Panel) -> pl.LazyFrame:
     @np.errstate(all="ignore")
     def kernel(block: Block) -> Floats:
-        inside = np.arange(len(block.periods))[:, None] < block.lengths
+        inside = block.inside
         # A count is not carried past the shelf's last row.
         counts = block.values[STOCK]
         active = (block.values["demand"] != 0) | (block.values["orders"] != 0) | ~np.isnan(counts)

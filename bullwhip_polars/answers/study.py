@@ -8,7 +8,7 @@ import polars as pl
 from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.diagnose import diagnose
 from bullwhip_polars.answers.faults import Fault, faults_of
-from bullwhip_polars.answers.measure import Kind, Measure, disagree
+from bullwhip_polars.answers.measure import Measure, SeriesKind, disagree
 from bullwhip_polars.answers.period import Periods, choose_period, season_length
 from bullwhip_polars.answers.request import Request
 from bullwhip_polars.answers.since_when import Change, SinceWhen, since_when_of
@@ -33,7 +33,7 @@ TITLES = {
 
 
 class Questions(NamedTuple):
-    """Those that arise once there is a ratio."""
+    """The other four answers, which exist only if there is a ratio."""
 
     why: Why
     where: Where
@@ -45,16 +45,17 @@ class Questions(NamedTuple):
 class Study:
     request: Request
     periods: Periods
-    whole: Measure
+    full_history: Measure
     """The verdict's series over the whole history."""
     now: Measure
-    """What the answers are about: the same, or the time since a change that has outdated it."""
+    """What the answers are about: the whole history, or the time since a bullwhip began or ended.
+    """
     shelves: Measure
     """The series at which stock is kept."""
     wild: pl.DataFrame
     faults: list[Fault]
     gap: Fault | None
-    """The fault whose periods `whole` does without."""
+    """A stretch of missing rows that the answers leave out, if there is one."""
     view: View | None
     stock: dict[str, Flow]
     """Those of `inventory` and `receipts` that can be trusted."""
@@ -68,7 +69,7 @@ class Study:
 
     @property
     def answers(self) -> dict[str, Answer]:
-        """Under the names of `TITLES`."""
+        """Each answer, under its key in `TITLES`."""
         others = self.questions._asdict() if self.questions else {}
         return {name: each.answer for name, each in {"verdict": self.verdict, **others}.items()}
 
@@ -84,17 +85,19 @@ class Study:
 
 def study(engine: LocalEngine, request: Request) -> Study:
     periods = choose_period(engine, request)
-    kind: Kind = "product" if request.products else "group" if request.groups else "total"
+    kind: SeriesKind = "product" if request.products else "group" if request.groups else "total"
     measure = Measure(kind, request.products or request.groups, periods.ordering)
     measure, wild, faults, gap = _cleaned(measure, periods.findings)
-    # The causes and the policies are of levels, whatever the verdict is on.
+    # Stock is kept at the finest keys, and is judged on levels even if the verdict is on changes.
     keys = request.keys if request.supply else [*measure.keys, *filter(None, [request.lead_column])]
     keys = list(dict.fromkeys(keys))
     shelves = measure if keys == measure.keys else Measure("product", keys, measure.history)
-    whole = now = measure.on_changes() if has_trend(measure.tamed) else measure
+    whole = now = measure.on_changes() if has_trend(measure.without_wild_rows) else measure
 
     is_unsettled = any(each.overturns for each in faults if each is not gap)
-    is_unsettled |= bool(wild.height) and disagree(measure.ratio or 0, measure.tamed.ratio or 0)
+    is_unsettled |= bool(wild.height) and disagree(
+        measure.ratio or 0, measure.without_wild_rows.ratio or 0
+    )
     since_when, since = since_when_of(whole) if whole.ratio is not None else None, None
     change = since_when.change if since_when else None
     if change and change.outdates_the_history and not is_unsettled:
@@ -102,7 +105,7 @@ def study(engine: LocalEngine, request: Request) -> Study:
     calendar = whole.history.calendar
     is_own_period = calendar == periods.own.calendar
     season = (is_own_period and request.season) or season_length(calendar)
-    view = other_view(now.tamed, season, by_week=periods.reason == "data")
+    view = other_view(now.without_wild_rows, season, by_week=periods.reason == "data")
     is_doubted = view is not None and view.ratio > view.stands
     verdict = verdict_of(
         now, periods.reason, since, is_unsettled=is_unsettled, is_doubted=is_doubted
@@ -139,15 +142,19 @@ def study(engine: LocalEngine, request: Request) -> Study:
 def _cleaned(
     measure: Measure, findings: dict[str, Finding]
 ) -> tuple[Measure, pl.DataFrame, list[Fault], Fault | None]:
-    """The measure without a gap and aware of its wild rows; those rows; all faults; and the gap."""
-    measure.swings  # noqa: B018  The verdict needs these, and they bring the ratio with them.
+    """Leave out a gap, and find the wild rows.
+
+    Returns the measure that allows for both, the wild rows, all faults, and the gap.
+    """
+    measure.swings  # noqa: B018  Needed later, and computing it first spares `series` a pass.
     faults = faults_of(measure, findings.values())
     if gap := next((each for each in faults if each.is_gap), None):
         measure = measure.but(**gap.finding.fix)
     measure, wild = find_wild_rows(measure)
     if gap or wild.height:
-        # A wild row would pass for other units, and a gap for a long run of zeros.
-        left = measure.tamed.history.findings(measure.keys)
+        # Check again without them: a wild row can look like other units, and a gap like a run of
+        # zeros.
+        left = measure.without_wild_rows.history.findings(measure.keys)
         left.pop(gap.finding.code if gap else "", None)
-        faults = [*filter(None, [gap]), *faults_of(measure.tamed, left.values())]
+        faults = [*filter(None, [gap]), *faults_of(measure.without_wild_rows, left.values())]
     return measure, wild, faults, gap

@@ -13,6 +13,7 @@ from bullwhip_polars.analyses.ratio import ratio_columns
 from bullwhip_polars.answers.history import History
 from bullwhip_polars.numerics import Floats
 from bullwhip_polars.numerics.evidence import FEWEST_PERIODS, evidence
+from bullwhip_polars.numerics.sums import dot
 from bullwhip_polars.series.blocks import Block, blocks
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.panel import Panel
@@ -56,7 +57,10 @@ def swings_of(history: History, keys: list[str], transform: Transform) -> Swings
 
 
 def _both_tables(transform: Transform, panel: Panel) -> pl.LazyFrame:
-    """One below the other, since a step gives one table. A block's sums go by its first series."""
+    """The two tables of `Swings` stacked, since a step can return only one.
+
+    Every row needs a `series`, so a block's sums by period are filed under its first.
+    """
     panel, ratio = transformed(panel, transform), ratio_of("variance")
     number: dict[str, Any] = {"series": panel.summary.schema["series"]}
     of_series = [pl.DataFrame(schema=number | dict.fromkeys(_OF_SERIES, pl.Float64))]
@@ -93,7 +97,7 @@ def _of_block(block: Block) -> tuple[dict[str, Floats], pl.DataFrame]:
         squares = cells[f"{flow}_square"] = np.square(deviations, out=deviations) / lengths
         moves = cells[f"{flow}_move"] = np.abs(np.diff(values, axis=0, prepend=values[:1])) * inside
         own[f"{flow}_peak"] = squares.max(axis=0)
-        own[f"{flow}_step"] = np.einsum("ps,ps->s", moves, moves) / (lengths - 1)
+        own[f"{flow}_step"] = dot(moves, moves) / (lengths - 1)
         moves *= on_sale
         cells[f"{flow}_usual"] = on_sale * (moves.sum(axis=0) / np.maximum(on_sale.sum(axis=0), 1))
     own["score"] = _scores(block, cells, own)

@@ -9,7 +9,6 @@ from bullwhip_polars.answers.measure import SLIGHT, Measure
 from bullwhip_polars.answers.period import Reason
 from bullwhip_polars.answers.words import (
     Answer,
-    counted,
     does,
     named,
     number,
@@ -17,6 +16,7 @@ from bullwhip_polars.answers.words import (
     quantity,
     widely,
 )
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.numerics.evidence import FEWEST_PERIODS
 from bullwhip_polars.series.options import FLOWS
 
@@ -42,11 +42,12 @@ class Verdict(NamedTuple):
 def verdict_of(
     measure: Measure, reason: Reason, since: str | None, *, is_unsettled: bool, is_doubted: bool
 ) -> Verdict:
-    """`is_unsettled` if a fault could overturn it; `is_doubted` if another view does."""
+    """The verdict. `is_unsettled` if a fault in the data could overturn it, and `is_doubted` if
+    another period or the season gives a higher ratio."""
     if measure.ratio is None:
         return Verdict("mend_data", Answer("There is no ratio.", [_why_none(measure)]))
     code = _code(measure, is_doubted)
-    size, *sentences = _of_groups(measure) if measure.is_tally else _of_one(measure)
+    size, *sentences = _of_groups(measure) if measure.counts_groups else _of_one(measure)
     by = f"It is measured by {measure.history.period.one}{_WHY_THAT_PERIOD.get(reason, '')}."
     if is_unsettled:
         lead = "It cannot be said yet: the warning above could overturn this number."
@@ -67,27 +68,27 @@ def verdict_of(
     if code == "unclear":
         because = ", given the warning above" * is_doubted
         return Verdict(code, Answer(f"It is unclear{when}{because}.", [size, *sentences, by]))
-    is_slight = code == "bullwhip" and not measure.is_tally and (estimate.high or 2) <= SLIGHT
+    is_slight = code == "bullwhip" and not measure.counts_groups and (estimate.high or 2) <= SLIGHT
     word = "No" if code == "none" else "Yes, a slight one" if is_slight else "Yes"
     return Verdict(code, Answer(f"{word}{when}. {size}", [*sentences, by]))
 
 
 def _code(measure: Measure, is_doubted: bool) -> Code:
     """Both yes and no need evidence: no means that a ratio worth acting on is ruled out."""
-    found, tamed = measure.amplifiers.height, measure.tamed
-    if measure.is_tally:
+    found, typical = measure.amplifiers.height, measure.without_wild_rows
+    if measure.counts_groups:
         judged = measure.swings.series.drop_nulls("ratio")
         if 2 * found > judged.height or _are_most_high(judged["ratio"]):
             return "bullwhip"
         calm = (pl.col("ratio_high") <= SLIGHT) | (pl.col("ratio") == 0)
         is_calm = judged.select(calm.fill_null(False).all()).item()
     else:
-        if tamed.estimate.amplifies:
+        if typical.estimate.amplifies:
             return "bullwhip"
-        is_calm = (tamed.estimate.high or 2) <= SLIGHT or tamed.ratio == 0
+        is_calm = (typical.estimate.high or 2) <= SLIGHT or typical.ratio == 0
     if found:
         return "some_products"
-    return "none" if is_calm and not is_doubted and tamed.periods >= FEWEST_PERIODS else "unclear"
+    return "none" if is_calm and not is_doubted and typical.periods >= FEWEST_PERIODS else "unclear"
 
 
 def _are_most_high(ratios: pl.Series) -> bool:
@@ -97,14 +98,14 @@ def _are_most_high(ratios: pl.Series) -> bool:
 
 
 def _of_one(measure: Measure) -> list[str]:
-    nouns, tamed = measure.history.nouns, measure.tamed
-    ratio, low, high = tamed.estimate
+    nouns, typical = measure.history.nouns, measure.without_wild_rows
+    ratio, low, high = typical.estimate
     assert ratio is not None
     if ratio == 0:
         return [f"There are no swings at all in {nouns['orders']}."]
     size = f"{does(nouns['orders'], 'swing')} {widely(ratio)} {nouns['demand']}"
     size += f" from one {measure.history.period.one} to the next" * bool(measure.transform)
-    size = f"Without the wild rows, {size}." if measure.taming else f"{opening(size)}."
+    size = f"Without the wild rows, {size}." if measure.wild_corrections else f"{opening(size)}."
     what = f"That is a bullwhip ratio of {number(ratio)}"
     what += ", product by product" * (measure.kind == "product" and measure.series.height > 1)
     if low is None or high is None:

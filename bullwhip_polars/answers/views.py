@@ -19,7 +19,7 @@ class View(NamedTuple):
     stands: float
     ratio: float
     leader: str | None
-    """The series that adds most variance, seen this way."""
+    """The series that adds most variance in this view."""
 
     @property
     def answer(self) -> Answer:
@@ -37,7 +37,7 @@ def has_trend(measure: Measure) -> bool:
         return False
     series = measure.swings.series.filter(pl.col("demand_variance") > 0)
     trend, variance = pl.col("trend"), pl.col("demand_variance")
-    share = (trend / variance).median() if measure.is_tally else trend.sum() / variance.sum()
+    share = (trend / variance).median() if measure.counts_groups else trend.sum() / variance.sum()
     return bool((series.select(share).item() or 0) > _TREND_SHARE)
 
 
@@ -48,7 +48,8 @@ def other_view(measure: Measure, season: int | None, *, by_week: bool) -> View |
         rows = measure.but(every="1w").series
         if (ratio := measure.pooled(rows)) is not None and disagree(stands, ratio):
             return View("period_matters", stands, ratio, _leader(rows))
-    # A pattern that both flows share can hide a bullwhip. One in orders alone is a bullwhip.
+    # A season that both flows share can hide a bullwhip, so that is looked for. A season in orders
+    # alone is a real bullwhip, so a lower ratio without it is no reason for doubt.
     if stands <= 1.01 and (adjusted := without_season(measure, season)) is not None:
         ratio = measure.pooled(adjusted)
         if ratio is not None and ratio > stands and disagree(stands, ratio):

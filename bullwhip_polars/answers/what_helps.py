@@ -14,15 +14,15 @@ from bullwhip_polars.answers.stock import Supply
 from bullwhip_polars.answers.words import (
     KEYS,
     Answer,
-    counted,
     number,
     opening,
     option,
     percent,
     quantity,
-    quoted,
+    spoken_name,
 )
 from bullwhip_polars.execution.query import POSITION
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Flow
 from bullwhip_polars.series.panel import Panel
@@ -30,7 +30,7 @@ from bullwhip_polars.unstable import computed
 
 _MONTH_DAYS = 365.25 / 12
 _SLACK = 0.03
-"""So that 31 days are a month, and 13 weeks a quarter."""
+"""Slack in rounding a lead time up, so that 31 days count as one month, not two."""
 _MOST = 0.5
 _PARTS = {1: "all", 2: "half", 4: "a quarter", 8: "an eighth"}
 
@@ -40,7 +40,7 @@ class Trial:
     """The real orders beside the policies, for the shelves whose stock can be judged."""
 
     rows: pl.DataFrame
-    """Those of `tradeoff`."""
+    """`tradeoff`'s rows for each shelf."""
     each: pl.DataFrame
     """Each shelf's own verdict, as in `diagnose`."""
     together: pl.DataFrame
@@ -114,10 +114,10 @@ def orders_taken(best: dict[str, Any]) -> str:
 def _lead_time(
     shelves: Measure, request: Request, supply: Supply | None
 ) -> tuple[int | str | None, str]:
-    """In periods or as a column's name, and a sentence on where it comes from."""
+    """The lead time, in periods or as a column's name, and a sentence on where it comes from."""
     times, given = shelves.history.period.times, request.lead_time
     if request.lead_column:
-        return given, f"Lead times are from {quoted(request.lead_column)}."
+        return given, f"Lead times are from {spoken_name(request.lead_column)}."
     if given is not None:
         periods = _in_periods(str(given), shelves) if is_length(given) else int(given)
         return periods, f"The lead time is {times(periods)}."
@@ -129,7 +129,7 @@ def _lead_time(
 
 
 def _in_periods(length: str, measure: Measure) -> int:
-    """Rounded up, since an order is no use before it has arrived."""
+    """A length of time in periods. It is rounded up, since an order is no use until it arrives."""
     calendar, wanted = measure.history.calendar, Calendar.parse(length, "lead_time")
     days = wanted.days or wanted.months * _MONTH_DAYS
     if not calendar.always_open and measure.periods > 1:
@@ -141,7 +141,7 @@ def _in_periods(length: str, measure: Measure) -> int:
 
 
 def _trial(shelves: Measure, lead_time: int | str, inventory: Flow | None) -> Trial | None:
-    """Each shelf runs over its own span, as in `diagnose`."""
+    """Try the policies on each shelf over its own span, as `diagnose` does. None if none can be."""
     options = shelves.history.options(shelves.keys, inventory=inventory)
     comparison = advised_policies(options, lead_time)
 
@@ -172,8 +172,8 @@ def _trial(shelves: Measure, lead_time: int | str, inventory: Flow | None) -> Tr
 
 
 def _share_of_demand(shelves: Measure, trial: Trial) -> float:
-    """Of the shelves that were judged. Groups stand apart, so each counts the same."""
-    size = pl.len() if shelves.is_tally else pl.col("demand_mean").abs().sum()
+    """The share of demand that the judged shelves have. Groups each count the same."""
+    size = pl.len() if shelves.counts_groups else pl.col("demand_mean").abs().sum()
     judged = matching(shelves.series, trial.each).select(size).item()
     return float(judged / (shelves.series.select(size).item() or 1))
 

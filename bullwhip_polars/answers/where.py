@@ -11,16 +11,16 @@ from bullwhip_polars.answers.words import (
     KEYS,
     Answer,
     columns,
-    counted,
-    listed,
     named,
     names_of,
     number,
     option,
     percent,
-    quoted,
+    spoken_list,
+    spoken_name,
     verb,
 )
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.numerics.evidence import FEWEST_PERIODS
 from bullwhip_polars.series.moments import NOISE
 
@@ -39,7 +39,7 @@ class Where:
     shown: pl.DataFrame
     """The first few that are worth a look."""
     leaders: pl.DataFrame
-    """Those to start with. None, if no handful drives it or nothing calls for action."""
+    """The series to start with. Empty if no handful drives it, or nothing calls for action."""
     answer: Answer
 
 
@@ -67,7 +67,7 @@ def where_of(measure: Measure, verdict: Verdict) -> Where:
     else:
         before = pl.col("share").cum_sum() - pl.col("share")
         leaders = adders.filter(before < _HALF).head(_MOST_LEADERS)
-        # A few that add no more than any other few would are no place to start.
+        # Leaders must add clearly more than any other few series would.
         enough = min(max(2 * leaders.height / ranking.height, _SPREAD_THIN), _HALF)
         leaders = leaders if leaders["share"].sum() >= enough else nobody
         answer = _of_shares(measure, verdict, adders, leaders)
@@ -104,7 +104,7 @@ def _of_shares(
     sentences = [
         f"{above}, {'all' if count >= adders.height > 1 else f'{count:,}'} of them clearly."
     ]
-    # However small they are, the few that clearly amplify are named; of many, the worst.
+    # A few series that clearly amplify are named, however small. Of many, only the worst are.
     others = adders.slice(leaders.height).filter("amplifies")
     if count > MOST_NAMED:
         usual = max(leaders["ratio"].fill_null(0).to_list(), default=inf)
@@ -118,7 +118,7 @@ def _of_shares(
 
 def _with_ratios(series: pl.DataFrame) -> str:
     pairs = zip(names_of(series), series["ratio"], strict=True)
-    return listed([f"{quoted(name)} (ratio {number(ratio)})" for name, ratio in pairs])
+    return spoken_list([f"{spoken_name(name)} (ratio {number(ratio)})" for name, ratio in pairs])
 
 
 def _only_one(measure: Measure) -> Answer:

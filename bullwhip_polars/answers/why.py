@@ -1,4 +1,7 @@
-"""Why? The parts of `causes`, added up over the series. With a trend they are still of levels."""
+"""Why? The parts of `causes`, added up over the series.
+
+They describe levels, even where a trend has put the verdict on changes.
+"""
 
 from dataclasses import dataclass
 
@@ -35,7 +38,7 @@ _WORTH_NAMING, _MOST = 0.1, 0.5
 @dataclass(frozen=True)
 class Why:
     fitted: pl.DataFrame
-    """The keys and the columns of `causes`, for series that each stand for one or more."""
+    """The keys and the columns of `causes`. In a sample, each series `stands_for` several."""
     parts: dict[str, float]
     """What each cause adds to the ratio of levels."""
     cause: str | None
@@ -50,7 +53,7 @@ def why_of(
     levels = measure.on_levels
     fitted = _fit(levels, where, request)
     parts = _parts(levels, fitted)
-    if verdict.code == "some_products" or (measure.is_tally and measure.amplifiers.height):
+    if verdict.code == "some_products" or (measure.counts_groups and measure.amplifiers.height):
         rows = matching(fitted, measure.amplifiers)
         whose = f" in {named(where.leaders)}" if rows.height == 1 else " in those that amplify"
     elif (measure.ratio or 0) > 1.01:
@@ -60,7 +63,9 @@ def why_of(
 
     # Groups stand apart, so each counts the same however much it adds.
     added = pl.sum_horizontal(pl.col(PARTS).clip(0))
-    weight = pl.col("stands_for") * (1 / added if measure.is_tally else pl.col("demand_variance"))
+    weight = pl.col("stands_for") * (
+        1 / added if measure.counts_groups else pl.col("demand_variance")
+    )
     rows = rows.with_columns(weight=weight).filter(pl.col("weight").is_finite())
     sums = rows.select((pl.col(PARTS) * pl.col("weight")).sum().clip(0)).row(0, named=True)
     if not (total := sum(sums.values())):
@@ -80,7 +85,7 @@ def why_of(
 
 
 def described(cause: str | None, pattern: str | None, drivers: list[str]) -> Cause:
-    """With the drivers by name."""
+    """The words for a cause, with the drivers' own names filled in."""
     found = cause_of(cause, pattern)
     if cause != "drivers":
         return found
@@ -94,7 +99,7 @@ def _fit(levels: Measure, where: Where, request: Request) -> pl.DataFrame:
     is_sampled = not request.whole_lists and series.height > size
     if is_sampled:
         sure = pl.concat(
-            [where.shown.select(KEYS), levels.core(levels.series).head(1).select(KEYS)]
+            [where.shown.select(KEYS), levels.series_in_verdict(levels.series).head(1).select(KEYS)]
         )
         series = _sample(beside(series, sure.unique().with_columns(sure=True)), size, levels)
     found = levels.of_some(
@@ -106,8 +111,11 @@ def _fit(levels: Measure, where: Where, request: Request) -> pl.DataFrame:
 
 
 def _sample(series: pl.DataFrame, size: int, measure: Measure) -> pl.DataFrame:
-    """Even steps down the ranking. Products are drawn by variance, so all large ones are taken."""
-    weight = pl.col("stands_for") if measure.is_tally else pl.sum_horizontal(VARIANCES)
+    """Sample about `size` series, at even steps down the ranking by added variance.
+
+    A product's chance grows with its variance, so all large ones are taken.
+    """
+    weight = pl.col("stands_for") if measure.counts_groups else pl.sum_horizontal(VARIANCES)
     chance = pl.when("sure").then(1.0).otherwise((size * weight / weight.sum()).clip(0, 1))
     reached = chance.cum_sum().floor()
     return (
@@ -121,14 +129,17 @@ def _sample(series: pl.DataFrame, size: int, measure: Measure) -> pl.DataFrame:
 
 
 def _parts(levels: Measure, fitted: pl.DataFrame) -> dict[str, float]:
-    core = levels.core(levels.series)
-    demand = core["demand_variance"].sum()
-    weight = pl.col("demand_variance") * pl.col("stands_for") ** int(not levels.is_tally)
-    sums = matching(fitted, core).select((pl.col(PARTS) * weight).sum()).row(0, named=True)
+    in_verdict = levels.series_in_verdict(levels.series)
+    demand = in_verdict["demand_variance"].sum()
+    weight = pl.col("demand_variance") * pl.col("stands_for") ** int(not levels.counts_groups)
+    sums = matching(fitted, in_verdict).select((pl.col(PARTS) * weight).sum()).row(0, named=True)
     # Where demand never varies there is no ratio to split, but the orders still count.
-    sums["unexplained"] += core.filter(pl.col("ratio").is_null())["difference"].sum()
-    # A sample misses the sum by a little, which the parts share by their size.
-    missed, size = core["difference"].sum() - sum(sums.values()), sum(map(abs, sums.values())) or 1
+    sums["unexplained"] += in_verdict.filter(pl.col("ratio").is_null())["difference"].sum()
+    # A sample misses the true sum by a little. That is shared among the parts by their size.
+    missed, size = (
+        in_verdict["difference"].sum() - sum(sums.values()),
+        sum(map(abs, sums.values())) or 1,
+    )
     return {part: (each + missed * abs(each) / size) / demand for part, each in sums.items()}
 
 
@@ -147,7 +158,7 @@ def _patterns(rows: pl.DataFrame) -> dict[str, float]:
 def _explained(
     shares: dict[str, float], patterns: dict[str, float], whose: str, request: Request
 ) -> Answer:
-    """What is unexplained goes by its pattern, which is claimed only for its own share."""
+    """Name the main cause. An unexplained part goes by its pattern, at that one's share."""
     sizes = {described(part, None, request.drivers): share for part, share in shares.items()}
     main = next(iter(sizes))
     rest = sizes.pop(CAUSES["unexplained"])

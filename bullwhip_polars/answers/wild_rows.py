@@ -24,12 +24,13 @@ _NEARBY = 3
 
 
 def find_wild_rows(measure: Measure) -> tuple[Measure, pl.DataFrame]:
-    """The measure, knowing of them, and each one's keys, `date`, `flow`, `value` and `usual` size.
+    """Find the wild rows, and give the measure their corrections.
 
-    A wild total lies 6 deviations from the rest of its series, and alone adds a tenth to the
-    variance of its flow over all series. Together they move the ratio by a factor of 1.5.
+    Each row has its keys, `date`, `flow`, `value` and `usual` size. A wild total lies 6 deviations
+    from the rest of its series, and alone adds a tenth to the variance of its flow over all series.
+    Together they move the ratio by a factor of 1.5.
     """
-    if measure.is_tally or measure.ratio is None:
+    if measure.counts_groups or measure.ratio is None:
         return measure, pl.DataFrame()
     found = [each for flow in FLOWS for each in _in_flow(measure, flow)]
     if not found:
@@ -40,9 +41,14 @@ def find_wild_rows(measure: Measure) -> tuple[Measure, pl.DataFrame]:
         calendar = options.calendar
         excess *= calendar.open_days(calendar.period_of(pl.col("date").cast(pl.Int64)))
     amounts = {flow: pl.when(flow=flow).then(-excess) for flow in FLOWS}
-    aware = replace(measure, taming=Corrections(measure.keys, wild.select(KEYS, "date", **amounts)))
-    vars(aware)["swings"] = measure.swings  # They are the same, and cost a pass.
-    if aware.tamed.ratio is None or factor(measure.ratio, aware.tamed.ratio) < _LEAST_FACTOR:
+    aware = replace(
+        measure, wild_corrections=Corrections(measure.keys, wild.select(KEYS, "date", **amounts))
+    )
+    vars(aware)["swings"] = measure.swings  # Reuse the cached pass over the series.
+    if (
+        aware.without_wild_rows.ratio is None
+        or factor(measure.ratio, aware.without_wild_rows.ratio) < _LEAST_FACTOR
+    ):
         return measure, wild.clear()
     return aware, wild
 
@@ -71,7 +77,10 @@ def _in_flow(measure: Measure, flow: str) -> list[pl.DataFrame]:
 
 
 def _outliers(values: Floats) -> Iterator[tuple[int, float]]:
-    """Each one's place, and the median of its neighbours. Two may hide each other, so try both."""
+    """Each outlier's index, and the median of its neighbours.
+
+    Two outliers can hide each other, so they are first tried together.
+    """
     furthest = np.argsort(-np.abs(values - np.median(values)), kind="stable")
     for count in range(_MOST_IN_A_SERIES, 0, -1):
         chosen, rest = furthest[:count], np.sort(furthest[count:])

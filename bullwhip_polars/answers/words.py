@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import polars as pl
 
 from bullwhip_polars.errors import current_caller
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.plot.rows import labels, shortened
 from bullwhip_polars.series import fiscal
 from bullwhip_polars.series.calendar import Calendar
@@ -34,7 +35,7 @@ class Answer(NamedTuple):
         return " ".join([self.lead, *self.sentences])
 
 
-class Span(NamedTuple):
+class Duration(NamedTuple):
     """A length of time, such as 4 and "week"."""
 
     size: int
@@ -83,7 +84,7 @@ def does(noun: str, plural: str) -> str:
 
 
 def widely(ratio: float) -> str:
-    """A ratio of variances as one of swings, which is its root."""
+    """How widely orders swing beside demand: the square root of the ratio, in words."""
     times = sqrt(ratio)
     if round(times, 2) == 1:
         return "as widely as"
@@ -119,11 +120,7 @@ def percent(share: float | None) -> str:
     return f"{round(100 * share, 1 if fine else 0) + 0.0:,g}%"
 
 
-def counted(how_many: int, noun: str, plural: str = "") -> str:
-    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
-
-
-def listed(items: Sequence[str]) -> str:
+def spoken_list(items: Sequence[str]) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
@@ -136,7 +133,7 @@ def verb(how_many: int, plural: str, singular: str = "") -> str:
     return singular or regular if how_many == 1 else plural
 
 
-def quoted(name: str) -> str:
+def spoken_name(name: str) -> str:
     return f"“{shortened(name, 40)}”"
 
 
@@ -145,7 +142,7 @@ def names_of(series: pl.DataFrame) -> list[str]:
 
 
 def full_names_of(series: pl.DataFrame) -> list[str]:
-    """Not shortened, for a program to read."""
+    """Each series' keys in full, for a program to read."""
     return [
         " / ".join("null" if key is None else str(key) for key in row)
         for row in series.select(KEYS).rows()
@@ -153,7 +150,7 @@ def full_names_of(series: pl.DataFrame) -> list[str]:
 
 
 def named(series: pl.DataFrame) -> str:
-    return listed([quoted(name) for name in names_of(series)])
+    return spoken_list([spoken_name(name) for name in names_of(series)])
 
 
 def columns(names: Sequence[str]) -> str:
@@ -161,7 +158,7 @@ def columns(names: Sequence[str]) -> str:
 
 
 def option(name: str, value: object = None) -> str:
-    """As the caller would type it."""
+    """An option as the caller would type it."""
     return current_caller().spell(name, value)
 
 
@@ -170,7 +167,7 @@ def options(settings: Mapping[str, object]) -> str:
 
 
 def day(text: str) -> str:
-    """A date or a period's number, as a finding of the check holds it."""
+    """In words, a date or a period's number that a finding of the check holds as text."""
     if fiscal.number_of(text) is not None:
         return text
     try:

@@ -122,7 +122,7 @@ def _number(text: str) -> float | str:
 
 
 def _words(table: Input) -> Mapping[str, str]:
-    """Less what the two names share: acme_sales and acme_production are sales and production."""
+    """The flows' names without the words that they share: acme_sales becomes sales."""
     names = {flow: re.split(r"[_ -]+", word) for flow, word in table.words.items()}
     shared = set.intersection(*map(set, names.values()))
     own = {flow: " ".join(w for w in name if w not in shared) for flow, name in names.items()}
@@ -132,7 +132,7 @@ def _words(table: Input) -> Mapping[str, str]:
 
 
 def command_for(files: Files, series: Series, own: Mapping[str, Any]) -> str:
-    """The call, with no login or signature of a URL."""
+    """The command that makes the report again, with no login or signature of a URL."""
     words = ["bullwhip", "report"]
     for name, value in (*_changed(files), *_changed(series), *own.items()):
         for each in value if isinstance(value, list | tuple) else [value]:

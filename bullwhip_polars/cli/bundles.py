@@ -15,9 +15,9 @@ def unbundled(
     without: Collection[str] = (),
     own: Iterable[inspect.Parameter] = (),
 ) -> Callable[..., None]:
-    """The command with a parameter for each field of its dataclasses, but for those `without`.
+    """The command with each dataclass parameter spread out into one for each field.
 
-    It gets its `own` parameters as further keywords.
+    The fields named in `without` are left out, and the parameters in `own` are added.
     """
     added = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in own]
 

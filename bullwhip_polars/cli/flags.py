@@ -46,7 +46,8 @@ def _reading(text: str, metavar: str) -> Any:
     return flag(text, metavar, "Reading files")
 
 
-#: The few flags that most calls need have no panel, which puts them first.
+#: The panel of `--help` for rarer flags. The few that most calls need have no panel, which lists
+#: them first.
 MORE = "More options"
 _SECOND = "For the second file alone."
 

@@ -32,7 +32,7 @@ class Job:
         own = {name: value for name, value in own.items() if value is not None}
         with messages.progress("Reading"):
             table, keywords = intake.prepare(self.files, asdict(self.series) | own, analysis.flows)
-        # The share that is done needs a count of the rows, which would fetch them a second time.
+        # A progress bar needs a count of the rows, which at a URL would fetch them a second time.
         counts = not any(map(is_url, (self.files.file, self.files.orders_file)))
         with (
             fiscal.labelled_by(table.fiscal),

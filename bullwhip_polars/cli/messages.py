@@ -31,7 +31,8 @@ def printable(text: str) -> str:
 
 
 def shell_word(text: str) -> str:
-    """A condition's own single quotes are easier to read between double ones."""
+    """Quote a word for the shell. Double quotes are preferred where it has single ones, as SQL
+    does."""
     if "'" in text and not re.search(r'["$`!\\]', text):
         return f'"{text}"'
     return shlex.quote(text)
@@ -42,7 +43,7 @@ def as_flag(keyword: str) -> str:
 
 
 @dataclass(frozen=True)
-class Flags(Caller):
+class CommandLine(Caller):
     """Someone at the command line, for whom `group_by` is --group-by."""
 
     def spell(self, option: str, value: object = None) -> str:

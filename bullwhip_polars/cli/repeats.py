@@ -9,7 +9,7 @@ from bullwhip_polars.files.messages import listed, quoted
 
 
 def check(application: Any, arguments: Sequence[str]) -> None:
-    """Two columns are an error. Any other value may override an earlier one, with a warning."""
+    """Refuse two columns for such a flag. Any other value overrides the earlier, with a warning."""
     command = application.commands.get(arguments[0]) if arguments else None
     options = {
         name: option

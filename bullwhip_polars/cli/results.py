@@ -97,7 +97,8 @@ def _deliver(result: pl.DataFrame, output: Output) -> None:
     write = writing.write_csv if output.format == "csv" else writing.write_json
     if sys.stdout.isatty():
         if output.format == "csv":
-            # A line break in a key must be told from the end of a row while it still can be.
+            # Spell out line breaks in keys now. In the CSV text they would look like the ends of
+            # rows.
             result = writing.flattened(result)
             result = result.with_columns(writing.TEXT.cast(pl.String).str.replace_all("\n", r"\n"))
             result = result.rename(messages.printable)

@@ -48,10 +48,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return int(code or 0)
 
 
-def _caller(application: Any, arguments: Sequence[str]) -> messages.Flags:
+def _caller(application: Any, arguments: Sequence[str]) -> messages.CommandLine:
     """Messages will name only the flags that the subcommand has."""
     command = application.commands.get(arguments[0]) if arguments else None
-    return messages.Flags({each.name for each in command.params} if command else None)
+    return messages.CommandLine({each.name for each in command.params} if command else None)
 
 
 def _completed(arguments: Sequence[str], error: BaseException) -> list[str]:
@@ -63,7 +63,7 @@ def _completed(arguments: Sequence[str], error: BaseException) -> list[str]:
 
 
 def _explanation(error: BaseException) -> str | None:
-    """None for what can only be a fault in this program, which keeps its traceback."""
+    """The message for an error, or None for a bug in this program, which keeps its traceback."""
     if isinstance(error, _UsageError):
         return _usage(error)
     if isinstance(error, BullwhipError | OSError):

@@ -1,4 +1,4 @@
-"""A result as text for a terminal. Nothing is cut: what is too wide is turned, or set in blocks."""
+"""A result as text for a terminal. A table that is too wide is transposed or split, never cut."""
 
 import math
 import re
@@ -80,7 +80,7 @@ def _column(values: pl.Series, *, is_label: bool) -> _Column:
 
 
 def _decimals(values: pl.Series) -> int:
-    """One count for a column, so that its points line up."""
+    """How many decimals to show. A whole column gets the same, so that its points line up."""
     sizes = sorted(abs(value) for value in values if value and math.isfinite(value))
     if all(math.isclose(size, round(size), rel_tol=1e-12) for size in sizes):
         return 0
@@ -107,7 +107,7 @@ def _width(columns: list[_Column]) -> int:
 
 
 def _blocks(repeated: list[_Column], others: list[_Column], width: int) -> list[list[_Column]]:
-    """As many columns to a block as fit, and at least one after those that every block repeats."""
+    """Split columns into blocks that fit the width. Each starts with the `repeated` columns."""
     blocks = [[*repeated, *others[:1]]]
     for column in others[1:]:
         if _width([*blocks[-1], column]) > width:

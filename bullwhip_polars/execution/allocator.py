@@ -1,4 +1,4 @@
-"""Two nudges for glibc's allocator, which NumPy uses. Elsewhere they do nothing."""
+"""Two hints to glibc's memory allocator, which NumPy uses. On other systems they do nothing."""
 
 import ctypes
 import sys
@@ -9,15 +9,16 @@ import numpy as np
 
 
 def keep_freed_memory() -> None:
-    """Once it has seen a large block freed, glibc keeps the memory of temporary arrays.
+    """Make glibc reuse the memory of temporary arrays, by freeing one large block first.
 
-    Otherwise it gives that back after each batch, and the page faults cost more than the sums.
+    That raises the size up to which it keeps freed memory. Otherwise it returns the memory to the
+    system after each batch, and the page faults cost more than the sums.
     """
     np.empty(30_000_000, np.uint8)
 
 
 def give_back_freed_memory() -> None:
-    """Each thread keeps its own, which no other can use and which an idle process would hold."""
+    """Return freed memory to the system. glibc keeps some for each thread, even when idle."""
     if trim := _malloc_trim():
         trim(0)
 

@@ -1,4 +1,7 @@
-"""From tiles to parts: runs of strips, with their columns added up into periods."""
+"""From tiles to parts. A part is some neighbouring strips, with their columns added into periods.
+
+`tiles` has a drawing of strips, slabs and pages.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -24,10 +27,13 @@ class Assembly:
     period_of: Ints
     """Each column's period, or `DROPPED`."""
     names: Mapping[str, Sequence[str]]
-    """For each total, the tiles' names that make it up."""
+    """For each total of the result, the names of the tiles' totals that are added into it."""
 
     def makers(self) -> list[Callable[[], Totals]]:
-        """What makes each part. A strip counts for its rectangle, or for less if it is sparse."""
+        """A function for each part, which builds it when called.
+
+        Strips are shared out so that parts take about the same memory, be they dense or sparse.
+        """
         name, strip, slab, cells = self.tiles.pages()
         strips, width = -(-max(self.keys.height, 1) // self.tiles.width), self.tiles.width
         by_slab = self._padded().reshape(-1, SLAB)
@@ -87,4 +93,5 @@ class Assembly:
         return Entries(series, period, entries.amount)
 
     def _padded(self) -> Ints:
+        """`period_of`, made up to whole slabs."""
         return np.append(self.period_of, np.full(-self.period_of.size % SLAB, DROPPED))

@@ -1,4 +1,4 @@
-"""Running queries on a Polars frame, whose rows are read once for as many as that can serve."""
+"""Run queries on a Polars frame. One pass over its rows serves as many of them as it can."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -39,7 +39,7 @@ class LocalEngine(Engine):
         return self.frame.collect_schema()
 
     def run(self, query: Query) -> pl.DataFrame:
-        result = _result(query, self.reduce(query.options, day_counts=query.day_counts))
+        result = query.collected(self.reduce(query.options, day_counts=query.day_counts))
         names = query.output_names(result.columns)
         return in_order(result, query.order).select(*names).rename(names)
 
@@ -58,7 +58,7 @@ class LocalEngine(Engine):
         has_all = self._readings and not (day_counts and self._readings[0].tallies is None)
         if has_all and (table := reuse(self._readings, options, later)):
             return table
-        self._readings = []  # Their memory is needed.
+        self._readings = []  # Free the old totals before reading new ones.
         self._readings = [self._read(options, day_counts or self.day_counts)]
         table = reuse(self._readings, options, later)
         assert table is not None
@@ -82,7 +82,7 @@ class LocalEngine(Engine):
         return replace(found, keys=found.keys.with_columns(decoded)) if decoded else found
 
     def _texts(self, options: Options) -> list[str]:
-        """The keys of text that a dictionary numbers faster than their hashes would."""
+        """The text keys to number with a `Dictionary`: it beats hashing where values are few."""
         names = {key: one for key, one in options.names.items() if options.schema[one] == pl.String}
         if not names or self.selected or not unstable.is_cheap_to_start(self.frame):
             return [*names]
@@ -112,19 +112,14 @@ class LocalEngine(Engine):
 
 
 def result_schema(query: Query) -> pl.Schema:
-    """From a trial on no rows, which also finds a clash of names before anything is read."""
+    """The result's columns, from a run on no rows. That also refuses a clash of names early."""
     options = query.options
     keys = {key: options.schema[name] for key, name in options.names.items()}
     times = dict.fromkeys(["period", "stamp"] if options.has_stock else ["period"], pl.Int64)
     cells = pl.DataFrame(schema=keys | times | dict.fromkeys(summed_names(options), pl.Float64))
     day_counts = day_counts_schema(list(options.flows)).to_frame
-    found = _result(
-        query, PeriodTable(options, Extent(), LocalParts([lambda: cells], Machine()), day_counts)
+    found = query.collected(
+        PeriodTable(options, Extent(), LocalParts([lambda: cells], Machine()), day_counts)
     )
     names = query.output_names(found.columns)
     return pl.Schema({name: found.schema[column] for column, name in names.items()})
-
-
-def _result(query: Query, table: PeriodTable) -> pl.DataFrame:
-    result = query.analysis(table)
-    return result if isinstance(result, pl.DataFrame) else result.collect()

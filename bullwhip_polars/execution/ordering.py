@@ -11,7 +11,11 @@ _FEWEST_ROWS = 50_000
 
 
 def in_order(table: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
-    """`table.sort(by)`, nulls last. Series that are in order already move as one."""
+    """`table.sort(by)`, with nulls last.
+
+    A large result usually has each series' rows together and in order of date. Then only the series
+    are sorted, and their rows move as blocks.
+    """
     if not by:
         return table
     if (

@@ -1,4 +1,4 @@
-"""Parts on this machine, which are made a few at a time, each time they are asked for."""
+"""Parts on this machine. None is kept: each is built when it is needed, a few at a time."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,7 +12,7 @@ from bullwhip_polars.execution.store import Spill, Store
 from bullwhip_polars.execution.threads import mapped
 from bullwhip_polars.series.keys import numbered, taken
 from bullwhip_polars.series.storage import Totals
-from bullwhip_polars.series.table import Combine, Divided, Parts
+from bullwhip_polars.series.table import Divided, Parts, Step
 
 T = TypeVar("T", Totals, pl.DataFrame)
 
@@ -23,7 +23,7 @@ _SHARDS = 64
 
 @dataclass(frozen=True)
 class Machine:
-    """What a call may use."""
+    """What a call may use: a folder for what does not fit in memory, and threads."""
 
     spill: Spill | None = None
     progress: Callable[[float], None] | None = None
@@ -37,7 +37,7 @@ class Machine:
 @dataclass(frozen=True)
 class Local(Divided[T]):
     makers: Sequence[Callable[[], T]]
-    """There is at least one."""
+    """A function for each part, which builds it. There is at least one."""
     machine: Machine
 
     @property
@@ -63,14 +63,15 @@ class Local(Divided[T]):
 
 
 class LocalParts(Local[pl.DataFrame], Parts):
-    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "LocalParts":
-        """Rows make one part while they are few, and past that are shared out by a hash."""
+    def regroup(self, by: Sequence[str], combine: Step | None = None) -> "LocalParts":
+        """While the rows are few they make one part. Past that, a hash of `by` shares them out."""
         store, sizes = Store[pl.DataFrame](self.machine.spill), Counter[int]()
         waiting: list[pl.DataFrame] = []
         few = PART_CELLS if self.machine.spill else 6 * PART_CELLS
         for part in self._made():
             waiting.append(part)
-            # Waiting until the rows have doubled keeps the work linear where little combines.
+            # Combine only once the rows have doubled, so that the work stays linear even if few
+            # merge.
             size = sum(map(_size, waiting))
             if combine and not sizes and size > max(PART_CELLS, 2 * _size(waiting[0])):
                 waiting = [combine(pl.concat(waiting))]
@@ -100,7 +101,7 @@ class LocalParts(Local[pl.DataFrame], Parts):
 
 
 def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
-    """Neighbours in runs of about equal size, none over the limit but for a single item."""
+    """Cut a list into runs of about equal size. Only a run of one item may exceed the limit."""
     total = sum(sizes)
     share = total / max(-(-total // max(limit, 1)), 1)
     starts, size = [0], 0
@@ -113,11 +114,9 @@ def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
 
 
 def _size(rows: pl.DataFrame) -> int:
-    """The rows, or the periods in them where each has a list."""
-    periods = rows.get_column("period", default=None)
-    if periods is None or periods.dtype != pl.List:
-        return rows.height
-    return rows.height + int(periods.list.len().sum())
+    """The rows, and the further ones that exploding their lists would give."""
+    items = (int(column.list.len().sum()) for column in rows if column.dtype == pl.List)
+    return rows.height + max(items, default=0)
 
 
 def _then(make: Callable[[], T], step: Callable[[T], pl.DataFrame]) -> pl.DataFrame:

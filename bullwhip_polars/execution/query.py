@@ -13,7 +13,7 @@ from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.table import Parts, PeriodTable
 
 POSITION = "position"
-"""A column that only orders the result's rows."""
+"""A column by which a result's rows are sorted, and which is then dropped."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,13 @@ class Query:
     order: Sequence[str]
     """The columns that the result is sorted by, nulls last."""
     day_counts: bool = False
-    """Whether the analysis asks for the table's day counts, or for more of its extent than which
-    periods are kept. Each costs Spark a pass over the rows."""
+    """Whether the analysis needs the table's day counts, or its exact `Extent`. Each costs Spark a
+    pass over the rows, so other analyses go without."""
+
+    def collected(self, table: PeriodTable) -> pl.DataFrame:
+        """The analysis's rows in memory, unsorted and under their internal names."""
+        result = self.analysis(table)
+        return result if isinstance(result, pl.DataFrame) else result.collect()
 
     def output_names(self, columns: Sequence[str]) -> dict[str, str]:
         """The name that the user sees for each column of the analysis."""

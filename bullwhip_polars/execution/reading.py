@@ -75,7 +75,7 @@ def read(
 
 
 def coarsened(reading: Reading, keys: list[str], machine: Machine) -> Reading:
-    """The reading that fewer keys would have given."""
+    """Add up a reading to fewer keys, without reading the rows again."""
     options, names = reading.options, reading.tiles.names
     fewer = replace(options, names={key: options.names[key] for key in keys})
     larger, into = numbered(reading.keys, keys)
@@ -96,7 +96,11 @@ def coarsened(reading: Reading, keys: list[str], machine: Machine) -> Reading:
 
 
 def _amounts(rows: pl.DataFrame, names: list[str], flows: list[str]) -> Mapping[str, Floats]:
-    """Each column that has a value, with -0.0 for a null or NaN, and 0 for a -0.0."""
+    """The columns as arrays for `Tiles`, in which -0.0 stands for no value.
+
+    So a null or NaN becomes -0.0, and a real -0.0 becomes 0. Rows with no flow at all are marked in
+    `BLANK`.
+    """
     amounts, full = {}, False
     for column in map(rows.get_column, names):
         if column.null_count() < rows.height:

@@ -1,7 +1,7 @@
-"""A call's `PeriodTable` from what a reading kept.
+"""Make a call's `PeriodTable` from a reading, which may have been made for another call.
 
-The reading may have been for another call. It serves any that asks for some of its keys and flows,
-in periods and a range that split none of its columns: longer periods, for instance.
+A reading serves any call for some of its keys and flows, as long as each of its columns of time
+falls wholly in one period of that call. So totals by day serve a call by week.
 """
 
 from collections.abc import Callable, Mapping
@@ -82,7 +82,7 @@ def _has_rows_for(read: Options, options: Options) -> bool:
 
 
 def _sources(options: Options, read: Options) -> dict[str, list[str]] | None:
-    """The reading's names behind each of a call's totals."""
+    """For each of a call's totals, its names in the reading. None if the reading lacks one."""
     flows = _matched(options.quantities, read.quantities)
     means = _matched(options.averaged, read.averaged)
     if flows is None or means is None or not {*map(flows.get, options.flows)} <= {*read.flows}:

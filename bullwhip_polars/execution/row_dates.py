@@ -33,7 +33,7 @@ def days_by_flow(
 
 @dataclass(frozen=True)
 class _Probe(Engine):
-    """Answers a call with its checked options."""
+    """An engine that runs nothing, and returns the options that an analysis has parsed."""
 
     schema: pl.Schema
 

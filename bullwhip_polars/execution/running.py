@@ -44,7 +44,8 @@ def _deferred(frame: pl.LazyFrame, query: Query) -> pl.LazyFrame:
     schema = result_schema(query)
     if unstable.SOURCES_CAN_STREAM:
         return unstable.deferred(lambda: LocalEngine(frame).run_once(query), schema)
-    # The query reads the rows first, then, and its thread does the rest alone.
+    # On Polars 1 the query first reads all selected rows. The analysis then runs on the query's own
+    # thread, since more threads could deadlock.
     return unstable.applied(
         select_rows(frame, query.options, undated=query.day_counts),
         lambda rows: LocalEngine(rows, Machine(workers=0), selected=True).run_once(query),

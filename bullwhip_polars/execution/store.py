@@ -29,7 +29,7 @@ class Store(Generic[T]):
     def put(self, bin: object, rows: T, size: int) -> None:
         self._held[bin].append(rows)
         self._bytes += size
-        # Once rows go to disk, little is gained by holding many.
+        # After the first write, hold only a quarter of the budget: more would save little.
         if self._spill and self._bytes > self._spill.budget // (4 if self._written else 1):
             self._write(self._spill.folder / uuid4().hex)
 

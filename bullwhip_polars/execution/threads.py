@@ -12,7 +12,10 @@ R = TypeVar("R")
 
 
 def mapped(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
-    """`map`, ahead of its caller by an item for each worker. One worker takes them in order."""
+    """Like `map`, but each of the worker threads runs one item ahead of the caller.
+
+    With a single worker, the items are also worked on in order.
+    """
     items = iter(items)
     head = list(islice(items, 2))
     if len(head) < 2 or workers < 1:

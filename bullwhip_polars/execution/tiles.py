@@ -30,7 +30,8 @@ STRIP_BITS = 10
 SLAB = 16
 ROWS_FOR_A_TILE = 512
 _MANY_STRIPS, _CROWDING = 64, 12
-"""Among many series most pages stay nearly empty, so a slot takes so many times the rows."""
+"""Past so many strips most pages stay nearly empty, so a page needs so many times the rows to get a
+slot."""
 POOL_BYTES = 500_000_000
 _LOOSE_ROWS = 2**19
 _NO_SLOT = -1
@@ -39,11 +40,12 @@ Stored = NDArray[Any]
 
 
 class Tiles:
-    """Totals under several names. A name's tile is a page, and a page in memory has a slot."""
+    """Running totals under several names, such as demand and orders."""
 
     def __init__(self, names: list[str], spill: Spill | None) -> None:
         self.names, self.width = names, 1 << STRIP_BITS
-        # Rows of a power of two would all fall into the same few sets of the cache.
+        # Lines of exactly 1,024 cells would all compete for the same few sets of the processor's
+        # cache.
         self._stride = self.width + 8
         self._cells = SLAB * self._stride
         room = min(POOL_BYTES, spill.budget // 2) if spill else POOL_BYTES
@@ -54,7 +56,8 @@ class Tiles:
         self._tiles = Codebook()
         self._slot, self._waiting, self._rows = np.empty((3, 0), np.int64)
         self._pool: Floats = np.zeros(1)
-        """Loose rows are added to the last cell too, which is faster than leaving them out."""
+        """The pages that have a slot, end to end. One spare last cell takes the loose rows, since
+        adding them there is faster than filtering them out."""
         self._free: list[int] = []
         self._slots, self._is_crowded = 0, False
         self._loose: dict[int, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
@@ -72,7 +75,8 @@ class Tiles:
         spot = np.empty(series.size, np.int64)
         for rows in chunks(spot.size):
             np.add(series[rows] >> STRIP_BITS, time[rows] * (strips - low), out=spot[rows])
-        # All that follows is settled once for each time and strip, and not for each row.
+        # Rows that share a time and a strip are one "spot". Their page and address are worked out
+        # once for the spot, and not for each row.
         spots, place, counts = distinct(spot)
         used = np.flatnonzero(counts)
         at, strip = np.divmod(spots[used] - low, strips - low)
@@ -131,7 +135,7 @@ class Tiles:
         return *self._located(page), np.minimum(self._rows[page], SLAB * self.width)
 
     def in_memory(self, name: str, strips: range) -> Iterator[tuple[int, int, Floats]]:
-        """The strip, the first column and the totals, columns by series, of pages with a slot."""
+        """For each page that has a slot: its strip, its first column, and its totals."""
         page = np.flatnonzero(self._slot != _NO_SLOT)
         names, strip, slab = self._located(page)
         wanted = (names == self.names.index(name)) & (strip >= strips.start) & (strip < strips.stop)
@@ -139,7 +143,7 @@ class Tiles:
             yield int(strip[at]), int(slab[at]) * SLAB, self._totals(self._slot[page[at]])
 
     def in_store(self, name: str, strip: int) -> Iterator[Entries]:
-        """Entries with the series' place in the strip, and the column as their period."""
+        """A strip's loose rows. `series` counts within the strip, and `period` is the column."""
         if pieces := [*self._store.get((self.names.index(name), strip))]:
             cells, amounts = zip(*pieces, strict=True)
             cell = np.concatenate(cells, dtype=np.int64)
@@ -160,7 +164,8 @@ class Tiles:
                 self._evict(busy)
             granted = np.arange(due.size) < self._room
             if not self._bounded:
-                # Its loose rows already take as much memory as the page would.
+                # Without a budget, go past the pool's size once a page's loose rows take as much
+                # memory as a slot would.
                 granted |= self._waiting[due] >= self._cells // 2
             for each in due[granted]:
                 self._slot[each], self._waiting[each] = self._new_slot(), 0
@@ -175,7 +180,8 @@ class Tiles:
             self._free.append(self._slots)
             self._slots += 1
             if self._slots * self._cells >= self._pool.size:
-                # Memory that is never written costs nothing, so the second pool is the whole.
+                # Memory that is never written costs nothing. So after a small first pool, the whole
+                # capacity is reserved at once.
                 slots = 16 if self._slots <= 16 else max(self._capacity, 3 * self._slots // 2)
                 pool, self._pool = self._pool, np.empty(slots * self._cells + 1)
                 self._pool[: pool.size], self._pool[-1] = pool, 0
@@ -183,7 +189,7 @@ class Tiles:
         return slot
 
     def _evict(self, busy: Ints) -> None:
-        """Move the tiles that the rows have left behind to the store, if that frees much."""
+        """Move pages outside the `busy` tiles to the store, if that frees half of the slots."""
         held = np.flatnonzero(self._slot != _NO_SLOT)
         idle = held[np.isin(held // len(self.names), busy, invert=True, kind="table")]
         if 2 * idle.size < held.size:
@@ -225,7 +231,7 @@ class Tiles:
 
 
 def _narrow(cells: Ints, amounts: Floats) -> tuple[Stored, Stored]:
-    """Each in half the bytes, if that changes no value."""
+    """Both arrays in 32-bit types, where that changes no value."""
     with np.errstate(over="ignore"):
         short = amounts.astype(np.float32)
     return (

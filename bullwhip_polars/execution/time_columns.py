@@ -14,10 +14,11 @@ _NEAR_DAYS = 4096
 
 
 class TimeColumns:
-    """Days are numbered as they appear, and so are their periods, which are the columns.
+    """Gives each row the column of `Tiles` that it is added to: one for each period that occurs.
 
-    The calendar is thus asked once for each day, and far-flung dates leave no gap between columns.
-    Stock needs its latest value, so with stock there is a column for each timestamp instead.
+    Columns are numbered as their periods first appear, so a far-off date leaves no gap. The
+    calendar is asked once for each day. Stock needs its latest value, so with stock there is a
+    column for each timestamp instead.
     """
 
     def __init__(self, options: Options) -> None:
@@ -28,7 +29,7 @@ class TimeColumns:
         self._first = 0
 
     def place(self, rows: pl.DataFrame) -> tuple[Whole, Callable[[Ints], Ints]]:
-        """A small number for each row's time, and what gives the columns of such numbers."""
+        """A small integer for each row's time, and a function from such integers to columns."""
         times = rows[self._name].to_numpy()
         low = int(times.min())
         if self._name == "day" and int(times.max()) - low < _NEAR_DAYS:
@@ -51,7 +52,7 @@ class TimeColumns:
         return self._columns.take(codes)
 
     def _periods_of(self, days: Ints) -> Ints:
-        """A query has its cost, so the calendar is asked about the days around these too."""
+        """Each day's period. A Polars query is slow to start, so nearby days are cached too."""
         first, last = int(days.min()), int(days.max())
         if last - first > _NEAR_DAYS or max(-first, last) > 2**24:
             return self._asked(days)

@@ -58,7 +58,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def check_destination(path: str | os.PathLike[str], inputs: Iterable[Place] = ()) -> None:
-    """`check_target` for a table, which may also go to a store."""
+    """As `check_target`, for a result table, which may also be written to an object store."""
     if not is_url(path):
         check_target(path, inputs)
         return

@@ -12,8 +12,9 @@ from bullwhip_polars.files.options import ScanOptions, find
 FILE, ROW = "_bw_file", "_bw_row"
 #: The block that a row stands in.
 BLOCK = "_bw_block"
-#: Before the name of an unpivoted column: the heading under which each of its cells stood.
+#: A prefix. HEADING + name is the heading under which each cell of an unpivoted column stood.
 HEADING = "_bw_heading_"
+#: All columns that say where a row came from.
 PLACE = pl.selectors.matches(f"^({FILE}$|{ROW}$|{BLOCK}$|{HEADING})")
 
 
@@ -32,7 +33,7 @@ class FileTable:
     bare: pl.LazyFrame | None = None
     #: Whether the format has column types, so that text is meant as text.
     typed: bool = False
-    #: Whether 1.234 can be trusted to be a fraction, as it can between commas.
+    #: Whether 1.234 is sure to be a fraction, as it is in a comma-separated file.
     decimal_point: bool = True
     #: Headings that appear more than once. Later copies carry a suffix.
     repeated: frozenset[str] = frozenset()
@@ -79,13 +80,14 @@ class FileTable:
         return self.through(lambda rows: rows.with_columns(value.alias(name)))
 
     def offering(self, name: str, value: pl.Expr, options: ScanOptions) -> "FileTable":
-        """With a first column that the file lacks, if the caller names it."""
+        """Add a column such as `sheet` in front, but only if the caller names it and the file lacks
+        it."""
         if name not in options.headings or find(name, self.columns):
             return self
         return replace(self, located=self.located.select(value.alias(name), pl.all()))
 
     def origin(self, column: str) -> "FileTable":
-        """The table in whose format a column is written."""
+        """The table that a column came from, whose number format it therefore has."""
         return self.looked_up[column][0] if column in self.looked_up else self
 
     def first(self, column: str, condition: pl.Expr) -> tuple[str, str]:

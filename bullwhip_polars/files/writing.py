@@ -21,7 +21,7 @@ from bullwhip_polars.files.values.cells import harmless
 EXCEL_ROWS = 1_048_575
 WORKBOOK_OPTIONS = {"default_date_format": "yyyy-mm-dd"}
 
-# What JSON lets stand, and a terminal would act on.
+# Control characters that JSON allows unescaped, but that a terminal would act on.
 _ACTED_ON = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 TEXT = cs.string() | cs.categorical() | cs.enum()
 _BATCH = 100_000
@@ -128,7 +128,7 @@ def write_sheet(book: Any, name: str, frame: pl.DataFrame) -> None:
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: object) -> None:
-    """By type, since XlsxWriter's own `write` turns text into formulas and links."""
+    """Write a cell by its type. XlsxWriter's `write` would turn text into formulas."""
     match cell:
         case None:
             pass

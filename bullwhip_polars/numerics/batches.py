@@ -12,7 +12,11 @@ _LONGEST_CYCLE = 14
 
 
 class Batches(NamedTuple):
-    """Series by orders. Past a series' last order, `at` repeats its period and the rest are 0."""
+    """Each series' orders, as arrays of series by orders.
+
+    `at` is each order's period. Past a series' last order, `at` repeats that period and the other
+    arrays are 0.
+    """
 
     at: Ints
     placed: Flags
@@ -20,10 +24,11 @@ class Batches(NamedTuple):
     replaced: Floats
     """The demand since the previous order."""
     overdue: Floats
-    """For each series, the demand after its last order, beyond the most that an order replaced."""
+    """For each series: by how much the demand since its last order exceeds the most that any order
+    replaced."""
 
     def lumped(self, lengths: Ints) -> Floats:
-        """Orders' sum of squares about their mean, had each only replaced demand."""
+        """The orders' sum of squares, had each just replaced the demand since the last."""
         mean = self.replaced.sum(axis=1) / lengths
         squares: Floats = ((self.replaced - mean[:, None]) ** 2 * self.placed).sum(axis=1)
         squares += (lengths - self.placed.sum(axis=1)) * mean**2
@@ -39,15 +44,17 @@ def batches(demand: Floats, orders: Floats) -> Batches:
     replaced = np.diff(np.take_along_axis(demand.cumsum(axis=1), at, axis=1), prepend=0) * placed
     most = replaced[:, 1:].max(axis=1, initial=0)
     overdue = np.maximum(demand.sum(axis=1) - replaced.sum(axis=1) - most, 0)
-    # The first order is taken at its word for earlier demand, up to one more order's worth.
+    # Demand before the series is unknown. So the first order is assumed to replace its own size, by
+    # at most one more order's worth.
     replaced[:, 0] += np.clip(sizes[:, 0] - replaced[:, 0], 0, most)
     return Batches(at, placed, sizes, replaced, overdue)
 
 
 def waiting(placed: Flags, inside: Flags, *flows: tuple[Floats, Floats | float]) -> list[Floats]:
-    """For each of `flows`, what has built up since the last order, summed over the quiet periods.
+    """For each of `flows`: what has built up since the last order, summed over periods with no
+    order.
 
-    A flow is what each period adds, and a constant. Less than nothing counts as nothing.
+    A flow is a pair: what each period adds, and a constant. A negative build-up counts as 0.
     """
     last = np.maximum.accumulate(np.where(placed, np.arange(placed.shape[1]), -1), axis=1)
     quiet = inside & ~placed & (last >= 0)
@@ -60,7 +67,7 @@ def waiting(placed: Flags, inside: Flags, *flows: tuple[Floats, Floats | float])
 
 
 def intervals(placed: Flags) -> tuple[Floats, Flags]:
-    """The mean periods between orders, or NaN; and whether they all are that far apart."""
+    """The mean periods between each series' orders, or NaN; and whether they are evenly spaced."""
     count, first = placed.sum(axis=1), placed.argmax(axis=1)
     last = placed.shape[1] - 1 - placed[:, ::-1].argmax(axis=1)
     mean = np.where(count > 1, (last - first) / (count - 1), np.nan)
@@ -71,7 +78,7 @@ def intervals(placed: Flags) -> tuple[Floats, Flags]:
 
 
 def rhythm(placed: Flags, inside: Flags) -> tuple[Flags, Flags]:
-    """Whether the periods with an order come in runs; and whether, beyond that, they repeat."""
+    """Whether orders come in runs of adjacent periods, and whether they repeat on a cycle."""
     pattern = centred(placed.astype(np.float64), inside)
     same, following, *further = (
         np.vecdot(pattern[:, lag:], pattern[:, : -lag or None]) for lag in range(_LONGEST_CYCLE + 1)

@@ -1,8 +1,11 @@
 """The ratio's excess over 1, split among its causes. Inside, arrays are series by periods.
 
-A period without an order has two readings. Nobody looked, and the next order makes up for it: that
-is batching. Or nothing was wanted, after an over-reaction, a large pack or a deal. So orders are
-accounted for twice, by period and by order, and batching is named only if the first falls short.
+A period without an order can mean two things. Either nobody reviewed the stock, and the next order
+makes up for it: that is batching. Or nothing was needed, after an over-reaction, a large pack or a
+deal. So orders are fitted twice, period by period and order by order. Batching is named only if the
+fit by period fails to explain the quiet periods.
+
+All parts are sums of squares until the end, where they are divided by that of demand.
 """
 
 from collections.abc import Sequence
@@ -19,10 +22,11 @@ from bullwhip_polars.numerics.responses import POINTS_FOR_A_TERM, centred
 PARTS = ("batching", "rounding", "reaction", "drivers", "unexplained")
 FIGURES = (*PARTS, "order_interval", "order_multiple")
 DETAIL = ("pattern", "pattern_period")
-"""A place in `PATTERNS`, and one in the series."""
+"""An index into `PATTERNS`, and the row of a one-off in its series."""
 
 _CELLS = 2**16
-# Orders that are skipped and never made up for leave half of what batching would have added.
+# To count as batching, the fit by period must leave this share of what batching would add. Orders
+# that are skipped and never made up for leave only half.
 _SHARE_LEFT_BY_BATCHING = 2 / 3
 _SHARE_WANTED = 1 / 4
 _NEGLIGIBLE = 0.05
@@ -103,7 +107,11 @@ def _figures(
 
 
 def _packs(demand: Floats, orders: Floats, inside: Flags, regular: Flags) -> Floats:
-    """Neither a standing order nor the last digit to which quantities are written is a pack."""
+    """Each series' pack size, or NaN.
+
+    A fixed order at fixed intervals is no pack. Nor is a unit of 1 or less that adds next to no
+    variance, which is only the last digit that is written.
+    """
     packs = pack_sizes(orders)
     standing = regular & ((orders == 0) | (orders == packs[:, None])).all(axis=1)
     small = packs <= 1
@@ -124,11 +132,16 @@ def _unfitted(series: _Series) -> Floats:
 def _by_order(
     series: _Series, by_period: Floats, foretold: Flags, detail: bool
 ) -> tuple[Flags, Floats]:
-    """Whether the parts `by_period` fail to explain the quiet periods; and the figures by order."""
+    """Fit order by order: whether each series is batched, and its figures if so.
+
+    It is batched if the parts `by_period` fail to explain its quiet periods. `foretold` says where
+    the fit by period is beyond chance.
+    """
     at, placed, orders, replaced, overdue = found = batches(series.demand, series.orders)
     count, lengths, total = placed.sum(axis=1), series.inside.sum(axis=1), orders.sum(axis=1)
     lumped, supplied = found.lumped(lengths), np.nan_to_num(total / replaced.sum(axis=1), nan=1)
-    # p(1 - p)m² for each period: what orders would swing by if all were of their mean size.
+    # What the quiet periods add if all orders are of their mean size m: p(1 - p)m² for each period,
+    # where a share p of periods has an order.
     pauses = total**2 * (1 / count - 1 / lengths)
     sizes = np.maximum(series.orders_squares - pauses, 0)
 
@@ -154,7 +167,8 @@ def _by_order(
     replacing = lumped - series.demand_squares
     expected = supplied**2 * (replacing + overdue**2)
     catches_up = (replacing > 0) & (left - parts[-1] > _SHARE_LEFT_BY_BATCHING * expected)
-    # Orders that only pass on their own period's demand, or stop for a long stretch, are no lumps.
+    # Orders are not lumpy if they only pass on their own period's demand, or stop for one long
+    # stretch.
     lumpy = (total > SURPLUS * np.vecdot(series.demand, series.orders != 0)) & ~in_runs
     # If the fit by period may be chance, all but the rounding is left to explain.
     lumpy &= (
@@ -171,17 +185,18 @@ def _by_order(
 
 
 def _wanted(series: _Series, weights: Floats, supplied: Floats) -> Flags:
-    """Whether the fit by order would have ordered in the quiet periods, had it been asked."""
+    """Whether the fit by order implies a need in the quiet periods, as batching requires."""
     by_fit = responses.additions(series.history, weights), weights[:, :1]
     wanted, sold = waiting(series.orders != 0, series.inside, by_fit, (series.demand, 0))
     return wanted > _SHARE_WANTED * supplied * sold
 
 
 def _left_over(series: _Series, by_period: Floats, cyclic: Flags) -> Floats:
-    """What the fit by period leaves. Anything with a weekly pattern foretells a weekly order day.
+    """What the fit by period leaves unexplained, counting parts that may be spurious.
 
-    So where orders keep a cycle its reaction is not believed, nor drivers that explain only some.
-    Nor are packs believed to space orders quite evenly.
+    If orders come on a cycle, such as every Monday, anything with a weekly pattern seems to predict
+    them. There the `reaction` is doubted, and so are drivers that explain only a part. Rounding is
+    doubted where orders are exactly evenly spaced, which packs would not cause.
     """
     _, rounding, reaction, drivers, unexplained = by_period
     doubted = (np.maximum(reaction, 0) + drivers * (drivers < 2 * unexplained)) * cyclic
@@ -198,7 +213,10 @@ def _parts(
     needs: Floats,
     points: Ints,
 ) -> Floats:
-    """The parts as sums of squares, taking a fit at its word. Each order is to meet its `needs`."""
+    """The parts as sums of squares, before any test of chance.
+
+    `needs` is the demand that each order has to meet, which tells how much packs should add.
+    """
     reaction = series.orders_squares - residual - series.demand_squares - batching
     least = _NEGLIGIBLE * np.minimum(series.demand_squares, series.orders_squares)
     drivers = np.where(drivers > least, np.minimum(drivers, residual), 0)
@@ -209,15 +227,16 @@ def _parts(
 
 
 def _corrected(parts: Floats, reacts: Flags, follows: Flags, surplus: Floats | float = 0) -> Floats:
-    """Take from `reaction` what a steady `surplus` adds, and the rest too if it may be chance.
+    """Move out of `reaction` what a steady `surplus` adds, and all of it if it may be chance.
 
-    It is beyond chance if the fit beats merely passing demand on (`reacts`). To add to the swing,
-    it must also beat ignoring demand (`follows`).
+    A reaction is beyond chance if the fit beats merely passing demand on (`reacts`). One that adds
+    to the swing must also beat ignoring demand (`follows`).
     """
     batching, rounding, reaction, drivers, unexplained = parts
     surplus = np.clip(surplus, np.minimum(reaction, 0), np.maximum(reaction, 0))
     reaction, noise = reaction - surplus, rounding + drivers + unexplained
-    # Chance goes back to the parts whose noise made it. Smoothing larger than all of them stays.
+    # A chance reaction is shared among the other parts, by their size. A negative one that is
+    # larger than all of them together is real smoothing, and stays.
     chance = ~(reacts & (follows | (reaction < 0))) & (noise > np.maximum(-reaction, 0))
     grown = np.where(chance, 1 + reaction / noise, 1)
     rounding, drivers, unexplained = rounding * grown, drivers * grown, unexplained * grown

@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
-from bullwhip_polars.numerics.policies import running_total
+from bullwhip_polars.numerics import Flags, Floats, Ints
+from bullwhip_polars.numerics.sums import dot, running_total
 
 FIGURES = ("place", "demand_before", "demand_after", "orders_before", "orders_after", "p_value")
 
 _SHORTEST_SIDE = 8
-# A share of the whole variance that each side is given, so that a flat stretch has a logarithm.
+# Each side of a split is given this share of the whole variance, so that a flat stretch still has a
+# finite logarithm.
 _FLOOR = 0.001
 _MOST_MEMORY = 0.9
 _NEARBY = np.arange(-4, 5)[:, None]
@@ -32,12 +32,12 @@ def likeliest_change(demand: Floats, orders: Floats, lengths: Ints, are_levels: 
     inside = step < lengths
     with np.errstate(all="ignore"):
         sold, ordered = (_standardized(flow, inside, lengths) for flow in (demand, orders))
-        memory = np.clip(_sum_of_products(sold[1:], sold[:-1]) / lengths, 0, _MOST_MEMORY)
+        memory = np.clip(dot(sold[1:], sold[:-1]) / lengths, 0, _MOST_MEMORY)
         sold, ordered = (
             _standardized(_news(flow, memory), inside, lengths) for flow in (sold, ordered)
         )
         excess = ordered**2 - sold**2
-        varies = _sum_of_products(excess, excess) > _STEADY * lengths
+        varies = dot(excess, excess) > _STEADY * lengths
         split, p_value = _place(sold, ordered, lengths), _p_value(excess, lengths, _width(lengths))
         lumpy = np.flatnonzero(((orders == 0) & inside).sum(axis=0) > _LUMPY * lengths)
         if are_levels and lumpy.size and len(orders) > 1:
@@ -55,11 +55,11 @@ def likeliest_change(demand: Floats, orders: Floats, lengths: Ints, are_levels: 
 
 
 def _change_of_sizes(demand: Floats, orders: Floats, lengths: Ints) -> tuple[Ints, Floats]:
-    """Where orders most clearly change size, and the chance of that.
+    """The period at which orders most clearly change size, and the p-value of that change.
 
-    The squares of lumpy orders are all tail, and hide even a tenfold change. Their logarithms do
-    not. Both the sizes and the sizes over demand nearby must change: the first alone may follow
-    demand, and the second alone may be a fixed pack size under a demand that moves.
+    The squares of lumpy orders are ruled by a few large ones, and hide even a tenfold change. Their
+    logarithms do not. Both the sizes and the sizes over nearby demand must change: the first alone
+    may just follow demand, and the second alone may be a fixed pack under a demand that moves.
     """
     step, reach = np.arange(len(demand))[:, None], _width(lengths)
     running = np.vstack([np.zeros(len(lengths)), running_total(np.abs(demand))])
@@ -74,7 +74,7 @@ def _change_of_sizes(demand: Floats, orders: Floats, lengths: Ints) -> tuple[Int
         _deviations(np.where(placed, np.log(np.take_along_axis(each, at, axis=0)), 0), placed)
         for each in (orders, orders / nearby)
     )
-    vary = [_sum_of_products(each, each) > _STEADY * count for each in (sizes, relative)]
+    vary = [dot(each, each) > _STEADY * count for each in (sizes, relative)]
     chance = np.maximum(_p_value(sizes, count, width), _p_value(relative, count, width))
     before = step[1 : len(at)]
     score = sizes.cumsum(axis=0)[:-1] ** 2 / (before * (count - before))
@@ -84,41 +84,36 @@ def _change_of_sizes(demand: Floats, orders: Floats, lengths: Ints) -> tuple[Int
 
 
 def _width(lengths: Ints) -> Ints:
-    """How many periods around one may move with it."""
+    """Over how many periods a series' values are allowed to be correlated."""
     return np.floor(np.sqrt(lengths) / 2).astype(np.int64) + 1
 
 
 def _news(flow: Floats, memory: Floats) -> Floats:
-    """What the period before does not foretell. Both flows lose the share that demand remembers.
+    """Each period less `memory` times the one before. `memory` is demand's autocorrelation.
 
-    A season or a slow wave makes demand's variance differ between any two stretches, which would
-    hide a change and pull its date away.
+    This takes out a season or a slow wave. Those make demand's variance differ between any two
+    stretches, which would hide a change and pull its date away.
     """
     return np.vstack([flow[:1] * np.sqrt(1 - memory**2), flow[1:] - memory * flow[:-1]])
 
 
-def _standardized(flow: Floats, inside: NDArray[np.bool_], lengths: Ints) -> Floats:
+def _standardized(flow: Floats, inside: Flags, lengths: Ints) -> Floats:
     deviations = _deviations(flow, inside)
-    deviations /= np.sqrt(_sum_of_products(deviations, deviations) / lengths)
+    deviations /= np.sqrt(dot(deviations, deviations) / lengths)
     return deviations
 
 
-def _variance(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
+def _variance(flow: Floats, kept: Flags) -> Floats:
     deviations = _deviations(flow, kept)
-    variance: Floats = _sum_of_products(deviations, deviations) / kept.sum(axis=0)
+    variance: Floats = dot(deviations, deviations) / kept.sum(axis=0)
     return variance
 
 
-def _deviations(flow: Floats, kept: NDArray[np.bool_]) -> Floats:
+def _deviations(flow: Floats, kept: Flags) -> Floats:
     weights = kept.astype(np.float64)
-    deviations: Floats = flow - _sum_of_products(flow, weights) / weights.sum(axis=0)
+    deviations: Floats = flow - dot(flow, weights) / weights.sum(axis=0)
     deviations *= weights
     return deviations
-
-
-def _sum_of_products(first: Floats, second: Floats) -> Floats:
-    sums: Floats = np.einsum("ps,ps->s", first, second)
-    return sums
 
 
 class _Side(NamedTuple):
@@ -131,11 +126,11 @@ class _Side(NamedTuple):
 
 
 def _place(demand: Floats, orders: Floats, lengths: Ints) -> Ints:
-    """Roughly, where the variance of orders most clearly changes, net of demand's change.
+    """How many periods come before the likeliest change. It is found in two steps.
 
-    The peak of the cumulative sum would do, but it strays into the side that swings more. Then,
-    nearby, where a line from demand to orders on each side fits best, which can tell the very
-    period.
+    First roughly: where the variance of orders most clearly changes, net of the change in demand's.
+    (The peak of a cumulative sum would stray into the side that swings more.) Then exactly: the
+    split nearby at which a line from demand to orders on each side fits best.
     """
     terms = (demand, orders, demand**2, orders**2, demand * orders)
     sums = np.ascontiguousarray(np.stack(terms, axis=1))
@@ -160,7 +155,7 @@ def _side(periods: Ints, sums: Floats) -> _Side:
 
 
 def _evidence(early: Floats, late: Floats, before: Floats, after: Floats) -> Floats:
-    """The root of the log likelihood ratio of two variances to one, negative for a fall."""
+    """How clearly two variances differ: the root of a log likelihood ratio, negative for a fall."""
     pooled = (early * before + late * after) / (early + late)
     gain = early * np.log(pooled / before) + late * np.log(pooled / after)
     signed: Floats = np.copysign(np.sqrt(np.abs(gain)), after - before)
@@ -168,14 +163,18 @@ def _evidence(early: Floats, late: Floats, before: Floats, after: Floats) -> Flo
 
 
 def _best(score: Floats, early: Ints, lengths: Ints) -> Ints:
-    """Scores are rounded, so that the first of equal splits wins on every engine."""
+    """The split with the best score. Rounding makes the first of equal ones win on every engine."""
     allowed = np.minimum(early, lengths - early) >= _SHORTEST_SIDE
     best: Ints = early[0] + np.where(allowed, score.round(5), -np.inf).argmax(axis=0)
     return best
 
 
 def _p_value(excess: Floats, lengths: Ints, widths: Ints) -> Floats:
-    """The largest cumulative sum over its Bartlett deviation, against Kolmogorov's distribution."""
+    """The p-value of a shift in the mean of `excess`, by a cumulative sum test.
+
+    The sum's peak is scaled by Bartlett's long-run deviation, which allows for autocorrelation, and
+    compared with Kolmogorov's distribution.
+    """
     running = running_total(excess.copy())
     squares = np.empty(len(lengths))
     for width in set(widths.tolist()):

@@ -16,7 +16,11 @@ _UNKNOWN = -1
 
 
 class Codebook:
-    """A table of codes: indexed by the value while values lie close together, and then hashed."""
+    """Gives each distinct integer a code.
+
+    While the values lie close together, they index a table of codes directly. Once they spread too
+    far, the table becomes a hash table with linear probing.
+    """
 
     def __init__(self) -> None:
         self.size = 0
@@ -31,7 +35,7 @@ class Codebook:
         return self._values[: self.size]
 
     def encode(self, values: Ints, within: tuple[int, int] | None = None) -> Ints:
-        """Each value's code. Bounds that the values lie `within` save looking for them."""
+        """Each value's code. Passing the least and greatest value as `within` saves a pass."""
         if not values.size:
             return values
         if self._low is not None:
@@ -49,6 +53,7 @@ class Codebook:
         return codes
 
     def _cover(self, low: int, high: int) -> None:
+        """Widen the table to hold values from `low` to `high`, or switch to hashing."""
         assert self._low is not None
         if self._low <= low and high < self._low + self._table.size:
             return
@@ -89,7 +94,7 @@ class Codebook:
         self._place(np.arange(self.size))
 
     def _place(self, codes: Ints) -> None:
-        """Each code in the first free slot from its own."""
+        """Put each code in its value's slot or, if that is taken, in the next free one."""
         slots = self._slots(self._values[codes])
         while codes.size:
             free = self._table[slots] == _UNKNOWN
@@ -105,7 +110,7 @@ class Codebook:
         return slots.view(np.int64)
 
     def _hashed_size(self) -> int:
-        """A power of two, and mostly empty, so that few values need a second look."""
+        """A power of two that leaves the table mostly empty, so that few values collide."""
         return 1 << max(min(64 * self.size, 2**18), 4 * self.size, 16).bit_length()
 
 
@@ -124,7 +129,10 @@ def stable_order(values: Ints) -> Ints:
 
 
 def distinct(values: Ints) -> tuple[Ints, Ints, Ints]:
-    """Candidate values in order, each row's place among them, and their counts, which may be 0."""
+    """Like `np.unique` with inverse and counts, but faster where values lie close together.
+
+    In that case every integer of their range is listed, some with a count of 0.
+    """
     low, high = (int(values.min()), int(values.max())) if values.size else (0, -1)
     if high - low > 4 * values.size + 4096:
         found, places = np.unique(values, return_inverse=True)

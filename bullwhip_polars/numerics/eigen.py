@@ -64,7 +64,8 @@ def _deviations(matrix: Floats) -> Floats:
     """Each row less its mean: exactly 0 for a constant row, and NaN for one that is not finite."""
     means = matrix.mean(axis=1)
     deviations: Floats = matrix - means[:, None]
-    # A mean near 1e9 is rounded, and what is left of it would pass for one more dimension.
+    # A mean near 1e9 is itself rounded. The offset that this leaves would look like one more
+    # dimension, so it is taken out too.
     deviations -= deviations.mean(axis=1, keepdims=True)
     variances = np.einsum("ij,ij->i", deviations, deviations) / matrix.shape[1]
     deviations[variances <= _ZERO_VARIANCE * (variances + means * means)] = 0

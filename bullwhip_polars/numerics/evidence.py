@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics.sums import dot
 
 FEWEST_PERIODS = 12
 ONE_SIDE = 0.025
@@ -22,12 +23,12 @@ _FEWEST_DEGREES = 3
 
 
 class Evidence(NamedTuple):
-    """Of the logarithm of each series' ratio."""
+    """The standard error of the logarithm of each series' ratio, with its degrees of freedom."""
 
     error: Floats
     degrees: Floats
     bias: Floats
-    """What to add, as a flow that moves slowly shows too little of its variance."""
+    """What to add to the logarithm, since a flow that moves slowly shows too little variance."""
 
     def interval(self, ratio: Floats) -> tuple[Floats, Floats]:
         z = NormalDist().inv_cdf(1 - ONE_SIDE)
@@ -46,23 +47,25 @@ class Evidence(NamedTuple):
 def evidence(
     squares: Sequence[Floats], steps: Sequence[Floats], moves: Floats, lengths: Ints
 ) -> Evidence:
-    """From demand's and orders' figures, in that order.
+    """Jackknife each series' ratio. `squares` and `steps` each hold demand's, then orders'.
 
     `squares` are each period's part of the variance, 0 past a series' length. `steps` are the mean
-    squares of the change from one period to the next, and `moves` are demand's changes.
+    squares of the change from one period to the next, which tell a flow's autocorrelation, or
+    "memory". `moves` are demand's changes.
     """
     variances = [each.sum(axis=0) for each in squares]
     shares = [each / variance for each, variance in zip(squares, variances, strict=True)]
     memories = [np.clip(1 - s / (2 * v), 0, 0.95) for s, v in zip(steps, variances, strict=True)]
-    # One step or pulse in a level demand, as in an experiment, is given and no sample of anything.
+    # A level demand with one step or pulse, as in an experiment, is no random sample. So it adds no
+    # uncertainty.
     if (is_given := np.count_nonzero(moves, axis=0) <= 2).any():
         level = (np.arange(len(moves))[:, None] < lengths) / lengths
         shares[0], memories[0] = np.where(is_given, level, shares[0]), memories[0] * ~is_given
 
-    # What leaving a period out does to the logarithm of the ratio.
+    # A period's "pull" is what leaving it out does to the logarithm of the ratio.
     demand, orders = (np.maximum(1 - each * (lengths / (lengths - 1)), _TINY) for each in shares)
     pull = np.log(orders / demand)
-    size = _dot(pull, pull) + _TINY**2
+    size = dot(pull, pull) + _TINY**2
 
     widening = np.maximum(_as_observed(pull, size, lengths), 1)
     implied = (
@@ -71,7 +74,7 @@ def evidence(
     widening = np.maximum(widening, 1 + sum(implied))
     # Where a few periods hold most of the pull, the error itself is known only roughly.
     pull *= pull
-    degrees = np.fmin(2 * size**2 / _dot(pull, pull), lengths / widening / 2)
+    degrees = np.fmin(2 * size**2 / dot(pull, pull), lengths / widening / 2)
     demand, orders = (1 - np.minimum((1 + m) / (1 - m) / lengths, 0.5) for m in memories)
     return Evidence(
         np.sqrt((lengths - 1) / lengths * size * widening),
@@ -81,7 +84,7 @@ def evidence(
 
 
 def least_clear_score(scores: Floats, tested: int) -> float:
-    """By Benjamini and Hochberg's rule: of the series that pass, few are there by chance."""
+    """The least score that counts among so many tests, by Benjamini and Hochberg's rule."""
     passed = tested
     while passed:
         least = NormalDist().inv_cdf(1 - ONE_SIDE * passed / tested)
@@ -93,19 +96,14 @@ def least_clear_score(scores: Floats, tested: int) -> float:
 
 def _as_observed(pull: Floats, size: Floats, lengths: Ints) -> Floats:
     """By how much the pull's own correlation from one period to the next widens the variance."""
-    seen = _dot(pull[1:], pull[:-1]) / size
+    seen = dot(pull[1:], pull[:-1]) / size
     memory: Floats = np.clip(seen + (1 + 3 * seen) / lengths, 0, 0.9)
     return (1 + memory) / (1 - memory)
 
 
 def _as_implied(pull: Floats, size: Floats, share: Floats, memory: Floats, n: Ints) -> Floats:
-    """What one flow's memory adds, which a short history of the pull would not show."""
-    covariance = _dot(pull, share) - pull.sum(axis=0) / n
-    fit = covariance**2 / (size * np.maximum(_dot(share, share) - 1 / n, _TINY))
+    """How much one flow's memory widens the variance. A short history of the pull would hide it."""
+    covariance = dot(pull, share) - pull.sum(axis=0) / n
+    fit = covariance**2 / (size * np.maximum(dot(share, share) - 1 / n, _TINY))
     added: Floats = np.minimum(fit, 1) * 2 * memory**2 / (1 - memory**2)
     return added
-
-
-def _dot(first: Floats, second: Floats) -> Floats:
-    sums: Floats = np.einsum("ps,ps->s", first, second)
-    return sums

@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 
 _COLLINEAR = 1e-9
 
 ONE_IN_100, ONE_IN_1000 = 2.33, 3.09
-"""How many standard errors chance exceeds so seldom."""
+"""The standard errors that chance exceeds one time in 100, and one time in 1,000."""
 
 
 class Fit(NamedTuple):
@@ -25,13 +24,13 @@ class Fit(NamedTuple):
 
 
 def nested_fits(
-    columns: Floats, allowed: NDArray[np.bool_], points: Floats, sizes: list[int]
+    columns: Floats, allowed: Flags, points: Floats, sizes: list[int]
 ) -> tuple[list[Fit], Floats]:
-    """Fit each series' last column on those `allowed` among its first so many, for each of `sizes`.
+    """Fit each series' last column on its first few, once for each number of them in `sizes`.
 
-    `columns` is columns by series by points, and 0 where a series has no point. A column that adds
-    nothing to those before it is passed over, and costs no degree of freedom. The triangle that
-    comes with the fits is for `weights`.
+    `columns` is columns by series by points, and 0 where a series has no point. Only the `allowed`
+    columns are used. One that adds nothing to those before it is passed over, and costs no degree
+    of freedom. Besides the fits, it returns the triangular factor that `weights` needs.
     """
     gram = np.zeros((len(columns), *columns.shape[:2]))
     # For a matrix times its own transpose NumPy calls a routine that is slow on small ones.
@@ -50,7 +49,7 @@ def nested_fits(
 
 
 def weights(triangle: Floats, sizes: Ints | int) -> Floats:
-    """Series by columns: the coefficients of each series' fit on its first so many."""
+    """The coefficients of each series' fit on its first `sizes` columns, as series by columns."""
     most = np.max(sizes)
     found = triangle[:most, -1] * (np.arange(most)[:, None] < sizes)
     for at in range(most - 1, 0, -1):

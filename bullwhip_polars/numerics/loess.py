@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.blas import weigh
+from bullwhip_polars.numerics.sums import weigh
 
 _BLOCK_ROWS = 32
 _BLOCK_CELLS = 2**15

@@ -26,7 +26,8 @@ def pack_sizes(orders: Floats) -> Floats:
 
     packs, best = np.full(len(sizes), np.nan), np.full(len(sizes), -np.inf)
     for tried, divisor in enumerate([common, *np.gcd.reduce(triples, axis=1).T]):
-        # Where all orders are multiples of 48, it is no pack of 96 that most of them are.
+        # If all orders are multiples of 48, many are multiples of 96 too, and that is no pack. So a
+        # triple's divisor must be over 8 times a common one that is above 1.
         coarser = divisor > common * np.where(common > _STEPS_IN_A_UNIT, 8, 1)
         rows = np.flatnonzero((common > 0) & (coarser if tried else common > 1))
         pack = divisor[rows] / _STEPS_IN_A_UNIT
@@ -37,7 +38,7 @@ def pack_sizes(orders: Floats) -> Floats:
 
 
 def _score(sizes: Floats, count: Floats, pack: Floats, coarseness: Floats) -> Floats:
-    """A pack's log likelihood beside the common divisor's, or -inf if it may be chance."""
+    """How much better a pack explains the orders than their common divisor, or -inf for chance."""
     multiples = sizes / pack[:, None]
     odd = np.count_nonzero(np.abs(multiples - np.rint(multiples)) > 1e-6, axis=1)
     whole, surprise = count - odd, odd * np.log(count)

@@ -27,7 +27,7 @@ def steady_scale(orders: Floats, needs: Floats, kept: Flags) -> Floats:
     carried = np.maximum(np.vecdot(misses[:, 1:], misses[:, :-1]), 0)
     worth = (points - 1) * np.where(squares > 0, (squares - carried) / (squares + carried), 1)
     errors = deviate((ordered - needed) ** 2 / squares * worth / points, 1, worth)
-    # Such misses cannot hide a wide gap that is there in nearly every period.
+    # Even so, orders that are twice or half the need in nearly every period are no chance.
     same_side = (((orders - needs) * (scale - 1)[:, None] > 0) & kept).sum(axis=1)
     is_plain = (np.maximum(scale, 1 / scale) >= 2) & (same_side >= np.maximum(0.8 * points, 12))
     steady = ((errors > ONE_IN_100) | is_plain) & (scale >= 0) & (np.abs(scale - 1) > _NOISE)
@@ -35,10 +35,10 @@ def steady_scale(orders: Floats, needs: Floats, kept: Flags) -> Floats:
 
 
 def patterns(fit: Response, scale: Floats, in_packs: Flags) -> Floats:
-    """Each series' place in `PATTERNS`, and the point of a one-off or NaN.
+    """Each series' index in `PATTERNS`, and the point at which a one-off lies, or NaN.
 
-    `misses` are a fit's residuals, and 0 past each series' `points`. Orders that come `in_packs`
-    are undone by the next as a matter of course, so that says nothing of their timing.
+    The pattern is that of the fit's residuals. An order that is rounded up to a pack is always
+    undone by a smaller one later, so series that are mostly `in_packs` are never called "timing".
     """
     misses, points = fit.misses(), fit.flat.freedom + 1
     squares = np.vecdot(misses, misses)
@@ -60,6 +60,7 @@ def patterns(fit: Response, scale: Floats, in_packs: Flags) -> Floats:
 
 
 def _one_off(misses: Floats, squares: Floats, points: Floats) -> tuple[Flags, Floats]:
+    """Whether two points hold most of the squared misses, beyond chance; and the largest."""
     sizes, rows = misses**2, np.arange(len(misses))
     largest = sizes.argmax(axis=1)
     first = sizes[rows, largest]
@@ -71,6 +72,11 @@ def _one_off(misses: Floats, squares: Floats, points: Floats) -> tuple[Flags, Fl
 
 
 def _strength(correlations: Floats, points: Floats, view: int, lengths: Floats) -> Floats:
+    """The residuals' power at each of the wave `lengths`, in standard errors above that of noise.
+
+    It is estimated from their autocorrelations up to the lag `view`. An infinite length stands for
+    slow drift, of which orders that are soon undone have less than noise does.
+    """
     taper = np.maximum(1 - _LAGS / view, 0)
     weights = taper[:, None] * np.cos(2 * np.pi * _LAGS[:, None] / lengths)
     pairs = np.maximum(points[:, None] - _LAGS, 0) / (points * (points + 2))[:, None]

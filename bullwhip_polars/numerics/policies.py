@@ -13,15 +13,14 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Flags, Floats, Ints
+from bullwhip_polars.numerics.sums import running_total, total
 
 Forecast = Literal["exponential", "moving_average", "constant"]
-Counts = NDArray[np.int64]
 
 BLOCK_CELLS = 2**20
-"""Enough that a period of even a long daily series is more work than the call that does it."""
+"""Large enough that, even for long daily series, a period's work outweighs NumPy's overhead."""
 OPENING_PERIODS = 12
 _NOISE = 1e-13
 
@@ -43,20 +42,20 @@ class Replay:
 
     rule: Rule
     demand: Floats
-    lengths: Counts
-    lead_time: Counts
-    review: Counts
+    lengths: Ints
+    lead_time: Ints
+    review: Ints
     pack: Floats
     """NaN where any amount can be ordered."""
-    known: Counts
+    known: Ints
     """How many of the first periods the policy may see before it starts."""
 
     @cached_property
-    def period(self) -> Counts:
+    def period(self) -> Ints:
         return np.arange(len(self.demand))[:, None]
 
     @cached_property
-    def inside(self) -> NDArray[np.bool_]:
+    def inside(self) -> Flags:
         return self.period < self.lengths
 
     @cached_property
@@ -88,7 +87,7 @@ class Replay:
         return change
 
     def orders(self) -> Floats:
-        """Policies by periods by series: what is ordered."""
+        """The orders under each policy, as policies by periods by series."""
         smoothing = np.array(self.rule.smoothing, dtype=float)[:, None]
         review, pipeline = self.review.astype(float), self.lead_time - 1.0
         packed, noise = ~np.isnan(self.pack), self.noise
@@ -122,24 +121,8 @@ class Replay:
         return running_total(change)
 
     @cached_property
-    def _arrivals(self) -> Counts:
-        """Where each period's receipt lies among the orders, which follow a row of `opening`."""
+    def _arrivals(self) -> Ints:
+        """For each period, where the order that arrives is in the array that `stock` builds."""
         width = len(self.lengths)
-        row: Counts = np.maximum(self.period - self.lead_time + 1, 0)
+        row: Ints = np.maximum(self.period - self.lead_time + 1, 0)
         return row * width + np.arange(width)
-
-
-def total(values: Floats) -> Floats:
-    """Each series' sum, added in order, so that it does not depend on the series beside it."""
-    values = np.ascontiguousarray(values)
-    sums: Floats = values.sum(axis=0) if values.shape[1] > 1 else values.cumsum(axis=0)[-1]
-    return sums
-
-
-def running_total(values: Floats) -> Floats:
-    """In place. `cumsum` takes one series at a time, which is several times slower for many."""
-    if values.shape[1] < 200:
-        return np.cumsum(values, axis=0, out=values)
-    for before, now in pairwise(values):
-        now += before
-    return values

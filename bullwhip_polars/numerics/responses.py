@@ -23,8 +23,8 @@ from bullwhip_polars.numerics.least_squares import (
 
 POINTS_FOR_A_TERM = 5
 
-# Demand enters as its sums over the last so many periods. The short windows amount to single lags,
-# and the long ones catch a forecast's slow memory for a few degrees of freedom.
+# Demand enters the fit as its sums over the last so many periods. The short windows amount to
+# single lags. The long ones catch a slow forecast at the cost of few degrees of freedom.
 _WINDOWS = np.array([*range(1, 15), 28, 56])
 _LONG = np.isin(_WINDOWS, (8, 14, 28, 56))
 _POINTS_FOR_LONG = 20
@@ -33,18 +33,19 @@ _REACH = 3
 _OFFSETS = range(-_REACH, _REACH + 1)
 _MARGIN = _WINDOWS[-1]
 _PLAIN = 3
-"""Columns up to the first window, which is the demand that an order replaces."""
+"""The columns of the plainest fit, which ends with the demand that an order replaces."""
 _OWN = 2 + len(_WINDOWS)
-"""Columns before the drivers': a constant, the periods that a point covers, and the windows."""
+"""The columns of the fit on demand: a constant, the periods that a point covers, and the windows.
+The drivers' columns follow."""
 
 
 class Response(NamedTuple):
-    """Fits of orders on more and more terms."""
+    """Three fits of orders: on a constant, on demand too, and on the drivers too."""
 
     flat: Fit
     on_demand: Fit
     best: Fit
-    """With the drivers too, where they are beyond chance."""
+    """The fit with the drivers where they are beyond chance, and otherwise `on_demand`."""
     drivers: Floats
     """The sum of squares that the drivers take, or 0 if it may be chance."""
     weights: Floats
@@ -76,9 +77,10 @@ def centred(values: Floats, kept: Flags) -> Floats:
 
 
 def history(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:
-    """Series by lines by periods: demand's running sum, then each driver, all with margins.
+    """What the fits draw on, as series by lines by periods.
 
-    Demand before the series is taken to be as at its opening.
+    The first line is demand's running sum, and each driver has another. Margins at both ends let a
+    line be shifted in time. Demand before the series is taken to be as in its first periods.
     """
     demand = centred(demand, inside)
     lines = np.zeros((len(demand), 1 + len(drivers), _MARGIN + demand.shape[1] + _REACH))
@@ -91,7 +93,10 @@ def history(demand: Floats, drivers: list[Floats], inside: Flags) -> Floats:
 
 
 def _deviations(driver: Floats, inside: Flags) -> Floats:
-    """On a scale of 1, and 0 for no value. The means of a constant price differ by rounding."""
+    """A driver less its mean, scaled to at most 1, and 0 where it has no value.
+
+    It is all 0 for a constant price, whose means by period differ only by rounding.
+    """
     known = inside & np.isfinite(driver)
     driver = np.where(known, driver, 0)
     size = np.abs(driver).max(axis=1, keepdims=True)
@@ -113,7 +118,7 @@ def by_period(lines: Floats, orders: Floats, inside: Flags) -> Response:
 
 
 def by_order(lines: Floats, orders: Floats, at: Ints, lengths: Ints) -> Response:
-    """Fit the orders placed `at` those periods, but the first. Past the last, `at` repeats it."""
+    """Fit each order but the first. `at` has their periods, as in `Batches`."""
     sums = lines.cumsum(axis=2).ravel()
     places = at + lines[0].size * np.arange(len(lines))[:, None]
 
@@ -178,7 +183,7 @@ def _response(columns: Floats, orders: Floats, kept: Flags, lengths: Ints) -> Re
 
 
 def _affordable(points: Floats, lengths: Ints, drivers: int) -> Flags:
-    """Columns by series. With few points, the far lags and offsets are left out."""
+    """Which columns each series may use. With few points, the far lags and offsets are left out."""
     windows, offsets = _WINDOWS[:, None], np.tile(np.abs(_OFFSETS), drivers)[:, None]
     short = windows <= np.minimum(points // POINTS_FOR_A_TERM, 14)
     long = _LONG[:, None] & (points >= _POINTS_FOR_LONG) & (lengths >= 3 * windows)

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from bullwhip_polars.numerics import Floats
+from bullwhip_polars.numerics import Floats, Ints
 from bullwhip_polars.numerics.patterns import SURPLUS
-from bullwhip_polars.numerics.policies import Counts, Replay, total
+from bullwhip_polars.numerics.policies import Replay
+from bullwhip_polars.numerics.sums import total
 
 LEAST_PERIODS = 3
-"""After the lead time. A straight line fits fewer exactly, and would leave no observed stock."""
+"""The periods needed after the lead time. Taking a trend out of fewer would leave no stock."""
 
 Figures = dict[str, Floats]
 
@@ -29,7 +30,8 @@ def compare(
 
     if held is None:
         stock = judged.detrended(replay.stock(observed))
-        # Where the totals differ, the trend that is taken out would be much of the supply.
+        # Stock cannot be inferred where orders and demand differ much in total: the trend that is
+        # taken out would then be a large part of the supply.
         supplied = total(observed) / total(replay.demand)
         stock[:, ~((supplied > 1 / SURPLUS) & (supplied < SURPLUS))] = np.nan
         real = judged.of_stock(stock, judged.safety_stock(stock, service))
@@ -45,9 +47,9 @@ def compare(
 
 
 class _Stretch:
-    """Each series' periods from `start` up to `stop`. Stock counts once an order can arrive."""
+    """Each series' periods from `start` up to `stop`. Stock is judged only after the lead time."""
 
-    def __init__(self, replay: Replay, start: Counts, stop: Counts) -> None:
+    def __init__(self, replay: Replay, start: Ints, stop: Ints) -> None:
         self.replay, self.start, self.stop = replay, start, stop
         # No series has a period outside these rows. An empty stretch keeps one, to sum over.
         last = max(stop.max(), 1)
@@ -97,7 +99,8 @@ class _Stretch:
         backlog = np.maximum(-stock, 0)
         backlog_mean = total(backlog) / self.periods
         short = (backlog > noise).sum(axis=0)
-        # What waited already is served first, so the backlog's newest part is this period's.
+        # Older demand is served first, so this period's unmet demand is the backlog, up to what it
+        # asked for.
         unmet = total(np.minimum(backlog, self.asked, out=backlog))
         stock -= mean
         stock *= self.weight
@@ -114,7 +117,7 @@ class _Stretch:
         return {name: np.where(np.isfinite(mean), value, np.nan) for name, value in figures.items()}
 
     def of_counts(self, held: Floats) -> Figures:
-        """An empty shelf counts as a failure, since no count shows the demand that it lost."""
+        """Figures from stock counts. Lost sales do not show, so an empty shelf is a failure."""
         stock = held[self.rows]
         known = self.stocked & ~np.isnan(stock)
         periods = np.where((count := known.sum(axis=0)) >= LEAST_PERIODS, count, np.nan)

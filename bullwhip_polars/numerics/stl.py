@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from bullwhip_polars.numerics import Floats
-from bullwhip_polars.numerics.blas import weigh
 from bullwhip_polars.numerics.loess import loess
+from bullwhip_polars.numerics.sums import weigh
 
 _PASSES = 5
 _CYCLE_WINDOW = 7

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bullwhip_polars.numerics import Flags, Floats, Ints
-from bullwhip_polars.numerics.policies import running_total
+from bullwhip_polars.numerics.sums import dot, running_total
 
 FIGURES = ("ratio_receipts", "lead_time", "received", "due", "stock_mean", "empty_share")
 LONGEST_LEAD_TIME = 30
@@ -13,6 +13,7 @@ LONGEST_LEAD_TIME = 30
 _FEWEST_LAGS = 4
 _FEWEST_INTERVALS = 8
 _MOST_STALE = 0.1
+"""Past this share of selling periods with no count, the swing in receipts is unknown."""
 _CLEARLY_LEAST = 1 / 3
 _CLEAR_ERRORS = 3.3
 _NOISE = 1e-9
@@ -26,11 +27,14 @@ def carried(counts: Floats) -> Floats:
 
 
 class Intervals(NamedTuple):
-    """Stretches of periods over which receipts are known. Each is entered at its last period."""
+    """Stretches of periods over which receipts are known, such as from one stock count to the next.
+
+    A stretch's figures stand in the row of its last period, which `ends` marks.
+    """
 
     ends: Flags
     after: Ints
-    """The period before its first."""
+    """In the row of a stretch's last period: the period before its first."""
     are_periods: bool
     """Whether each is one period long, which spares much work."""
 
@@ -110,7 +114,7 @@ def _deliveries(orders: Floats, came: Floats, intervals: Intervals, lengths: Int
         got, x, y = came[lag:], root_came[lag:] * judged, root_due * judged
         pairs = [(judged, judged), (got, judged), (due, judged), (np.maximum(got - due, 0), judged)]
         pairs += [(x, judged), (y, judged), (x, x), (y, y), (x, y)]
-        sums[:, lag] = [np.einsum("ps,ps->s", *pair) for pair in pairs]
+        sums[:, lag] = [dot(*pair) for pair in pairs]
     count, got, due, excess, x, y, xx, yy, xy = sums
     correlation = (xy - x * y / count) / np.sqrt(_squares(xx, x, count) * _squares(yy, y, count))
     tried = (lags[:, None] <= longest) & (count >= _FEWEST_INTERVALS) & (xx > 0)
@@ -156,7 +160,7 @@ def _mean(values: Floats, kept: Flags) -> Floats:
 
 
 def variance_where(values: Floats, kept: Flags, *, floored: bool = False) -> Floats:
-    """`floored`, it is NaN where it can only be rounding error."""
+    """The variance of the kept values. Rounding noise gives 0 or, if `floored`, NaN."""
     mean = _mean(values, kept)
     variance = _mean((values - mean) ** 2, kept)
     return np.where(variance > 1e-24 * mean**2, variance, np.nan if floored else 0)

@@ -20,14 +20,14 @@ _LONGEST_LABEL = 80
 _TEXT = ("bucket", "echelon", "policy")
 
 
-class Rows(NamedTuple):
+class ChartData(NamedTuple):
     table: pl.DataFrame
     """`series`, its `place` in the result, and the figures, null where not finite."""
     keys: str | None
     """The keys' names, as a title."""
 
 
-def read(result: Result, method: str, columns: Sequence[str], *, most: int) -> Rows:
+def read(result: Result, method: str, columns: Sequence[str], *, most: int) -> ChartData:
     """The rows of at most so many series. The first of `columns` is the one after the keys."""
     table, keys = checked(result, method, columns)
     series = table.select("place", *keys).unique("place", maintain_order=True)
@@ -74,7 +74,7 @@ def checked(
     return table, keys
 
 
-def labelled(table: pl.DataFrame, keys: dict[str, str]) -> Rows:
+def labelled(table: pl.DataFrame, keys: dict[str, str]) -> ChartData:
     series = table.select("place", *keys).unique("place", maintain_order=True)
     names = dict(zip(series["place"], labels(row[1:] for row in series.iter_rows()), strict=True))
     figures = pl.col(pl.Float32, pl.Float64)
@@ -82,7 +82,7 @@ def labelled(table: pl.DataFrame, keys: dict[str, str]) -> Rows:
         pl.when(figures.is_finite()).then(figures),
         series=pl.Series([names[place] for place in table["place"]], dtype=pl.String),
     )
-    return Rows(table, " / ".join(keys.values()) or None)
+    return ChartData(table, " / ".join(keys.values()) or None)
 
 
 def labels(keys: Iterable[Sequence[object]]) -> list[str]:

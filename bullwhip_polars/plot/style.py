@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import polars as pl
 
 from bullwhip_polars.plot.extra import alt
-from bullwhip_polars.plot.rows import Rows
+from bullwhip_polars.plot.rows import ChartData
 
 if TYPE_CHECKING:
     from altair import FacetChart, LayerChart
@@ -77,7 +77,7 @@ def layered(table: pl.DataFrame, *layers: alt.Chart, height: int = 260) -> Layer
     return chart.properties(title="No rows to draw") if table.is_empty() else chart
 
 
-def panels(rows: Rows, *layers: alt.Chart) -> Drawing:
+def panels(rows: ChartData, *layers: alt.Chart) -> Drawing:
     """One chart, or with keys a small one for each series."""
     if rows.keys is None or rows.table.is_empty():
         return layered(rows.table, *layers)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from bullwhip_polars.reporting.charts import Plot, Rows
+from bullwhip_polars.reporting.charts import Bars, Plot
 
 
 class Origin(NamedTuple):
@@ -23,7 +23,7 @@ class Origin(NamedTuple):
 
 class Figure(NamedTuple):
     caption: str
-    chart: Rows | Plot
+    chart: Bars | Plot
 
 
 class Grid(NamedTuple):

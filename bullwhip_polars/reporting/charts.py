@@ -41,7 +41,7 @@ class Axis:
 
     @classmethod
     def of_dates(cls, first: dt.date | int, last: dt.date | int) -> Self:
-        """Its values are those of `moment`."""
+        """An axis of dates or period numbers, whose values are those of `moment`."""
         if isinstance(first, int) or isinstance(last, int):
             axis = cls.over([moment(first), moment(last)])
             labels = {at: fiscal.label_of(round(at)) or text for at, text in axis.ticks.items()}
@@ -85,7 +85,7 @@ class Row(NamedTuple):
     note: str
 
 
-class Rows(NamedTuple):
+class Bars(NamedTuple):
     """Labelled bars along one axis."""
 
     rows: Sequence[Row]
@@ -98,7 +98,7 @@ Point = tuple[float | None, float | None]
 class Line(NamedTuple):
     colour: str
     points: Sequence[Point]
-    """One that lacks a value leaves a gap."""
+    """A point that lacks a value leaves a gap."""
     has_dots: bool
 
 
@@ -109,11 +109,12 @@ class Plot:
     y: Axis
     legend: Mapping[str, str]
     rings: Sequence[Point]
-    """Around the wild rows."""
+    """The points to ring, which are the wild rows."""
     change: float | None
 
     def path(self, line: Line) -> str:
-        """In SVG's notation. Each stretch opens with a step of no length, so a lone point shows."""
+        """A line as an SVG path. Each stretch opens with a step of no length, so a lone point
+        shows."""
         steps, joined = [], False
         for point in line.points:
             if at := self.place(point):
@@ -122,7 +123,7 @@ class Plot:
         return "".join(steps)
 
     def place(self, point: Point) -> tuple[float, float] | None:
-        """From the top left."""
+        """A point's position in percent from the top left, or None if it cannot be drawn."""
         if len(known := drawable(point)) < 2:
             return None
         return self.x.place(known[0]), round(100 - self.y.place(known[1]), 2)

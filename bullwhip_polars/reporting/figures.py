@@ -10,7 +10,7 @@ from bullwhip_polars.answers.why import NOTHING, described
 from bullwhip_polars.answers.words import named, number, opening
 from bullwhip_polars.plot.style import BLUE, GREY, INK, ORANGE, TEAL
 from bullwhip_polars.reporting.blocks import Figure
-from bullwhip_polars.reporting.charts import Axis, Line, Mark, Plot, Row, Rows, moment
+from bullwhip_polars.reporting.charts import Axis, Bars, Line, Mark, Plot, Row, moment
 
 _MOST_POINTS = 2000
 _MOST_DOTS = 40
@@ -18,9 +18,9 @@ _MOST_DOTS = 40
 
 def overview(study: Study) -> Figure | None:
     """Demand and orders over time, with the change and any wild rows marked."""
-    whole = study.whole.on_levels
+    whole = study.full_history.on_levels
     totals, whose = whole.history.totals, ", all added together" * (whole.series.height > 1)
-    if whole.is_tally and (middle := whole.core(whole.series)).height:
+    if whole.counts_groups and (middle := whole.series_in_verdict(whole.series)).height:
         totals, whose = whole.totals_of(middle)[0], f", in the middle group, {named(middle)}"
     if totals.is_empty():
         return None
@@ -52,7 +52,7 @@ def timeline(totals: pl.DataFrame, measure: Measure, wild: pl.DataFrame, change:
     )
 
 
-def waterfall(study: Study, parts: Mapping[str, float]) -> Rows:
+def waterfall(study: Study, parts: Mapping[str, float]) -> Bars:
     nouns, level = study.now.history.nouns, 1.0
     rows = [Row(opening(nouns["demand"]), Mark(BLUE, 0, level), number(level))]
     for part, size in parts.items():
@@ -66,4 +66,4 @@ def waterfall(study: Study, parts: Mapping[str, float]) -> Rows:
             )
     ratio = study.now.on_levels.ratio
     rows.append(Row(opening(nouns["orders"]), Mark(INK, 0, ratio), number(ratio)))
-    return Rows(rows, Axis.over([0, *(row.mark.end for row in rows)]))
+    return Bars(rows, Axis.over([0, *(row.mark.end for row in rows)]))

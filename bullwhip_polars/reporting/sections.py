@@ -32,7 +32,7 @@ _LONGEST_LABEL = 80
 
 
 def sections_of(study: Study) -> Iterator[Section]:
-    """Those that the data and the request allow, in reading order."""
+    """The sections that the data and the request allow, in reading order."""
     if questions := study.questions:
         if questions.where.shown.height:
             yield Section(
@@ -78,7 +78,11 @@ def data_check(study: Study) -> dict[str, str]:
 
 
 def _cards(study: Study, questions: Questions) -> Cards:
-    shown, whole, trial = questions.where.shown, study.whole.on_levels, questions.what_helps.trial
+    shown, whole, trial = (
+        questions.where.shown,
+        study.full_history.on_levels,
+        questions.what_helps.trial,
+    )
     rows = beside(
         shown.select(KEYS, "ratio", "ratio_low", "ratio_high", "share"), questions.why.fitted
     )
@@ -141,8 +145,8 @@ def _causes(study: Study, questions: Questions) -> list[Figure | Grid]:
         "they describe the data, and prove no cause."
     )
     caption += " They are of the plain ratio, with its trend." * bool(now.transform)
-    caption += " They are those of the middle group." * now.is_tally
-    if not now.is_tally and why.fitted.height < now.series.height:
+    caption += " They are those of the middle group." * now.counts_groups
+    if not now.counts_groups and why.fitted.height < now.series.height:
         caption += (
             f" They come from a sample of {why.fitted.height:,} of the {now.series.height:,} "
             "products, drawn by size. A report in .xlsx uses them all."
@@ -167,7 +171,7 @@ def _policies(study: Study, questions: Questions) -> Grid:
         is_real = row["policy"] == "observed"
         label = "The real orders" if is_real else opening(rule(row["smoothing"], period.each))
         label += " (advised)" * (not is_real and row["smoothing"] == trial.best["smoothing"])
-        # Inferred stock is given the service, so that is no finding.
+        # Inferred stock is set to meet the service, so that figure would say nothing.
         served = (
             NO_FIGURE if is_real and "inventory" not in study.stock else percent(row["service_met"])
         )

@@ -6,8 +6,9 @@ from dataclasses import replace
 import polars as pl
 
 from bullwhip_polars.answers.study import Study
-from bullwhip_polars.answers.words import columns, counted, listed, opening
+from bullwhip_polars.answers.words import columns, opening, spoken_list
 from bullwhip_polars.errors import current_caller
+from bullwhip_polars.files.messages import counted
 from bullwhip_polars.plot.rows import shortened
 from bullwhip_polars.reporting.blocks import Origin
 
@@ -16,9 +17,9 @@ _LONGEST_SOURCE = 60
 
 def scope(study: Study, origin: Origin) -> str:
     """The line under the title."""
-    whole, history = study.whole, study.whole.history
+    whole, history = study.full_history, study.full_history.history
     # The end of a path says more than its start.
-    sources = listed([shortened(each[::-1], _LONGEST_SOURCE)[::-1] for each in origin.sources])
+    sources = spoken_list([shortened(each[::-1], _LONGEST_SOURCE)[::-1] for each in origin.sources])
     orders, demand = (shortened(origin.words[flow], 40) for flow in ("orders", "demand"))
     flows = f"{opening(orders)} against {demand}, from {sources}."
     if not whole.periods:
@@ -34,14 +35,14 @@ def scope(study: Study, origin: Origin) -> str:
 
 
 def settings(study: Study, origin: Origin) -> list[tuple[str, str]]:
-    request, history = study.request, study.whole.history
+    request, history = study.request, study.full_history.history
     options, calendar = history.options(), request.keywords.get("calendar")
     flows = {
         flow: shortened(str(value) if isinstance(value, pl.Expr) else origin.words[flow], 200)
         for flow, value in options.flows.items()
     }
     rows = {
-        ("Source", ""): listed(origin.sources),
+        ("Source", ""): spoken_list(origin.sources),
         ("Demand", "demand"): flows["demand"],
         ("Orders", "orders"): flows["orders"],
         ("Dates", "date"): columns([options.date]) if options.date else "None: a row is a period",
@@ -61,7 +62,7 @@ def settings(study: Study, origin: Origin) -> list[tuple[str, str]]:
         ("Lead time", "lead_time"): request.lead_time and str(request.lead_time),
         ("Stock counts", "inventory"): str(request.supply.get("inventory", "")),
         ("Receipts", "receipts"): str(request.supply.get("receipts", "")),
-        ("Longer periods", "buckets"): listed([*map(str, request.buckets or [])]),
+        ("Longer periods", "buckets"): spoken_list([*map(str, request.buckets or [])]),
         ("Season", "season"): request.season and counted(request.season, "period"),
         ("Incomplete periods", "partial"): "Left out" if options.drop_partial else "Kept",
         ("Empty periods", "missing"): "Counted as zero" if options.zero_fill else "Left out",

@@ -43,7 +43,7 @@ def write(study: Study, origin: Origin, path: Path) -> None:
 
 
 def under_own_names(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    """A key that has a figure's name gets a mark."""
+    """Give keys the user's names. One that is named like a figure gets " (key)" added."""
     figures = {*table.columns} - {*table.select(KEYS).columns}
     return table.rename(
         {f"key_{at}": key + " (key)" * (key in figures) for at, key in enumerate(keys)}
@@ -51,7 +51,7 @@ def under_own_names(table: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
 
 
 def _sheets(study: Study, origin: Origin) -> _Sheets:
-    yield "Totals", study.whole.history.totals, []
+    yield "Totals", study.full_history.history.totals, []
     if study.questions:
         yield from _of_questions(study, study.questions)
         yield "Diagnosis", study.diagnosis(), study.shelves.keys

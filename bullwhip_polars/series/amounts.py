@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 
 NONE = -0.0
 _NONE_BITS = np.float64(NONE).view(np.int64)
@@ -24,9 +23,9 @@ class Entries(NamedTuple):
     amount: Floats
 
 
-def valued(totals: Floats) -> NDArray[np.bool_]:
+def valued(totals: Floats) -> Flags:
     """Which totals have a value. It compares bits, since -0.0 == 0.0."""
-    mask: NDArray[np.bool_] = totals.view(np.int64) != _NONE_BITS
+    mask: Flags = totals.view(np.int64) != _NONE_BITS
     return mask
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.series.amounts import valued
 from bullwhip_polars.series.grid import refuse_large_grid
 from bullwhip_polars.series.options import Options
@@ -15,7 +15,7 @@ from bullwhip_polars.series.panel import Panel
 BLOCK_CELLS = 2**18
 """Few enough that a kernel's temporary arrays stay in the processor's cache."""
 DAYS = "days"
-"""An averaged column of open days, where SQL has already divided the flows by them."""
+"""The column of each period's open days, where a SQL macro has already applied `per_day`."""
 
 
 @dataclass(frozen=True)
@@ -27,28 +27,35 @@ class Block:
     periods: Ints
     """Each cell's period. Under `missing="skip"` they need not be adjacent."""
     values: dict[str, Floats]
-    """Each flow, with 0 for no value; every other column, with NaN. Past the end all are 0."""
+    """Where a period has no value, a flow has 0 and any other column has NaN. Past the end of a
+    series, all have 0."""
+
+    @property
+    def inside(self) -> Flags:
+        """Which cells lie within their series, and not in the padding past its end."""
+        return np.arange(len(self.periods))[:, None] < self.lengths
 
     def open_days(self, options: Options) -> Floats | float:
         """What `per_day` has divided each cell's quantities by."""
         if not options.per_day:
             return np.fmax(self.values.get(DAYS, 1.0), 1)
-        periods = np.where(
-            np.arange(len(self.periods))[:, None] < self.lengths, self.periods, self.periods[:1]
-        )
+        periods = np.where(self.inside, self.periods, self.periods[:1])
         days = pl.DataFrame({"period": periods.ravel()}).select(
             options.calendar.open_days(pl.col("period"))
         )
         return days.to_numpy().astype(float).reshape(periods.shape)
 
     def periods_at(self, places: Floats) -> Floats:
-        """The period at one place in each series, or NaN for NaN."""
+        """For each series, the period at the given row of its arrays. NaN stays NaN."""
         periods = self.periods[np.nan_to_num(places).astype(np.int64), np.arange(len(places))]
         return np.where(np.isnan(places), np.nan, periods)
 
 
 def blocks(panel: Panel, cells: int = BLOCK_CELLS) -> Iterator[Block]:
-    """Each series that has a kept period, once, in blocks of about so many `cells`."""
+    """Cut a panel into blocks of about so many `cells`. Series with no period are left out.
+
+    Series of similar length go together, so that little of an array is padding.
+    """
     refuse_large_grid(panel)
     # A series with no kept period may have no `first`, and a null would make the column float.
     spans = panel.summary.select("series", "first", "periods").fill_null(0)

@@ -12,6 +12,7 @@ from bullwhip_polars.series import fiscal
 
 EPOCH = date(1970, 1, 1)
 FIRST_MONDAY = date(1970, 1, 5)
+LENGTH = re.compile(r"([1-9][0-9]{0,3})(d|w|mo|q|y)")
 _UNITS = {"d": (1, 0), "w": (7, 0), "mo": (0, 1), "q": (0, 3), "y": (0, 12)}
 
 
@@ -33,7 +34,7 @@ class Calendar:
 
     @classmethod
     def parse(cls, text: object, argument: str, origin: date | None = None) -> Self:
-        match = isinstance(text, str) and re.fullmatch(r"([1-9][0-9]{0,3})(d|w|mo|q|y)", text)
+        match = isinstance(text, str) and LENGTH.fullmatch(text)
         if not match:
             raise BullwhipError.of(
                 "`{}` is {!r}. Use a count and a unit (d, w, mo, q or y), such as '1d', '4w' or "
@@ -46,7 +47,7 @@ class Calendar:
         return cls(match[0], days, months, month_number(start) if months else day_number(start))
 
     def buckets(self, text: object, argument: str, origin: date | None) -> "Calendar":
-        """The same calendar, cut into longer stretches."""
+        """A calendar of the same kind with longer periods, whose length is in `text`."""
         return self.parse(text, argument, origin)
 
     @property
@@ -60,7 +61,7 @@ class Calendar:
 
     @property
     def days_a_week(self) -> int | None:
-        """The open days of each week, unless weeks differ."""
+        """How many days a week are open, or None if weeks differ."""
         return 7
 
     def can_be_shorter_than(self, other: "Calendar") -> bool:

@@ -1,4 +1,8 @@
-"""What the rows of each day were like, which is all that is kept of them beside the totals."""
+"""Counts of each day's rows, and of the odd values among them, for the data check.
+
+Rows are read only once, so they are counted on the way. `tally` condenses a batch of them, and
+`count_days` turns all tallies into a row for each day.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,7 +14,7 @@ from bullwhip_polars.numerics.codebook import distinct
 from bullwhip_polars.unstable import computed
 
 NULL, NAN, INFINITE, NEGATIVE, ZERO_OR_MORE = range(5)
-"""The kinds of value."""
+"""The kinds of value that are counted apart."""
 
 ROW_COUNTS = ("rows", "either_null", "both_null", "nan", "infinite", "negative")
 """All rows, then those in which a flow is null, all are, and one is NaN, infinite or negative."""
@@ -28,7 +32,10 @@ def day_counts_schema(flows: Sequence[str]) -> pl.Schema:
 
 
 def tally(rows: pl.DataFrame, flows: Sequence[str]) -> pl.DataFrame:
-    """Rows of one `day` with the same `_kind` of each flow, as their number and their sums."""
+    """Condense rows into one for each `day` and each flow's `_kind` of value.
+
+    Each has the number of `rows` that it stands for, and the sums of their flows.
+    """
     day = rows["day"]
     days, group, counts = distinct(day.fill_null(0).to_numpy().astype(np.int64))
     traits: dict[str, Ints] = {"day": days, "dated": np.ones(days.size, np.int64)}
@@ -57,12 +64,16 @@ def tally(rows: pl.DataFrame, flows: Sequence[str]) -> pl.DataFrame:
 
 
 def merged(tallies: pl.DataFrame) -> pl.DataFrame:
+    """Condense several tallies into one."""
     alike = tallies.lazy().group_by("day", "^.*_kind$", maintain_order=True)
     return computed(alike.sum()).select(tallies.columns)
 
 
 def count_days(tallies: pl.DataFrame, flows: Mapping[str, str]) -> pl.DataFrame:
-    """The day counts of some of the flows that were tallied, each under a name of its own."""
+    """A row for each day, as in `day_counts_schema`.
+
+    `flows` maps each flow's name in the result to its name in the tallies.
+    """
     kinds = pl.col(f"{stored}_kind" for stored in dict.fromkeys(flows.values()))
     counted = {
         "either_null": pl.any_horizontal(kinds == NULL),
@@ -89,6 +100,7 @@ def _kinds(flow: pl.Series) -> int | Ints:
     values = flow.to_numpy()
     if values.min() >= 0 and values.max() < np.inf:
         return ZERO_OR_MORE
+    # The kinds are in such an order that each test that a value passes adds one.
     finite = np.isfinite(values).view(np.uint8)
     kinds = flow.is_not_null().to_numpy().view(np.uint8) + (values == values) + finite
     return np.asarray(kinds + (finite & (values >= 0)), np.int64)

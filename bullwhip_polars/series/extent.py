@@ -19,7 +19,7 @@ class Extent:
     partial: int = 0
     """How many end periods the range covers only in part, whether or not they are dropped."""
     finer: bool = False
-    """Whether some period holds two different days."""
+    """Whether the dates are finer than the periods. Only then can a period be partial."""
 
 
 def find_extent(days: pl.Series, options: Options) -> Extent:

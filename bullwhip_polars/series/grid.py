@@ -1,4 +1,4 @@
-"""A row for every kept period, for the methods that must have one."""
+"""Series with a row for every period, quiet ones too, for the analyses that need one."""
 
 import polars as pl
 

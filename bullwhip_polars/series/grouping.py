@@ -1,4 +1,4 @@
-"""Group-bys that give the same bytes on every run, and in which there may be no keys."""
+"""Group-bys and joins that give the same bytes on every run, and also work with no keys."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,7 +11,7 @@ from bullwhip_polars.unstable import computed
 
 
 def labelled(result: pl.DataFrame, keys: pl.DataFrame, number: str = "series") -> pl.DataFrame:
-    """The rows with the keys for which their `number` stands, in front of the rest."""
+    """Put each row's keys in front of it. The column `number` has its row in `keys`."""
     rows = result[number].cast(pl.UInt32)
     return pl.DataFrame([*(key[rows] for key in keys), *result])
 

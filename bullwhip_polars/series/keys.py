@@ -14,11 +14,15 @@ _LARGEST_DIGIT = 2**20
 _NULL = -(2**63)
 _PROBE_ROWS = 256
 _MOST_ROWS = 2**18
-"""At a time, so that the temporary arrays stay in the cache."""
+"""Rows to number at a time, so that the temporary arrays stay in the processor's cache."""
 
 
 class KeyBook:
-    """Each column gives a digit. A codebook numbers the pairs of the number so far and the next."""
+    """Numbers the combinations of keys, batch after batch.
+
+    Each column's values first get small integers, called digits. The columns are then combined one
+    at a time: a codebook numbers each pair of the combination so far and the next column's digit.
+    """
 
     def __init__(self, empty: pl.DataFrame) -> None:
         self._pieces = [empty]
@@ -35,7 +39,7 @@ class KeyBook:
         runs = run_starts([probe.get_column(name) for name in self._columns]).size
         if 8 * runs > probe.height or rows.height < 2 * _PROBE_ROWS:
             return self._encode(columns)
-        # Rows that are sorted by key need one look for each run.
+        # The rows seem to be sorted by key, so only the first of each run is looked up.
         starts = run_starts(columns)
         heads = self._encode([taken(column, starts) for column in columns])
         return heads.repeat(np.diff(starts, append=rows.height))
@@ -98,12 +102,15 @@ def _physical(column: pl.Series) -> pl.Series:
 
 
 class _Column:
-    """Small integers are their own digits. Any other value is looked up by a fingerprint."""
+    """Gives each distinct value of one column a digit.
+
+    Small integers serve as their own digits. Any other value is looked up by a 64-bit fingerprint.
+    """
 
     def __init__(self, empty: pl.Series) -> None:
         self._is_integer = empty.dtype in _INTEGERS
         self._plain = 0 if self._is_integer else None
-        """How many digits there are, while each is its value."""
+        """One more than the largest value, as long as values serve as digits. After that, None."""
         self._book, self._values = Codebook(), empty
 
     def digits(self, column: pl.Series) -> tuple[Whole, int]:
@@ -118,7 +125,10 @@ class _Column:
         return self._codes(column), self._book.size
 
     def _codes(self, column: pl.Series) -> Ints:
-        """Distinct keys must never merge: one whose fingerprint is taken tries the next."""
+        """Look values up by fingerprint, then compare them in full, so that two never merge.
+
+        A value whose fingerprint belongs to another is hashed again with the next seed.
+        """
         if self._is_integer:
             prints = column.cast(pl.Int64, wrap_numerical=True).fill_null(_NULL).to_numpy()
             codes = self._look_up(column, prints)
@@ -149,6 +159,8 @@ def _hashed(column: pl.Series, seed: int) -> Ints:
 
 
 class _Pairs:
+    """Numbers pairs of digits, by packing each pair into one integer."""
+
     def __init__(self) -> None:
         self.book = Codebook()
         self._bits = 0
@@ -156,6 +168,7 @@ class _Pairs:
     def encode(self, left: Whole, right: Whole, lefts: int, rights: int) -> Ints:
         """The code of each pair of digits, given how many digits each side has."""
         if rights > 1 << self._bits:
+            # The right digit has outgrown its bits, so the known pairs are packed again.
             known = np.divmod(self.book.values, 1 << self._bits)
             self.book, self._bits = Codebook(), (rights - 1).bit_length()
             self.encode(*known, lefts, rights)

@@ -15,7 +15,10 @@ NOISE = 1e-12
 
 
 def observed(flows: Iterable[str]) -> list[pl.Expr]:
-    """Aggregations over the periods that have a value, for `with_zeros` to complete."""
+    """Aggregations for the count, mean and variance of the periods that have a value.
+
+    `with_zeros` then adds the quiet periods.
+    """
     return [
         aggregation
         for flow in flows
@@ -60,7 +63,7 @@ def floored(variance: pl.Expr, scale: pl.Expr) -> pl.Expr:
 def settled(
     moments: pl.LazyFrame, flows: Iterable[str], variances: Sequence[str] = ("variance",)
 ) -> pl.LazyFrame:
-    """Floor each flow's variances against its scale, and spoil its mean along with them."""
+    """Apply `floored` to each flow's variances. An infinite quantity makes its mean NaN too."""
     figures = {}
     for flow in flows:
         scale, mean = pl.col(f"{flow}_scale"), f"{flow}_mean"

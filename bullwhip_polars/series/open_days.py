@@ -18,6 +18,8 @@ MONDAY = day_number(FIRST_MONDAY)
 
 @dataclass(frozen=True)
 class _Closing(Calendar):
+    """What all calendars with closed days share."""
+
     always_open: ClassVar[bool] = False
 
     @property
@@ -76,7 +78,10 @@ class Weekdays(_Closing):
 
 @dataclass(frozen=True)
 class Listed(_Closing):
-    """Open on the days of a table. The days before it are period -1, and those after, one more."""
+    """Open on the days that a table lists.
+
+    All days before the table are in period -1, and all days after it in one period past its last.
+    """
 
     opened: tuple[int, ...] = ()
     starts: tuple[int, ...] = ()
@@ -89,7 +94,7 @@ class Listed(_Closing):
     def buckets(self, text: object, argument: str, origin: date | None) -> Self:
         cut = replace(self.parse(text, argument, origin), opened=self.opened)
         if cut.counts_days:
-            # The day that stands for all after the table must not count as an open one.
+            # An `origin` far past the table must not count the day of `_padded` as an open one.
             start = min(cut.origin, self.opened[-1] + 1) if origin else self.opened[0]
             cut = replace(cut, origin=start)
         day = pl.col("day")
@@ -148,7 +153,7 @@ class Listed(_Closing):
         return self._padded(self.starts)
 
     def _padded(self, days: tuple[int, ...]) -> pl.Series:
-        """With a day to stand for all before the table, and one for all after it."""
+        """The days, with one more at each end to stand for any day outside the table."""
         return pl.Series([self.opened[0] - 1, *days, self.opened[-1] + 1], dtype=pl.Int64)
 
 

@@ -19,7 +19,8 @@ from bullwhip_polars.series.calendar_choice import choose_calendar, described
 FLOWS = ("demand", "orders")
 RECEIPTS = "receipts"
 STOCK = "stock"
-"""Counts are not added up: a period has its latest. So their rows keep their `stamp`."""
+"""The column of stock counts. A period has its latest count, not their sum, so each row keeps its
+exact time in `stamp`."""
 
 Flow = str | pl.Expr
 Names = str | Sequence[str]
@@ -56,7 +57,8 @@ class Options:
     schema: pl.Schema
     flows: dict[str, Flow]
     names: dict[str, str]
-    """The user's name for each key: the group's, and then the product's."""
+    """The user's name for each of `key_0`, `key_1`...: first those of `group_by`, then the
+    product's."""
     group: list[str]
     date: str | None
     calendar: Calendar
@@ -67,10 +69,10 @@ class Options:
     span_table: bool
     zero_fill: bool
     averaged: dict[str, str]
-    """Columns such as a price, of which a period has the mean. They have no say in a span."""
+    """Columns such as a price, of which a period has the mean. They never lengthen a series."""
     per_day: bool = False
     supply: dict[str, Flow] = field(default_factory=dict)
-    """`STOCK` and `RECEIPTS`, where they are given. They have no say in a span either."""
+    """`STOCK` and `RECEIPTS`, where they are given. They never lengthen a series either."""
 
     @property
     def quantities(self) -> dict[str, Flow]:
@@ -254,7 +256,7 @@ def _bound(value: object, argument: str, dated: bool) -> int | None:
 
 
 def _date(value: object, argument: str) -> dt.date:
-    # By way of text, which turns away pandas' NaT, though that passes for a datetime.
+    # The date goes through text, which refuses pandas' NaT although that is a datetime.
     text = str(value)[:10] if isinstance(value, dt.date | np.datetime64) else value
     with suppress(ValueError, TypeError):
         return dt.date.fromisoformat(text)  # type: ignore[arg-type]

@@ -1,4 +1,8 @@
-"""A set of whole series, with the span and the moments of each."""
+"""A set of whole series, with the span and the moments of each.
+
+A series' span runs from its first period to its last. Its "kept" periods are those that count: all
+of the span, or under `missing="skip"` only those that have both flows.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +29,7 @@ class Panel:
     summary: pl.DataFrame
     """For each series, in order: its `first` and `last` kept period, their number, and moments."""
     parts: int = 1
-    """The table has this many panels of about this size."""
+    """How many panels of about this size the table has, for limits on a result's size."""
 
     @property
     def flows(self) -> list[str]:
@@ -50,14 +54,14 @@ class Panel:
         return self.kept.cells
 
     def only(self, keys: pl.DataFrame) -> "Panel":
-        """For the `blocks` and the `summary` of just those series that have these keys."""
+        """A panel of just the series with these keys. Only its `summary` and `blocks` are exact."""
         named = labelled(self.summary, self.totals.keys)
         chosen = named.join(keys, keys.columns, "semi", nulls_equal=True, maintain_order="left")
         totals = self.totals.filtered(chosen["series"])
         return replace(self, totals=totals, summary=chosen.select(self.summary.columns))
 
     def keyed(self, result: pl.LazyFrame, number: str = "series") -> pl.DataFrame:
-        """A result with the keys for which its `number` stands."""
+        """Collect a result, and put in front the keys of the series in its column `number`."""
         return labelled(computed(result), self.totals.keys, number)
 
     def labelled(self, result: pl.LazyFrame) -> pl.DataFrame:
@@ -66,7 +70,7 @@ class Panel:
 
 
 def make_panel(totals: Totals, options: Options, extent: Extent, parts: int = 1) -> Panel:
-    """Apply `span` and `missing`."""
+    """Work out each series' span and moments, by the rules of `span` and `missing`."""
     flows = list(options.flows)
     if not options.zero_fill:
         totals = from_cells(totals.keys, totals.cells.drop_nulls(flows))

@@ -49,7 +49,8 @@ def each_product_panel(
 def _partial_totals(options: Options, totals: Totals) -> pl.DataFrame:
     if options.zero_fill:
         return totals.summed(options.group).rows()
-    # Rows with no period count the group's products; the rest count those with both flows.
+    # A period is kept only if every product has both flows in it. So `products` counts those that
+    # do, and in a row with no period it counts all of the group's.
     by = [*options.group, "period"]
     both = pl.concat([totals.cells.drop_nulls(FLOWS), totals.series], how="diagonal")
     return total_by(labelled(both, totals.keys).select(*by, *FLOWS, products=1.0), by)

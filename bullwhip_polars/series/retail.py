@@ -10,7 +10,7 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.series.calendar import Calendar, day_number, first_of, month_number, month_of
 
 PATTERNS = {"4-5-4": 1, "4-4-5": 2, "5-4-4": 0}
-"""Each pattern's lead: week w of a year lies in month (3 w + lead) // 13."""
+"""An offset for each pattern: week w of a year lies in month (3 w + offset) // 13."""
 _USUAL_START = date(1970, 2, 1)
 """A Sunday, and the first of February."""
 

@@ -18,9 +18,9 @@ def column(schema: pl.Schema, name: str) -> pl.Expr:
 
 
 def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False) -> pl.LazyFrame:
-    """The rows between `since` and `until`, among which some may have no `day`.
+    """The rows between `since` and `until`.
 
-    Only with `undated` are all of those there.
+    Rows with no date have a null `day`. They are sure to be kept only if `undated` is set.
     """
     schema = options.schema
     named = {key: column(schema, name) for key, name in options.names.items()}
@@ -43,8 +43,9 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
         named["stock_rows"] = pl.when(named[STOCK].is_not_nan()).then(1.0)
         levels = [stamp.to_physical().cast(pl.Int64)]
         if dtype == pl.Datetime:
-            # Only a count needs its time. A day's other rows share one stamp, which no time has.
-            shared = _day_of(stamp, dtype).cast(pl.Int64) + (2**40 - 2**63)
+            # Only a stock count needs its time of day. A day's other rows all share one stamp,
+            # which saves a column of totals for each of their times.
+            shared = shared_stamp(_day_of(stamp, dtype))
             levels = [pl.when(pl.col("stock_rows") > 0).then(levels[0]).otherwise(shared)]
     # `with_columns` first, so that a literal flow is repeated for each row.
     rows = frame.with_columns(**{f"_bw_{name}": value for name, value in named.items()})
@@ -55,6 +56,11 @@ def select_rows(frame: pl.LazyFrame, options: Options, *, undated: bool = False)
     return rows.select(*options.keys, *summed_names(options), *levels, day=_day_of(stamp, dtype))
 
 
+def shared_stamp(day: pl.Expr) -> pl.Expr:
+    """The `stamp` of a day's rows that have no stock count. It is lower than any real time."""
+    return day.cast(pl.Int64) + (2**40 - 2**63)
+
+
 def summed_names(options: Options) -> list[str]:
     """The columns of `select_rows` that are added up into periods."""
     counted = [*options.averaged, *([STOCK] if options.has_stock else [])]
@@ -62,7 +68,7 @@ def summed_names(options: Options) -> list[str]:
 
 
 def of_flows(rows: pl.DataFrame, options: Options) -> pl.DataFrame:
-    """Without the rows that have only a count or a receipt, which have no say in the range."""
+    """Drop the rows with only a stock count or a receipt, which must not widen the date range."""
     if not options.supply:
         return rows
     absent = (

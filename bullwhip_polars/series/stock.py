@@ -11,7 +11,10 @@ from bullwhip_polars.series.storage import Totals, from_cells, from_numbered
 
 
 def closed(by_stamp: Totals, periods: Ints, options: Options) -> Totals:
-    """Totals by period, from totals whose `period` n is the nth timestamp, in `periods[n]`."""
+    """Totals by period, from totals by timestamp.
+
+    In `by_stamp`, `period` counts the timestamps in order, and timestamp n lies in `periods[n]`.
+    """
     if repeated := by_stamp.first_above("stock_rows", 1):
         stamp, rows = repeated
         day = pl.select(options.calendar.start_of(pl.lit(periods[stamp], pl.Int64))).item()
@@ -29,7 +32,7 @@ def closed(by_stamp: Totals, periods: Ints, options: Options) -> Totals:
 
 
 def closed_rows(rows: pl.DataFrame, options: Options, extent: Extent) -> Totals:
-    """The same from rows of the keys, `period`, `stamp` and amounts."""
+    """As `closed`, from rows of the keys, `period`, `stamp` and the amounts."""
     rows = rows.filter(pl.col("period").is_between(extent.first, extent.last))
     stamps = rows.select("period", "stamp").unique().sort("period", "stamp").with_row_index("place")
     placed = rows.join(stamps, on=["period", "stamp"], nulls_equal=True, maintain_order="left")

@@ -17,8 +17,6 @@ from bullwhip_polars.series.storage import Totals, from_rows
 T = TypeVar("T")
 Step = Callable[[pl.DataFrame], pl.DataFrame]
 
-Combine = Callable[[pl.DataFrame], pl.DataFrame]
-
 
 class Divided(ABC, Generic[T]):
     """Data in parts that each fit in memory, on this machine or on a cluster."""
@@ -43,10 +41,11 @@ class Parts(Divided[pl.DataFrame]):
     """A table in parts."""
 
     @abstractmethod
-    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "Parts":
+    def regroup(self, by: Sequence[str], combine: Step | None = None) -> "Parts":
         """The same rows, with those that agree on `by` in one part.
 
-        An engine may `combine` any of them into fewer on the way, to save memory.
+        To save memory, an engine may call `combine` on any of the rows on the way, to merge them
+        into fewer.
         """
 
     @abstractmethod
@@ -59,7 +58,8 @@ class PeriodTable:
     options: Options
     extent: Extent
     cells: Parts
-    """The keys, `period` and the flows. A part has whole series, but may repeat a period."""
+    """The keys, `period` and the flows. No series is split between parts, but one of its periods
+    may have several rows."""
     day_counts: Callable[[], pl.DataFrame]
     """A row for each day that has rows, in order: see `day_counts_schema`."""
     totals: Divided[Totals] | None = None
@@ -89,6 +89,7 @@ class PeriodTable:
 
 
 def _ready(options: Options, extent: Extent, part: Totals | pl.DataFrame) -> Totals:
+    """A part as `Totals`, with `per_day` applied and the averaged columns turned into means."""
     if isinstance(part, Totals):
         totals = part
     elif "stamp" in part.columns:

@@ -19,7 +19,7 @@ def check_transform(transform: object) -> None:
 
 
 def adjacent(rows_back: int) -> pl.Expr:
-    """In sorted cells: whether the row so far back is this series, as many periods back."""
+    """In sorted cells: whether the row n rows back is the same series, n periods earlier."""
     same_series = pl.col("series").shift(rows_back) == pl.col("series")
     next_period = pl.col("period").shift(rows_back) == pl.col("period") - rows_back
     return (same_series & next_period).fill_null(False)
@@ -37,7 +37,8 @@ def transformed(panel: Panel, transform: Transform) -> Panel:
     changes = cells.with_columns(change).filter(adjacent(1)).select("series", period, now)
 
     if panel.options.zero_fill:
-        # Into and out of a run of zeros; inside it the difference is zero, and needs no row.
+        # Add the steps into and out of each run of quiet periods. Inside a run the difference is
+        # zero, and needs no row.
         rises = cells.filter(~adjacent(1), period > pl.col("first")).select("series", period, now)
         falls = cells.filter(~adjacent(-1), period < pl.col("last")).select(
             "series", period + 1, -now
@@ -67,7 +68,11 @@ def transformed(panel: Panel, transform: Transform) -> Panel:
 
 
 def _log_scales(panel: Panel) -> pl.LazyFrame:
-    """Relative noise in a level is absolute noise in its logarithm. A value <= 0 has none."""
+    """The summary with the `scale` of each flow's logarithm.
+
+    That is 1, since a logarithm turns relative rounding noise into absolute noise. It is NaN, which
+    spoils the series, if some total is 0 or less.
+    """
     lowest = panel.cells.lazy().group_by("series").agg(pl.col(panel.flows).min())
     scales = {}
     for flow in panel.flows:

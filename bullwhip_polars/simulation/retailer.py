@@ -30,7 +30,7 @@ _CASE_SIZES = (12, 24, 48)
 _DAYS_OF_COVER = 14
 _FORECAST_DAYS = 21
 _WEEKS_IN_STOCK = 3, 4
-"""At the start: of frozen food, and of the rest."""
+"""The opening stock in weeks of sales: for frozen food, and for the rest."""
 # Stock and forecasts settle before the first day that is reported.
 _WARM_UP_DAYS = 56
 

@@ -16,7 +16,7 @@ from bullwhip_polars.execution import reading
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import Options
-from bullwhip_polars.series.rows import summed_names
+from bullwhip_polars.series.rows import shared_stamp, summed_names
 from bullwhip_polars.spark.engine import checked_source
 from bullwhip_polars.spark.parts import SparkParts
 from bullwhip_polars.spark.rows import period_totals, select_rows, tallies
@@ -51,7 +51,8 @@ class _Totals(LocalEngine):
     source: SparkSource
 
     def _read(self, options: Options, day_counts: bool) -> reading.Reading:
-        # With stock, the engine takes each day to have its own totals.
+        # With stock the engine keeps a column for each time, and expects totals that are no coarser
+        # than days.
         is_daily = options.has_stock and options.calendar.dated
         summed = replace(options, calendar=Calendar.parse("1d", "every")) if is_daily else options
         rows, more = select_rows(self.source, options), [sf.min("day").alias("day")]
@@ -59,7 +60,8 @@ class _Totals(LocalEngine):
         # Infinities that cancelled stay infinite, since NaN would read as no value.
         totals = totals.with_columns(pl.col(summed_names(options)).fill_nan(float("inf")))
         found = tallies(self.source, options)
-        # Empty rows, of a series that is there anyway, tell the engine every day that has rows.
+        # The totals hide which days had rows, and the engine must know. So each such day gets an
+        # empty row, under the keys of a series that exists anyway.
         days = (
             totals.head(1)
             .select(*options.keys, _=pl.col("day"))
@@ -67,7 +69,7 @@ class _Totals(LocalEngine):
         )
         totals = pl.concat([totals, days.drop("_")], how="diagonal").sort("day", *options.keys)
         if options.has_stock:
-            shared = pl.col("day") + (2**40 - 2**63)
+            shared = shared_stamp(pl.col("day"))
             totals = totals.with_columns(
                 pl.col("stamp").to_physical().cast(pl.Int64).fill_null(shared)
             )

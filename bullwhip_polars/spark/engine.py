@@ -17,8 +17,9 @@ from bullwhip_polars.errors import BullwhipError
 from bullwhip_polars.execution.local import result_schema
 from bullwhip_polars.execution.query import Engine, Query
 from bullwhip_polars.series.day_counts import count_days
+from bullwhip_polars.series.extent import Extent, find_extent
+from bullwhip_polars.series.options import Options
 from bullwhip_polars.series.table import PeriodTable
-from bullwhip_polars.spark.extent import kept_periods, read_extent
 from bullwhip_polars.spark.parts import SparkParts
 from bullwhip_polars.spark.rows import of_flows, period_totals, select_rows, tallies
 from bullwhip_polars.spark.schema import spark_schema
@@ -26,6 +27,8 @@ from bullwhip_polars.spark.source import SparkSource, refuse_expressions
 from bullwhip_polars.spark.steps import to_arrow
 
 P = ParamSpec("P")
+
+_EVERY_PERIOD = Extent(first=-(2**63), last=2**63 - 1)
 
 
 def on_spark(
@@ -90,7 +93,7 @@ class SparkEngine(Engine):
 
     def _reduce(self, rows: DataFrame, query: Query) -> PeriodTable:
         options = query.options
-        extent = (read_extent if query.day_counts else kept_periods)(
+        extent = (_exact_extent if query.day_counts else _rough_extent)(
             of_flows(rows, options), options
         )
         cells = SparkParts(period_totals(rows, options)).regroup(options.keys)
@@ -99,3 +102,26 @@ class SparkEngine(Engine):
             return count_days(tallies(self.source, options), {flow: flow for flow in options.flows})
 
         return PeriodTable(options, extent, cells, day_counts)
+
+
+def _exact_extent(rows: DataFrame, options: Options) -> Extent:
+    if options.calendar.days == 1:
+        days = rows.select(sf.array(sf.min("day"), sf.max("day")).alias("ends"))
+        days = days.select(sf.explode("ends").alias("day"))
+    else:
+        days = rows.select("day").distinct()
+    return find_extent(pl.Series(days.toArrow()["day"]).drop_nulls(), options)
+
+
+def _rough_extent(rows: DataFrame, options: Options) -> Extent:
+    """An extent with only `first` and `last` right. It reads the dates only if it must."""
+    if not options.calendar.always_open:
+        return _exact_extent(rows, options)
+    if options.since is not None and options.until is not None:
+        # With both ends given, the dates only decide whether partial periods exist. So assume the
+        # worst, daily dates. If even those leave no period to drop, the real ones need not be read.
+        if_finer = find_extent(pl.Series([0, 1, 2]), options)
+        if not (options.drop_partial and if_finer.partial):
+            return if_finer
+    may_drop = options.drop_partial and options.calendar.days != 1
+    return _exact_extent(rows, options) if may_drop or options.span_table else _EVERY_PERIOD

@@ -13,25 +13,30 @@ import polars as pl
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as sf
 
-from bullwhip_polars.series.table import Combine, Parts, Step
+from bullwhip_polars.series.table import Parts, Step
 from bullwhip_polars.spark.schema import part_schema
 from bullwhip_polars.spark.steps import ArrowStep, to_polars
 
 _LOOSE_ROWS = 2_000_000
-"""Rows to a part where any cut will do. One file's partition can hold far more."""
+"""Rows in a part, for steps that do not care how rows are grouped. A partition may hold far more.
+"""
 _PARTS_IF_AUTO = 200
 """Spark's default number of partitions, for platforms where the setting may be `auto`."""
 
 
 @dataclass(frozen=True)
 class SparkParts(Parts):
-    """`count` stays 1: a limit that guards one machine's memory holds for each partition."""
+    """A Spark DataFrame as parts.
+
+    `count` stays 1, since a limit that guards one machine's memory applies to each partition alone.
+    """
 
     frame: DataFrame
     by: Sequence[str] | None = None
     """Rows that agree on these columns belong in one part."""
     shuffled: bool = False
-    """Whether they already are. The shuffle waits, since `map_with` makes its own."""
+    """Whether they already are in one part. The shuffle is put off, since `map_with` makes its own.
+    """
 
     @property
     def schema(self) -> pl.Schema:
@@ -53,10 +58,12 @@ class SparkParts(Parts):
         by = self.by or []
         partitions = self._setting("spark.sql.shuffle.partitions")
         count = int(partitions) if partitions.isdecimal() else _PARTS_IF_AUTO
-        # Spark places the numbers by `hash`, so they are made with another.
+        # Spark will place these numbers by its `hash`. They are made with another hash, so that
+        # they spread evenly.
         part = (sf.pmod(sf.xxhash64(*by), sf.lit(count)) if by else sf.lit(0)).alias("part")
 
-        # A step hides which columns it uses, so Spark reuses its shuffle instead of scanning again.
+        # Spark cannot see which columns a Python step uses. So taking the keys through one makes it
+        # reuse the shuffle, where a plain `select` would scan the rows again.
         members = self.map(lambda rows: rows.select(by or pl.first()).unique()).frame
         needs = members.select(part, *(sf.col(key).alias(f"{key}_needed") for key in on)).distinct()
         matches = [sf.col(key).eqNullSafe(sf.col(f"{key}_needed")) for key in on]
@@ -67,7 +74,7 @@ class SparkParts(Parts):
         result = pairs.applyInArrow(lambda rows, known: task.on_tables(rows, known), task.output)
         return replace(self, frame=result, shuffled=True)
 
-    def regroup(self, by: Sequence[str], combine: Combine | None = None) -> "SparkParts":
+    def regroup(self, by: Sequence[str], combine: Step | None = None) -> "SparkParts":
         return SparkParts(self.frame, by)
 
     def collect(self) -> pl.DataFrame:

@@ -38,7 +38,7 @@ def select_rows(source: SparkSource, options: Options, *, undated: bool = False)
 
 
 def of_flows(rows: DataFrame, options: Options) -> DataFrame:
-    """Without the rows that have only a count or a receipt, which have no say in the range."""
+    """Drop the rows with only a stock count or a receipt, which must not widen the date range."""
     if not options.supply:
         return rows
     return rows.where(
@@ -47,7 +47,7 @@ def of_flows(rows: DataFrame, options: Options) -> DataFrame:
 
 
 def tallies(source: SparkSource, options: Options) -> pl.DataFrame:
-    """What the rows of each day were like."""
+    """The `tally` of all rows, for the day counts."""
     rows = of_flows(select_rows(source, options, undated=True), options).select(
         "day", *options.flows
     )

@@ -28,7 +28,7 @@ def polars_schema(schema: st.StructType) -> pl.Schema:
 
 
 def part_schema(schema: st.StructType) -> pl.Schema:
-    """Of what a step gave, which may have lists. A caller's own arrays are of no use."""
+    """The schema of a step's result, in which lists are allowed, unlike in a caller's table."""
     lists = {
         field.name: pl.List(_polars_type(field.dataType.elementType))
         for field in schema

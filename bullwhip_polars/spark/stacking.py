@@ -22,24 +22,7 @@ def with_orders(
     orders_keys: Names | None = None,
     keep: Names = (),
 ) -> DataFrame:
-    """Stack a sales table and an orders table. Nothing is joined, so nothing fans out.
-
-    Parameters
-    ----------
-    frame, other
-        The sales, and the orders.
-    quantity, date
-        The columns of both tables, unless `orders_quantity` and `orders_date` name the second's.
-    keys
-        Columns of both tables, unless `orders_keys` names the second's, in the same order.
-        Compatible types are reconciled; a key that this would change is an error.
-    keep
-        Columns to carry along from whichever table has them, such as a price.
-
-    Returns
-    -------
-    The keys, `date`, `demand`, `orders` and the kept columns, null where a table has none.
-    """
+    """Stack a sales table and an orders table, as `bullwhip_polars.with_orders` does."""
     tables = SparkSource.of(frame, "frame"), SparkSource.of(other, "other")
     arguments = quantity, date, keys, orders_quantity, orders_date, orders_keys, keep
     refuse_expressions(*arguments)

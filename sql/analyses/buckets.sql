@@ -98,8 +98,8 @@ _bw_unmapped AS (
 
 FROM query_table(if(calendar IS NULL, '_bw_unmapped', '_bw_mapped'));
 
--- Each series with each rule, the first and last bucket that lie wholly inside its span, and the
--- number of periods from the one to the other.
+-- A row for each series and rule, with the first and last bucket that lie wholly inside its span,
+-- and the number of periods in all such buckets.
 CREATE OR REPLACE TEMP MACRO _bw_frames(series, rules, bucket_map) AS TABLE
 WITH _bw_framed AS (
     SELECT

@@ -1,7 +1,8 @@
 -- The search for a change, and its test. numerics/change.py gives the reasons for each step.
 -- Flows are `d` and `o`, each about its mean, in a row for each series and period.
 
--- Each flow less the share of its last value that demand remembers, with mean 0 and variance 1.
+-- Each flow less `memory` times its value in the period before, where `memory` is demand's
+-- autocorrelation. The result is scaled to mean 0 and variance 1.
 CREATE OR REPLACE TEMP MACRO _bw_news(flows) AS TABLE
 WITH _bw_lagged AS (
     SELECT *, lag(d) OVER _bw_time AS last_d, lag(o) OVER _bw_time AS last_o
@@ -58,8 +59,9 @@ CREATE OR REPLACE TEMP MACRO _bw_kolmogorov(x) AS
         range(1, 21), lambda _bw_k: pow(-1, _bw_k - 1) * exp(-2 * pow(_bw_k * x, 2))
     )), 1) END;
 
--- Columns: id, p_value. `sums` has id, n, width, `early` from 1 to n, and the `running` sum of values
--- whose mean is 0. The moving sums that the end cuts short are running sums, negated.
+-- The cumulative sum test, with the columns id and p_value. `sums` has id, n, width, `early` from 1
+-- to n, and the `running` sum of values whose mean is 0. Because the whole sum is 0, a moving sum
+-- that the end cuts short is just a running sum, negated.
 CREATE OR REPLACE TEMP MACRO _bw_largest_sum(sums) AS TABLE
 WITH _bw_squares AS (
     SELECT

@@ -126,7 +126,7 @@ _bw_main_days AS (FROM _bw_kept_days WHERE main),
 
 _bw_kept_series AS MATERIALIZED (FROM _bw_labelled_series('_bw_cells', missing)),
 
--- How the two flows compare is judged before any period is skipped.
+-- Findings that compare the two flows are judged before any period is skipped.
 _bw_unskipped_cells AS (FROM _bw_kept('_bw_whole_cells', span, 'zero')),
 
 _bw_unskipped_series AS (FROM _bw_labelled_series('_bw_unskipped_cells', 'zero')),

@@ -87,7 +87,7 @@ _bw_figures AS (
 ),
 
 _bw_checked AS (
-    -- A branch of its own, because a filter is never run if there are no other rows.
+    -- The error is a branch of its own, since DuckDB never runs a filter that gets no rows.
     FROM _bw_figures
     UNION ALL BY NAME
     SELECT error(_bw_repeated_count(inventory, min(repeated)))::BIGINT AS _bw_order

@@ -22,7 +22,8 @@ JOIN (
 ) USING (id)
 GROUP BY node, period;
 
--- Products can cancel out, so the floor for their sum counts their own mean squares too.
+-- Products that cancel leave rounding noise of their own size, so their sum is judged by their mean
+-- squares too.
 CREATE OR REPLACE TEMP MACRO _bw_variance_of_sum(tally, periods, summed, scale) AS
     CASE
         WHEN tally IS NULL THEN summed

@@ -26,8 +26,9 @@ FROM _bw_columns(
     if(keys_as = 'keys', ['date', 'demand', 'orders'], [])
 );
 
--- A half with other names for its keys. A union by name puts the columns in order, and one by
--- position renames them. Lists that do not pair up are refused elsewhere, and only have to bind.
+-- The orders' rows, with their keys renamed to the sales' names. A union by name puts the columns
+-- in order, and then a union by position renames them. Lists of unequal length are refused
+-- elsewhere, so here they only need to compile.
 CREATE OR REPLACE TEMP MACRO _bw_renamed(half, given, wanted) AS TABLE
 SELECT unnest(_bw_in_order(
     if(list_unique(_bw_folded(given)) = list_unique(_bw_folded(wanted)), wanted, given)
@@ -40,8 +41,8 @@ UNION ALL (
     FROM query_table(half)
 );
 
--- Dates of one type stay as they are, and so do period numbers. Others become calendar days.
--- The struct gives only the type: DuckDB 1.4 could not skip files on a value taken from it.
+-- Only the struct's type is used. DuckDB 1.4 could not skip files by a value that is taken out of a
+-- struct.
 CREATE OR REPLACE TEMP MACRO _bw_on_common_dates(side, other_side) AS TABLE
 SELECT
     *,
@@ -132,9 +133,9 @@ _bw_refusal AS (
     SELECT error(arg_min(message, place)) AS _bw_when FROM _bw_mismatches HAVING count(message) > 0
 ),
 
--- The refusal is both a branch and a filter: a caller's WHERE can prune either, but not both.
--- The sales come first. A GROUP BY cannot start to spill once a branch has finished, and behind
--- the refusal they more often run beside the orders, which are fewer and finish early.
+-- The sales come first, for memory's sake. Once one branch of a union has finished, DuckDB's GROUP
+-- BY can no longer start to spill to disk. In this order the larger table more often starts before
+-- the orders are done.
 _bw_stacked AS (
     SELECT unnest(_bw_in_order(_bw_list(keys))) WHERE false
     UNION ALL BY NAME

@@ -22,7 +22,8 @@ CREATE OR REPLACE TEMP MACRO _bw_shift(text, origin) AS
         CASE WHEN text::VARCHAR LIKE '%w' THEN 4 ELSE 0 END
     )::BIGINT;
 
--- DuckDB binds an argument anew for each use, so give this struct to others as a column.
+-- A calendar as a struct. Pass it on as a column: a macro's argument is compiled again at each use,
+-- which is slow.
 CREATE OR REPLACE TEMP MACRO _bw_calendar(text, origin) AS
     {monthly: _bw_is_monthly(text), units: _bw_units(text), shift: _bw_shift(text, origin)};
 

@@ -1,4 +1,4 @@
--- Columns such as a price, of which a period has the mean. They have no say in a span.
+-- Columns such as a price, of which a period has the mean. They never lengthen a series.
 
 -- No rows, or an error. `taken` lists the columns that the call has other uses for.
 CREATE OR REPLACE TEMP MACRO _bw_valid_means(relation, source, argument, names, taken) AS TABLE

@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP MACRO _bw_is_retail(calendar) AS
     coalesce(calendar::VARCHAR IN ('4-5-4', '4-4-5', '5-4-4'), false);
 
--- The end of the name of the CTE that serves a calendar.
+-- The kind of a calendar, which ends the names of the CTEs that serve it.
 CREATE OR REPLACE TEMP MACRO _bw_sort_of(calendar) AS
     CASE
         WHEN calendar IS NULL THEN 'plain'

@@ -2,8 +2,9 @@
 -- loose here, so every other column starts with _bw_. The source is read once: a second reference
 -- would make DuckDB materialise a caller's CTE, raw rows and all.
 
--- For COLUMNS(lambda ...), which refuses to match nothing. _bw_none is an extra last column of
--- nulls; where it is matched beside a real column, it is renamed and never read.
+-- Whether a column is among the names, for COLUMNS(lambda ...). That refuses to match nothing, so
+-- each table gets an extra column of nulls, _bw_none, which always matches. Where a real column
+-- matches too, DuckDB renames the extra one, and it is never read.
 CREATE OR REPLACE TEMP MACRO _bw_picks(candidate, names) AS
     candidate = '_bw_none' OR list_contains(_bw_folded(names), _bw_fold(candidate));
 
@@ -81,7 +82,8 @@ GROUP BY ALL;
 CREATE OR REPLACE TEMP MACRO _bw_all_null(fields) AS
     fields IS NOT DISTINCT FROM cast_to_type({'_bw_none': NULL}, fields);
 
--- A row that has only a count or a receipt has no say in the range, nor in the check of rows.
+-- Drops the rows with only a stock count or a receipt. They must not widen the date range, nor
+-- count in the check of rows.
 CREATE OR REPLACE TEMP MACRO _bw_flow_rows(relation, flows, supply) AS TABLE
 WITH _bw_marked AS (
     SELECT

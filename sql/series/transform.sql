@@ -28,7 +28,8 @@ _bw_renamed AS (SELECT * RENAME (first_step AS first_period, step AS period) FRO
 
 FROM query_table(CASE WHEN transform IS NULL THEN cell_values ELSE '_bw_renamed' END);
 
--- The differences keep the series' own count of zeros and scale. A scale of NaN voids the flow.
+-- The differences keep the series' own count of zeros, and its scale for judging rounding noise. A
+-- scale of NaN makes the flow's figures null.
 CREATE OR REPLACE TEMP MACRO _bw_step_moments(tally, periods, moments, lowest, transform) AS {
     mean: coalesce(tally['total'], 0) / periods,
     variance: _bw_filled_variance(coalesce(tally, _bw_no_tally()), periods),

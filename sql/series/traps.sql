@@ -62,9 +62,10 @@ _bw_summed AS (
 
 FROM _bw_summed UNPIVOT (sums FOR name IN (*));
 
--- What any format can suffer from. _bw_whole is the caller's CTE: the files' own columns, in types
--- that hold every row. `repeated` lists the columns that a folder is known to repeat. Types and
--- names only raise a doubt. Then the column is read both ways, and its values decide.
+-- The traps that any format can have. A column is in doubt if a folder has its name, or if its
+-- guessed type differs from that in _bw_whole, the caller's CTE of the files in types that hold
+-- every row. It is then read both ways, and is a trap only if its values differ. `repeated` lists
+-- the columns that are known to equal their folder's name.
 CREATE OR REPLACE TEMP MACRO _bw_file_traps(path, names, reader, repeated) AS TABLE
 WITH _bw_guessed AS NOT MATERIALIZED (FROM query_table(concat('"', path, '"'))),
 
@@ -164,9 +165,10 @@ CREATE OR REPLACE TEMP MACRO _bw_format_of(source) AS
         ELSE 0
     END;
 
--- A table or view wins over a file of its name, so DuckDB is asked which it opened. Only a file has
--- the hidden column file_index. For a table that name means the outer struct, and the columns that
--- would pick a format's overload get other names.
+-- The query that calls the right overload. A table or view wins over a file of its name, so the
+-- name alone does not tell that the source is a file. Only a file has the hidden column file_index.
+-- For a table, that name finds the outer struct instead, which renames the columns that would pick
+-- a format's overload.
 CREATE OR REPLACE TEMP MACRO _bw_traps_query(source, path, names) AS
     format(
         $$

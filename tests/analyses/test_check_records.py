@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
-from bullwhip_polars.analyses.check import findings, shapes
+from bullwhip_polars.analyses.check import findings, rules
 from bullwhip_polars.analyses.check.dates import dated_days
 from bullwhip_polars.analyses.check.finding import Size
 from bullwhip_polars.analyses.check.stretches import valued_periods
@@ -279,7 +279,7 @@ def test_arrays_and_cells_give_the_same_shapes(monkeypatch, periods, span):
 
     def analysis(panel):
         assert isinstance(panel.kept, dense_periods.DensePeriods)
-        return shapes.shapes(panel, valued).lazy()
+        return rules.shapes(panel, valued).lazy()
 
     of_arrays = table.each_panel(analysis).collect()
     monkeypatch.setattr(dense_periods, "FEWEST_FOR_SHAPES", 1000)

@@ -19,7 +19,7 @@ from bullwhip_polars.errors import Message
     ],
 )
 def test_options_become_the_flags_that_a_command_has(message, expected):
-    assert message.worded(messages.Flags(["group_by", "decimal", "sheet"])) == expected
+    assert message.worded(messages.CommandLine(["group_by", "decimal", "sheet"])) == expected
 
 
 class Terminal(io.StringIO):

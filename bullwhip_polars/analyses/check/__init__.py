@@ -1,7 +1,7 @@
 """What would make a table's ratios misleading.
 
 `findings` gives records of facts: from the day counts (`rows`, `dates`, `periods`,
-`spacing`, `stretches`), and from each series (`shapes`, `rules`, `series`, `stock`).
+`spacing`, `stretches`), and from each series (`rules`, `series`, `stock`).
 Words are put to them last (`wording`), and `relevance` picks those that bear on an analysis.
 """
 

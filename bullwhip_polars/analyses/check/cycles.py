@@ -9,17 +9,18 @@ from bullwhip_polars.series.calendar import Calendar
 _REGULAR = 0.75
 """The share of intervals that must fit. An order moved by a holiday spoils two."""
 _EVIDENCE = 12
-"""The logarithm of the odds against so many intervals fitting by chance, roughly."""
+"""The least evidence for a cycle: roughly the log of the odds that the fits are no chance."""
 _MONTH = (28, 35)
 """Days from one month's order to the next, be it on a given date or on the first Monday."""
 _LONGEST = 2**31 - 1
 
 
 def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> dict[str, Ints]:
-    """From the periods with orders, sorted: each series' `intervals`, and the `usual` one.
+    """How the intervals between each series' orders fit a cycle. The orders must be sorted.
 
-    Also how many fit a cycle: `exact` multiples of the usual, since an order may be left out now
-    and then; those of two days in the week, `weekly`; and the `monthly` ones.
+    For each series: how many `intervals` it has, and the `usual` one. Then how many of them are
+    `exact` multiples of the usual, since an order may be left out now and then; how many fit orders
+    on two fixed days of the week (`weekly`); and how many are `monthly`.
     """
     if calendar.text == "1d" and not calendar.always_open:
         # A weekly order keeps its weekday, however many days of the week are open.
@@ -51,15 +52,16 @@ def interval_fits(series: Ints, period: Ints, size: int, calendar: Calendar) -> 
 
 
 def order_cycle(calendar: Calendar) -> pl.Expr:
-    """Of `shapes`: an `every`, else a number of periods, or null for no cycle."""
+    """From `interval_fits`: the cycle as an `every` or a number of periods, or null."""
     usual, intervals = pl.col("usual"), pl.col("intervals")
     best = pl.max_horizontal("exact", "weekly", "monthly")
     exact, weekly = pl.col("exact") == best, pl.col("weekly") == best
-    # One interval in `usual` is a multiple by chance. The looser fits are easier to meet.
+    # By chance, one interval in `usual` is a multiple of it. The weekly and monthly fits are met by
+    # about one in 2 and one in 4.
     odds = pl.when(exact).then(usual.clip(1)).when(weekly).then(2).otherwise(4)
     looser = pl.when(weekly).then(pl.lit("1w")).otherwise(pl.lit("1mo"))
     return pl.when(
-        # Where sales come as seldom as orders, it is the dates that are coarse.
+        # If sales are as seldom as orders, the dates are coarse, and that is no ordering cycle.
         pl.col("demand_active") > 1.2 * pl.col("orders_active"),
         best >= _REGULAR * intervals,
         (2 * best - intervals) * odds.log() >= _EVIDENCE,
@@ -67,7 +69,7 @@ def order_cycle(calendar: Calendar) -> pl.Expr:
 
 
 def _has_length(calendar: Calendar) -> bool:
-    """Whether a period is a number of calendar days or months, unlike five open days."""
+    """Whether a period has a length in calendar time. One of five open days has none."""
     text = calendar.text
     return text is not None and (calendar.always_open or text == "1d" or not text.endswith("d"))
 

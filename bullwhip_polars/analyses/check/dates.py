@@ -18,7 +18,8 @@ _DAY, _PERIOD = pl.col("day"), pl.col("period")
 def dated_days(day_counts: pl.DataFrame, table: PeriodTable) -> pl.DataFrame:
     """The day counts of dated rows, with the `gap` before each day and its `period`.
 
-    Also whether that period is `kept`, and whether the day is in the `main` run of dates.
+    `kept` says whether that period counts. `main` says whether the day is in the largest run of
+    dates, which a gap of over five years ends.
     """
     days = day_counts.drop_nulls("day").with_columns(
         gap=_DAY.diff(), period=table.options.calendar.period_of(_DAY).cast(pl.Int64)

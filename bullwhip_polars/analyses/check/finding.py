@@ -28,7 +28,7 @@ _GRAVE = {
 
 
 class Size(NamedTuple):
-    """The share that a finding touches `of` the "rows", the "periods", "demand" or "orders"."""
+    """How much a finding touches: a `share` of the "rows", the "periods", "demand" or "orders"."""
 
     share: float
     of: str
@@ -49,7 +49,7 @@ class Size(NamedTuple):
 
 @dataclass(frozen=True)
 class Finding:
-    """Dates are ISO dates or period numbers, as text that `since` and `until` take."""
+    """One thing that the check found. Its dates are text that `since` and `until` would take."""
 
     code: str
     count: int
@@ -57,7 +57,7 @@ class Finding:
     example: str = ""
     """A date at which to see it, in the first of `series` if there are any."""
     series: tuple[str, ...] = ()
-    """The keys of the largest few series that it concerns, joined by " / ". None without keys."""
+    """The keys of the largest few series that it concerns, joined by " / ". Empty without keys."""
     facts: Mapping[str, Any] = field(default_factory=dict)
     fix: Mapping[str, Any] = field(default_factory=dict)
     """Shared keywords that would mend it. Empty if only a change to the data can."""
@@ -66,7 +66,7 @@ class Finding:
 
     @property
     def routine(self) -> bool:
-        """Whether it is dealt with already."""
+        """Whether the analysis already allows for it, as it does by dropping partial periods."""
         return self.variant == "dropped"
 
     @property

@@ -14,16 +14,17 @@ LONG_PERIODS = 3
 """The same for periods that have no dates."""
 
 _EVIDENCE = 20
-"""m periods are empty with a chance under exp(-m mean² / variance), if sales come at random."""
+"""If sales come at random, m periods in a row are empty with a chance under exp(-m mean² /
+variance). A gap counts once that exponent is this large."""
 _OFF_SEASON_DAYS = 70
 
 
 def series_gaps(
     shapes: pl.LazyFrame, valued: Mapping[str, pl.Series], calendar: Calendar
 ) -> pl.LazyFrame:
-    """Adds whether each flow `_lacks` a stretch, and the periods `_from` and `_to` which it does.
+    """Add whether each flow `_lacks` a stretch of periods, and its ends, `_from` and `_to`.
 
-    A series is `patchy` if it has other gaps, which are real zeros.
+    A series is `patchy` if it has other gaps too. Those are real zeros, which must not be skipped.
     """
     for flow in FLOWS:
         gap, has_rows = pl.col(f"{flow}_gap"), pl.col(f"{flow}_count") > 0
@@ -57,7 +58,8 @@ def _lacks(flow: str, other: str, calendar: Calendar) -> pl.Expr:
     rest = own("end") - own("start") + 1 - gap
     mean, square = (own(name) * pl.col("periods") / rest for name in ("mean", "scale"))
     shortest = -(-LONG_DAYS // calendar.longest) if calendar.dated else LONG_PERIODS
-    # A product that is out of season is neither sold nor ordered.
+    # A product that is out of season is neither sold nor ordered. So a long gap counts only if the
+    # other flow goes on through it.
     length = own("to") - own("from") + 1
     goes_on = (
         (pl.col(f"{other}_first") < own("from"))
@@ -70,7 +72,8 @@ def _lacks(flow: str, other: str, calendar: Calendar) -> pl.Expr:
         & (3 * count >= 2 * rest)
         & (own("gap_end") - gap - 1 > own("start"))
         & (own("gap_end") < own("end"))
-        # Sales that fade with the season have other long gaps.
+        # The gap must far exceed the next longest, since sales that fade with the season have
+        # several.
         & (gap >= shortest + 3 * own("next_gap"))
         & square.is_finite()
         & (gap * mean**2 > _EVIDENCE * (square - mean**2))

@@ -13,7 +13,8 @@ from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.table import PeriodTable
 
 _UNEVEN = 1.15
-"""More than calendar months differ, and less than months of four and five weeks do."""
+"""Periods are uneven past this factor. Calendar months differ by less, and months of four and five
+weeks by more."""
 
 _PERIOD = pl.col("period")
 
@@ -65,7 +66,10 @@ def _uneven_periods(kept: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]
 
 
 def _crowded(kept: pl.DataFrame, table: PeriodTable) -> tuple[set[int], int]:
-    """Periods with more than their share of regular rows a week or more apart, and that gap."""
+    """Periods that hold more dates than most, such as months with five weekly rows.
+
+    Also the days between those dates. Only regular dates, a week or more apart, are looked at.
+    """
     crowded: set[int] = set()
     widest, longest = 0, table.options.calendar.longest
     count, rate = pl.col("len"), pl.col("len") / pl.col("length")

@@ -13,7 +13,7 @@ from bullwhip_polars.errors import Caller
 from bullwhip_polars.execution.local import LocalEngine
 from bullwhip_polars.series.options import FLOWS, Keywords, PeriodKeywords, parse_options
 
-# `check` judges each product over its own span, and product methods use the group's.
+# These judge a product over its own span, whereas the product analyses use its group's span.
 _OF_OWN_SPAN = {"short_series", "constant_demand"}
 _OF_RATIOS = {"no_orders", "no_demand", "unit_mismatch", "dominant_period", "order_cycle"}
 _STOCK = ("inventory", "receipts")
@@ -29,7 +29,7 @@ class Notice(NamedTuple):
 def notices(
     engine: LocalEngine, analysis: Analysis, keywords: Mapping[str, Any], caller: Caller
 ) -> Iterator[Notice]:
-    """One for each kind of finding, the largest first. Trifles share the last."""
+    """A notice for each kind of finding, the largest first. All trifles share the last."""
     shared = {name: keywords[name] for name in PeriodKeywords.__annotations__}
     leaves = next(iter(named_columns(keywords, "keys")), None)
     if leaves:
@@ -98,7 +98,7 @@ def _irrelevant(analysis: Analysis, keywords: Mapping[str, Any]) -> set[str]:
 def _merged(
     links: Mapping[Link, Finding], pairs: int, caller: Caller, flows: Mapping[str, str]
 ) -> str:
-    """One finding over a chain's links: what differs for each link, then the rest once."""
+    """One message for a finding in several links of a chain, with each link's figures."""
     largest = next(iter(links.values()))
     words = words_for(largest, caller, flows)
     alike = all(replace(each, size=largest.size) == largest for each in links.values())

@@ -1,13 +1,16 @@
-"""Which findings hold of a single series, given its `shapes`."""
+"""The findings of a single series: its `shapes`, and the rules that judge them."""
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import polars as pl
 
-from bullwhip_polars.analyses.check.cycles import order_cycle
+from bullwhip_polars.analyses.check.cycles import interval_fits, order_cycle
 from bullwhip_polars.analyses.check.gaps import series_gaps
+from bullwhip_polars.numerics import Floats
 from bullwhip_polars.series.calendar import Calendar
 from bullwhip_polars.series.options import FLOWS
+from bullwhip_polars.series.panel import Panel
 from bullwhip_polars.unstable import computed
 
 _FEWEST_PERIODS = 12
@@ -19,8 +22,42 @@ _FACTS = pl.Schema(
 _PERIODS = pl.col("periods")
 
 
+def shapes(panel: Panel, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
+    """The panel's summary, and beside it these, which are 0 where there is no such thing:
+
+    - `active`, `first_active`, `last_active`: the periods in which either flow is not zero.
+    - Each flow's `_active` periods, and the `interval_fits` of those of orders.
+    - Each flow's `_peak` and `_peak_at`: a total that holds more of the variance than chance would
+      give, and its period. The total is NaN if there is none.
+    - Each flow's first and last row, `_start` and `_end`; its longest `_gap`, the `_gap_end` after
+      it, and the `_next_gap` in length. These go by position among the `valued` periods, in which
+      the table has that flow, so that a holiday is no gap in any series.
+    """
+    size, series = panel.totals.size, panel.summary["series"].to_numpy()
+    periods = {flow: valued[flow].to_numpy() for flow in FLOWS}
+    bounds = {flow: _ordinary(panel.summary, flow, size) for flow in FLOWS}
+    found = panel.kept.shapes(periods, bounds)
+    figures = found.figures | interval_fits(
+        found.order_series, found.order_period, size, panel.options.calendar
+    )
+    return panel.summary.hstack([pl.Series(name, each[series]) for name, each in figures.items()])
+
+
+def _ordinary(summary: pl.DataFrame, flow: str, size: int) -> Floats:
+    """For each series, a low and a high limit. A total beyond them holds most of the variance."""
+    periods, mean, variance = map(pl.col, ("periods", f"{flow}_mean", f"{flow}_variance"))
+    reach = pl.when(variance > 0).then(((periods / 2).clip(10) * variance).sqrt())
+    bounds = np.full((2, size), np.nan)
+    ends = summary.select(low=mean - reach, high=mean + reach)
+    bounds[:, summary["series"].to_numpy()] = ends.to_numpy().T
+    return bounds
+
+
 def flags(valued: Mapping[str, pl.Series], calendar: Calendar, rows: pl.DataFrame) -> pl.DataFrame:
-    """A row for each series and code that holds of it. "all" holds of every one."""
+    """A row for each series and each finding's `code` that is true of it.
+
+    The code "all" is true of every series, which gives the table's totals.
+    """
     totals = {flow: (pl.col(f"{flow}_mean") * _PERIODS).abs().fill_nan(0) for flow in FLOWS}
     series = computed(
         series_gaps(rows.lazy(), valued, calendar).with_columns(
@@ -56,7 +93,7 @@ def _rules() -> Iterator[tuple[str, pl.Expr, dict[str, pl.Expr]]]:
     yield "constant_demand", constant, {"value": demand}
     yield "order_cycle", pl.col("cycle").is_not_null(), {"cycle": pl.col("cycle")}
 
-    # A slow mover has long gaps anyway, so its run of zeros must be much longer.
+    # A slow mover has long gaps anyway, so its last run of zeros must be far longer to count.
     last_active = pl.col("last_active")
     spacing = (last_active - pl.col("first_active") + 1) / pl.col("active")
     fallen_silent = (pl.col("active") > 0) & (pl.col("last") - last_active >= 3 * spacing**2)

@@ -8,8 +8,7 @@ from typing import Any
 import polars as pl
 
 from bullwhip_polars.analyses.check.finding import Finding, Size
-from bullwhip_polars.analyses.check.rules import flags
-from bullwhip_polars.analyses.check.shapes import shapes
+from bullwhip_polars.analyses.check.rules import flags, shapes
 from bullwhip_polars.series.keys import as_text
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.table import PeriodTable
@@ -20,14 +19,14 @@ _OF_SHAPE = ["order_cycle", "trailing_zeros", "dominant_period", "constant_deman
 
 
 def flagged_series(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
-    """For each `code` its largest few series, largest first, each with its `label` and facts.
+    """For each `code`, its largest few series in order, each with its `label` and facts.
 
-    Their `series`, `count` and flows add up to those of all the series that have the code.
-    `all_demand` and `all_orders` are those of the table.
+    The first row of a code also carries the sums of `series`, `count` and the flows over all series
+    with that code. `all_demand` and `all_orders` are the table's totals.
     """
     if table.options.zero_fill:
         return _largest(table, valued)
-    # How the two flows compare is judged before any period is skipped.
+    # Findings that compare the two flows are judged before any period is skipped.
     unskipped = replace(table, options=replace(table.options, zero_fill=True))
     return pl.concat(
         [
@@ -55,7 +54,7 @@ def series_findings(flagged: pl.DataFrame, table: PeriodTable) -> Iterator[Findi
 def summed_up(
     rows: pl.DataFrame, table: PeriodTable, example: str, facts: dict[str, Any]
 ) -> Finding:
-    """The finding that one code's `flagged_series` make."""
+    """Make one finding of the rows that `flagged_series` gives for one code."""
     parts = {flow: float(rows[flow].sum()) for flow in FLOWS}
     return Finding(
         rows["code"][0],
@@ -87,7 +86,8 @@ def _largest(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFram
 
 def _labelled(names: list[str], series: pl.DataFrame) -> pl.DataFrame:
     keys = [as_text(key, series.schema[key]) for key in names] or [pl.lit("")]
-    # Lengths keep ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
+    # `folded` is the keys without case or extra spaces. Each key's length goes first, which keeps
+    # ("a b", "c") apart from ("a", "b c"), and a null apart from any text.
     folded = [key.str.replace_all(r"\s+", " ").str.strip_chars().str.to_lowercase() for key in keys]
     return series.with_columns(
         label=pl.concat_str((key.fill_null("null") for key in keys), separator=" / "),

@@ -31,11 +31,12 @@ _SPACINGS = (
 _WINDOW = 6
 """How many of the longer periods are compared on each side of a switch."""
 _FEWEST_SHORT_ROWS = 15
-"""In that window. Orders twice a week have fewer, and monthly rows beside quarterly ones more."""
+"""The rows that the frequent side must have in that window. Orders twice a week have fewer, and so
+are not taken for daily rows beside weekly totals."""
 
 
 def changing_dates(days: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
-    """The switch to, or from, the longest spacing that is longer than a period."""
+    """The day on which rows become, or stop being, totals of something longer than a period."""
     calendar, main = table.options.calendar, days.filter("kept", "main")
     for spacing in _SPACINGS:
         if not calendar.dated or calendar.longest >= spacing.shortest_gap:
@@ -64,10 +65,11 @@ def changing_dates(days: pl.DataFrame, table: PeriodTable) -> Iterator[Finding]:
 
 
 def _switches(days: pl.LazyFrame, flow: str, direction: int, spacing: _Spacing) -> pl.LazyFrame:
-    """The days on which a flow's rows become totals of a longer period, reading in a `direction`.
+    """The days on which a flow's rows become totals of a longer period.
 
-    The rows after such a day are evenly spaced, far fewer than those before, and larger to match.
-    Those of a business that slows down, or starts small, are fewer but no larger.
+    With a `direction` of -1 time is read backwards, which finds the opposite switch. The rows after
+    such a day are evenly spaced, far fewer than those before, and larger to match. Those of a
+    business that slows down, or starts small, are fewer but no larger.
     """
     at, amount = pl.col("at"), pl.col("amount")
     dates = days.filter(pl.col(flow) > 0).select(
@@ -103,7 +105,8 @@ def _switches(days: pl.LazyFrame, flow: str, direction: int, spacing: _Spacing) 
         # One gap may be a holiday's.
         pl.col("fitting") >= _WINDOW - 1,
         short_rows >= _FEWEST_SHORT_ROWS,
-        # Halfway, on a log scale, between rows of the same size and the same amount per day.
+        # True totals would be `short_rows / _WINDOW` times as large as the short rows. The square
+        # root asks for half of that on a log scale.
         long_size > short_size * (short_rows / _WINDOW).sqrt(),
     ).select(
         "short_rows",

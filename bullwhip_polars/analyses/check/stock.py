@@ -52,10 +52,12 @@ def stock_findings(table: PeriodTable) -> Iterator[Finding]:
 
 
 def _ledger(panel: Panel) -> pl.LazyFrame:
+    """For each series: how often stock is empty or negative, and how it moves between counts."""
+
     @np.errstate(all="ignore")
     def kernel(block: Block) -> Floats:
         values, days = block.values, block.open_days(panel.options)
-        inside = np.arange(len(block.periods))[:, None] < block.lengths
+        inside = block.inside
         counts = np.where(inside, values[STOCK], np.nan)
         closing = np.where(inside, carried(counts), np.nan)
         intervals = Intervals.between(~np.isnan(counts))

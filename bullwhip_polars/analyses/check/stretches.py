@@ -40,9 +40,10 @@ def valued_periods(days: pl.DataFrame) -> dict[str, pl.Series]:
 def missing_stretch(
     days: pl.DataFrame, flagged: pl.DataFrame, table: PeriodTable
 ) -> Iterator[Finding]:
-    """The table's stretches or, if it has none, those of single series.
+    """A stretch that the whole table lacks or, if there is none, that single series lack.
 
-    `facts["stretches"]` has all the table's, longest first, or that of the largest series.
+    `facts["stretches"]` lists the table's stretches, longest first, or else the one of the largest
+    series.
     """
     main, series = days.filter("kept", "main"), flagged.filter(code="missing_stretch")
     found = [each for flows in (FLOWS, FLOWS[::-1]) for each in _stretches(main, *flows, table)]
@@ -57,7 +58,8 @@ def missing_stretch(
     longest, show = found[0], table.options.calendar.show
     first, last = show(longest.first_day), show(longest.last_day)
     flows = tuple(each.flow for each in found if each[1:] == longest[1:])
-    # Skipping would also drop real zeros, of a slow seller or between weekly orders.
+    # Advise skipping only where no real zeros would go too, as of a slow seller or between weekly
+    # orders.
     fewer, more = sorted(map(len, valued_periods(main).values()))
     no_zeros = flagged.filter(code="patchy").is_empty() and fewer + count >= 0.95 * more
     if no_zeros and not any(each.cuts_first or each.cuts_last for each in found):
@@ -79,7 +81,10 @@ def _periods_harmed(found: list[Stretch], table: PeriodTable) -> int:
 
 
 def _of_largest(series: pl.DataFrame, table: PeriodTable) -> Stretch:
-    """Only a series' totals are known, so the periods on either side may lack days too."""
+    """The stretch of the largest series.
+
+    Only its period totals are known, so the periods on either side may lack days too.
+    """
     flow, first, last = series.select("flows", "first", "last").row(0)
     start, after = (first_day_of(period, table.options.calendar) for period in (first, last + 1))
     cuts = table.extent.finer
@@ -94,7 +99,7 @@ def _longer_side(stretch: Stretch, periods: pl.Series, table: PeriodTable) -> di
 
 
 def _stretches(days: pl.DataFrame, flow: str, other: str, table: PeriodTable) -> list[Stretch]:
-    """Gaps between a flow's dates that miss too many of its usual dates to be chance."""
+    """The gaps in a flow's dates that miss more of its usual dates than chance would."""
     calendar = table.options.calendar
     dates = days.with_columns(others=(pl.col(other) > 0).cum_sum()).filter(pl.col(flow) > 0)
     if dates.height < FEWEST_DATES:
@@ -115,7 +120,7 @@ def _stretches(days: pl.DataFrame, flow: str, other: str, table: PeriodTable) ->
         opened = (calendar.open_before(_DAY + 1) - calendar.open_before(_BEFORE + 1) - 1).clip(0)
         missed = pl.min_horizontal(between(_BEFORE, _DAY), opened * min(weekdays, 5) // 5)
         shortest = pl.lit(min(weekdays + 1, LONG_DAYS))
-        # In a weekly table, one week that only the other flow has is enough.
+        # In a weekly table, a single missing week is enough if the other flow has it.
         shortest -= (pl.col("others") == 1) & (weekdays == 1)
         cuts_first = between(_BEFORE, pl.min_horizontal(start, _DAY)) > 0
         cuts_last = between(pl.max_horizontal(end, _BEFORE), _DAY) > 0
@@ -130,10 +135,12 @@ def _stretches(days: pl.DataFrame, flow: str, other: str, table: PeriodTable) ->
 
     missed, cuts_first, cuts_last = map(pl.col, ("missed", "cuts_first", "cuts_last"))
     overall = (missed.sum() - missed) / (missed.sum() - missed + pl.len())
-    # Sales that fade with the season are sparse on both sides of their longest gap.
+    # `empty` is the chance that a usual date has no row. It is also judged near each gap, since
+    # sales that fade with the season are sparse on both sides of their longest one.
     near = missed.rolling_sum(2 * _NEIGHBOURS + 1, center=True, min_samples=1) - missed
     empty = pl.max_horizontal(overall, near / (near + 2 * _NEIGHBOURS))
-    # Orders pause after a holiday, so days with sales and days without do not add up.
+    # Orders may pause for a holiday and a few selling days after it. So days with sales and days
+    # without are counted apart, and the larger count is the evidence.
     selling = pl.min_horizontal("others", missed) * (flow == "orders")
     telling = pl.max_horizontal(selling, missed - selling)
     stretches = gaps.filter(
@@ -155,7 +162,7 @@ def _stretches(days: pl.DataFrame, flow: str, other: str, table: PeriodTable) ->
 
 
 def _usual_weekdays(days: pl.Series) -> tuple[int, Callable[[pl.Expr, pl.Expr], pl.Expr]]:
-    """On how many weekdays a flow comes, and a count of those strictly between two days."""
+    """On how many weekdays a flow usually comes, and a function that counts such days in a gap."""
     weekday, count = (days % 7).value_counts()
     usual = weekday.filter(4 * count > count.max()).to_list()
 

@@ -1,4 +1,4 @@
-"""The code pages that text of an unknown one may be in. Only its reader can tell for sure."""
+"""Suggest code pages for text in an unknown one. Only a person who reads it can be sure."""
 
 import re
 import unicodedata
@@ -30,7 +30,7 @@ _WORD = re.compile(r"[^\x00-\x40]*[^\x00-\x7f][^\x00-\x40]*")
 
 
 def offer(data: bytes) -> str:
-    """The likeliest code pages, each with the same words as it reads them."""
+    """The likeliest code pages, each with a few of the file's words as it would read them."""
     from charset_normalizer.md import mess_ratio
 
     lines = [

@@ -109,7 +109,8 @@ def _scan(
     if not added:
         return scan([*files])
     # Polars' own partitioning lets a filter skip whole folders. But it makes a column of every
-    # folder in the path, even over a stored one. Where that would go wrong, the values are added.
+    # `name=value` folder in the path, even if the file stores a column of that name. Where that
+    # would go wrong, the folders' values are added as literals instead.
     layouts = {tuple(_folder_names(file)) for file in files}
     names = next(iter(layouts))
     is_plain = len(layouts) == 1 and len({*names}) == len(names) and {*added} <= {*names}

@@ -31,7 +31,8 @@ def read(file: Path, options: ScanOptions) -> FileTable:
         cursors = []
 
         def rows() -> object:
-            # A connection streams one result at a time. DuckDB 1.4 closes a cursor that is let go.
+            # A connection streams one result at a time, so each scan gets a cursor. The list keeps
+            # it alive, since DuckDB 1.4 closes one that nothing refers to.
             cursors.append(cursor := connection.cursor())
             return cursor.sql(f"FROM {path}")
 

@@ -1,4 +1,4 @@
-"""Any text file as UTF-8 with plain line ends. A file that already is stays on disk."""
+"""Any text file as UTF-8 with plain line ends. One that already is needs no copy in memory."""
 
 import codecs
 import gzip
@@ -28,8 +28,10 @@ _LONE_RETURN = re.compile(rb"\r[^\n]")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 # With errors="surrogateescape", a byte that is not UTF-8 becomes U+DC00 plus that byte.
 _STRAY = re.compile("[\udc80-\udcff]")
+#: Bytes that Windows-1252 lacks, or that Western text hardly ever has.
 _NOT_WESTERN = re.compile("[\udc81\udc83\udc88\udc8d\udc8f\udc90\udc9d]")
-# Three such bytes together, or two with no letter beside them, as a Chinese character has.
+# Signs of another script: three non-ASCII characters in a row, or two stray bytes with no Latin
+# letter beside them, as a Chinese character has.
 _NON_ASCII_RUN = re.compile(
     r"[^\x00-\x7f\udca0]{3,}|(?<![A-Za-z])[\udcb0-\udcff][\udca1-\udcff](?![A-Za-z\udc80-\udcff])"
 )
@@ -39,7 +41,7 @@ _WINDOWS_1252 = {
 
 
 @dataclass(frozen=True)
-class Text:
+class TextFile:
     """UTF-8 text whose lines end in LF or CRLF, on disk or in memory."""
 
     name: str
@@ -57,16 +59,16 @@ class Text:
             return stream.read(size).removeprefix(codecs.BOM_UTF8)
 
 
-def as_utf8(file: Path, encoding: str | None) -> Text:
+def as_utf8(file: Path, encoding: str | None) -> TextFile:
     utf8 = encoding is None or codecs.lookup(encoding).name in ("utf-8", "utf-8-sig")
     if utf8 and file.is_file() and _is_plain(file):
-        return Text(str(file), file.absolute())
+        return TextFile(str(file), file.absolute())
     text = _decode(_read_whole(file), str(file), encoding)
     if len(_CONTROL.findall(text, 0, 4096)) > 8:
         raise _not_text(file)
     # Fixed-width exports pad with NUL.
     text = text.removeprefix("\ufeff").replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
-    return Text(str(file), text.encode())
+    return TextFile(str(file), text.encode())
 
 
 def _is_plain(file: Path) -> bool:

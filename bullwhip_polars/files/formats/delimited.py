@@ -38,7 +38,7 @@ class _Body(NamedTuple):
     odd: list[PageRow]
 
 
-def read(text: decoding.Text, options: ScanOptions) -> FileTable:
+def read(text: decoding.TextFile, options: ScanOptions) -> FileTable:
     start = text.start().decode(errors="ignore")
     declared = _DECLARATION.match(start)
     if declared:
@@ -74,7 +74,7 @@ def _separator(start: str, options: ScanOptions) -> str:
     return best if any(merit(best)) else ","
 
 
-def _scan_regular(text: decoding.Text, separator: str, header: Header) -> _Body | None:
+def _scan_regular(text: decoding.TextFile, separator: str, header: Header) -> _Body | None:
     """A lazy scan, if each line from the header to the last row of data is one whole row."""
     mark = f"\\x{ord(separator):02x}"
     field = f'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
@@ -130,7 +130,8 @@ def _parsed(lines: pl.DataFrame, separator: str) -> list[PageRow]:
     ]
 
 
-def _parse_irregular(text: decoding.Text, separator: str, header: Header) -> _Body:
+def _parse_irregular(text: decoding.TextFile, separator: str, header: Header) -> _Body:
+    """Parse a file that Polars could misread, with the standard library and in batches."""
     schema = {ROW: pl.UInt32, **dict.fromkeys(page.cell_names(header.width), pl.String)}
 
     odd: list[PageRow] = []
@@ -160,7 +161,7 @@ def _parse_irregular(text: decoding.Text, separator: str, header: Header) -> _Bo
     return _Body(pl.concat(frames).lazy(), odd)
 
 
-def _rows(text: decoding.Text, separator: str, header: Header) -> Iterator[PageRow]:
+def _rows(text: decoding.TextFile, separator: str, header: Header) -> Iterator[PageRow]:
     """The rows below the header that hold anything."""
     padding = re.compile(f'" +(?={re.escape(separator)}|$)')
     number = header.row.number

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from deltalake import DeltaTable
 
 _POLARS_FEATURES = {"deletionVectors", "timestampNtz", "variantType", "variantType-preview"}
-#: Column mapping, before the protocol had a list of features.
+#: The reader version that means column mapping, from before the protocol listed features.
 _MAPPING_VERSION = 2
 _NEEDS_ESCAPING = re.compile(r"[^\w./:=\\-]", re.ASCII)
 _WILDCARD = re.compile(r"[*?\[]")
@@ -97,7 +97,8 @@ def _suits_polars(table: DeltaTable, folder: Place) -> bool:
     features = {*(protocol.reader_features or ())}
     if protocol.min_reader_version == _MAPPING_VERSION or not features <= _POLARS_FEATURES:
         return False
-    # Polars mixes up escaped and plain paths: in a store, and to find a file's deletion vector.
+    # Polars confuses escaped paths with plain ones in an object store, and when it looks for a
+    # file's deletion vector.
     is_escaped = isinstance(folder, Url) or "deletionVectors" in features
     unsafe = _NEEDS_ESCAPING if is_escaped else _WILDCARD
     # Polars 1 takes a partition's value from the folder's name, which need not hold it.

@@ -46,7 +46,8 @@ def _newest(folder: Place, load: Callable[[Place], Table]) -> Table:
     """The table as of its last commit, with a note unless the folder alone proves which that is."""
     metadata = folder / "metadata"
     names = [file.name for file in metadata.iterdir()]
-    # The two ways to number metadata files count apart: v7 without a catalogue, 00007-<id> in one.
+    # Metadata files are numbered in two unrelated ways: v7 without a catalogue, and 00007-<id> in
+    # one.
     alone, catalogued = _by_version(names, 1), _by_version(names, 2)
     if not alone and not catalogued:
         return load(folder)  # PyIceberg follows the hint, which names a file.
@@ -82,7 +83,7 @@ def _is_metadata(name: str) -> bool:
 
 
 def _by_version(names: list[str], group: int) -> dict[int, list[str]]:
-    """The files whose number is in that group of `METADATA`."""
+    """Metadata files by version, for the way of numbering that this group of `METADATA` matches."""
     versions: dict[int, list[str]] = {}
     for name in sorted(names):
         if (found := METADATA.fullmatch(name)) and found[group]:
@@ -91,10 +92,14 @@ def _by_version(names: list[str], group: int) -> dict[int, list[str]]:
 
 
 def _last_files(versions: dict[int, list[str]], folder: Place) -> list[str]:
-    """The highest version, and the end of the lowest run: a table made anew counts from 0 again."""
+    """The files that may be the newest.
+
+    That is the highest version, but also the end of the lowest run of versions, since a table that
+    is made anew in the same folder counts from 0 again.
+    """
     ends = sorted(version for version in versions if version + 1 not in versions)
     ends = sorted({*ends[:1], *ends[-1:]})
-    # Two last files are rival commits, and two first ones are two tables in one folder.
+    # Two files of a last version are rival commits. Two of version 0 are two tables in one folder.
     for version in [*ends, 0]:
         if len(rivals := versions.get(version, [])) > 1:
             raise BullwhipError(

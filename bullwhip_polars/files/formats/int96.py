@@ -60,14 +60,14 @@ def scan(
 
 
 def takes_folders(names: tuple[str, ...]) -> bool:
-    """Whether the scan of files with these columns can make columns of their folders."""
+    """Whether Polars can add hive partitions to a scan with these INT96 columns."""
     return _READS_INT96 or not names
 
 
 def overflowed(table: pl.LazyFrame) -> list[str]:
-    """The columns in which a lake table's reader has met such a time.
+    """The columns of a lake table in which a time outside those years has been lost.
 
-    The table's statistics hold the true times, so files with ordinary ones are not opened.
+    The table's statistics hold the true times, so files with only ordinary ones are not opened.
     """
     found = []
     for name, dtype in table.collect_schema().items():

@@ -14,7 +14,7 @@ from bullwhip_polars.files.messages import quoted, too_large, unreadable
 from bullwhip_polars.files.table import FILE, ROW, FileTable
 
 
-def read(text: decoding.Text) -> FileTable:
+def read(text: decoding.TextFile) -> FileTable:
     """Types come from every record, so a late fraction or a late field is not lost."""
     is_array = text.start().lstrip().startswith(b"[")
     with text.open() as stream:
@@ -42,7 +42,7 @@ def read(text: decoding.Text) -> FileTable:
     )
 
 
-def _bad_line(text: decoding.Text) -> BullwhipError | None:
+def _bad_line(text: decoding.TextFile) -> BullwhipError | None:
     with io.TextIOWrapper(text.open(), "utf-8-sig") as lines:
         for number, line in enumerate(lines, 1):
             try:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from bullwhip_polars.errors import BullwhipError
-from bullwhip_polars.files.formats import extent, uncalculated
+from bullwhip_polars.files.formats import sheet_limits, uncalculated
 from bullwhip_polars.files.layout import breaks, page
 from bullwhip_polars.files.layout.footer import TAIL, find_footer, report_footer
 from bullwhip_polars.files.layout.header_search import HEAD, find_header
@@ -24,7 +24,7 @@ from bullwhip_polars.files.values.numbers import proves_comma
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
 
-#: The column of the sheet's name, for those who ask.
+#: A column with the sheet's name is added if the caller names it.
 _SHEET = "sheet"
 _ERRORS = {"NA": "#N/A", "Div0": "#DIV/0!", "Name": "#NAME?"}
 
@@ -35,11 +35,11 @@ def read(file: Path, options: ScanOptions) -> FileTable:
     except ImportError:
         raise needs_excel(f"Reading {file}") from None
     try:
-        extent.check_archive(file)
+        sheet_limits.check_archive(file)
         # Given a path, fastexcel trusts the extension, and many an ".xls" is an xlsx.
         book = fastexcel.read_excel(file.read_bytes())
         sheet = _choose_sheet(book, file, options)
-        extent.check_sheet(file, sheet)
+        sheet_limits.check_sheet(file, sheet)
         grid, decimal_point = _grid(book, file, sheet, options.decimal)
     except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
         raise unreadable(file, "a workbook", error) from None
@@ -71,7 +71,7 @@ def _choose_sheet(book: ExcelReader, file: Path, options: ScanOptions) -> str:
 
     cells, sizes = {}, {}
     for name in names:
-        extent.check_sheet(file, name)
+        sheet_limits.check_sheet(file, name)
         sheet = book.load_sheet(name, header_row=None, n_rows=HEAD, dtypes="string")
         if sheet.height and sheet.visible == "visible":
             sizes[name] = sheet.total_height * sheet.width
@@ -102,7 +102,7 @@ def _grid(
 
     loaded = load("string")
     if not zipfile.is_zipfile(file):
-        extent.check(file, loaded.total_height, loaded.width, file.stat().st_size)
+        sheet_limits.check(file, loaded.total_height, loaded.width, file.stat().st_size)
     batch, errors = loaded.to_arrow_with_errors()
     if not batch.num_columns:
         return pl.DataFrame(schema={ROW: pl.UInt32}), True
@@ -131,7 +131,8 @@ def _grid(
 
     grid = pl.DataFrame(dict(zip(page.cell_names(len(texts)), texts, strict=True)))
     filled = pl.any_horizontal(pl.exclude(ROW).str.strip_chars() != "")
-    # Where no number cell has a fraction, each point was typed, and decimal commas explain it.
+    # If no number cell has a fraction, every point is in a text cell. If such cells also show
+    # decimal commas, their points mark thousands.
     is_typed = not has_fractions and any(map(proves_comma, texts))
     return grid.with_row_index(ROW, 1).filter(filled), not is_typed
 

@@ -67,7 +67,10 @@ def prepare(
 def with_every(
     engine: LocalEngine, table: flows.Input, analysis: Callable[..., Any], keywords: dict[str, Any]
 ) -> dict[str, Any]:
-    """The keywords with an `every`, if it takes one. The engine then has the analysis's totals."""
+    """The keywords, with `every` guessed from the dates if it is needed and not given.
+
+    The guess reads the rows, and the engine keeps their totals for the analysis.
+    """
     given = keywords["every"] is not None or has_periods(keywords["calendar"])
     if given or not is_dated(table.date, "date", engine.collect_schema()):
         return keywords
@@ -124,7 +127,7 @@ def _calendar(given: str | None) -> str | pl.DataFrame | None:
             rows = reading.load(given, None, ScanOptions(dates=["date"], keys=keys))
             return rows.select("date", *keys).collect()
 
-    # Read as a key, the label 2024.1 stays apart from 2024.10.
+    # `period` is read as a key, so that the label 2024.1 stays apart from 2024.10.
     with suppress(MissingColumnError):
         return columns("period")
     return columns()

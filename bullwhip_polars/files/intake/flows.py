@@ -96,7 +96,11 @@ def _fiscal_years(named: list[tuple[InputFile, FileTable]], needs: Needs) -> Fis
 
 
 def _with_counts(flows: Input, source: InputFile, counts: pl.LazyFrame, keys: list[str]) -> Input:
-    """The counts are stacked as if they were orders, while the real orders stand aside."""
+    """Stack the stock counts below the flows.
+
+    `with_orders` does that if the counts are passed as its orders, so the real orders take another
+    name meanwhile.
+    """
     (inventory,), demand, aside = source.options.numbers, flows.columns["demand"], "_bw_orders"
     rows = flows.frame.rename({flows.columns["orders"]: aside})
     rows, counts = file_keys.match(rows, counts, keys)
@@ -132,7 +136,7 @@ def _stacked(sources: list[InputFile], frames: list[pl.LazyFrame], needs: Needs)
 def _named(
     shaped: list[tuple[InputFile, FileTable]], needs: Needs
 ) -> list[tuple[InputFile, FileTable]]:
-    """The sources with the columns that each will give."""
+    """Settle which columns each file gives. Guess those left unnamed, or refuse."""
     columns = dict.fromkeys(name for _, table in shaped for name in table.columns)
     for flag, names in {**needs.numbers, **needs.others}.items():
         for name in names:

@@ -1,4 +1,4 @@
-"""The columns that a default name may stand for. Only a lone candidate is ever used."""
+"""Guess the columns that the user has not named. A guess is used only if it has no rival."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -56,7 +56,7 @@ class Candidates:
 
     @cached_property
     def years(self) -> list[str]:
-        """By their names, or else by values that are a few years in a row."""
+        """The columns of years: by their names, or else by holding a few consecutive years."""
         named = [name for name in self._counts if _YEAR.search(words(name))]
         return [name for name in named if not _means_flow(name)] or [
             name
@@ -66,7 +66,10 @@ class Candidates:
 
     @cached_property
     def parts_of_years(self) -> list[str]:
-        """Quarters, months, weeks or periods. Beside a year, their values alone may tell."""
+        """The columns of quarters, months, weeks or periods.
+
+        They are known by their names or, if there is a column of years, by their values.
+        """
 
         def is_part(name: str) -> bool:
             cells = kinds.cells(self.sample[name])
@@ -118,7 +121,10 @@ class Candidates:
 
     @cached_property
     def quantities(self) -> list[str]:
-        """The numbers whose names do not speak against it. "Stock ordered" is a flow."""
+        """The columns of numbers, without those named like a price, a code or a stock level.
+
+        A name such as "stock ordered" is a flow, and stays.
+        """
         found = [
             name
             for name in self.numbers
@@ -154,7 +160,8 @@ def absent(ask: Ask, table: FileTable, *, formulas: bool = False) -> list[str]:
 
 
 def before_unpivot(source: InputFile, pages: Sequence[FileTable]) -> InputFile:
-    """A sheet with a column for each product must know its dates from its products."""
+    """Guess the date column early in a sheet with a column for each product, so that it is not
+    taken for one."""
     is_by_key = source.reading.wide not in (None, *source.date.names)
     return with_date(source, pages[0]) if is_by_key else source
 
@@ -180,6 +187,7 @@ def with_quantities(source: InputFile, table: FileTable) -> InputFile:
 
 
 def _lone(ask: Ask, candidates: list[str], source: InputFile) -> Ask:
+    """Take the only candidate, with a note. With none or several, leave the request as it is."""
     if len(candidates) != 1:
         return ask
     note(
@@ -194,7 +202,7 @@ def _lone(ask: Ask, candidates: list[str], source: InputFile) -> Ask:
 
 
 def warn_of_years(source: InputFile, table: FileTable) -> None:
-    """Months 1 to 12 without their years would add up every January."""
+    """Warn if the date is a month or week without its year, which would add up every January."""
     candidates, date = Candidates(source, table), find(source.date.names[0], table.columns)
     if (
         date is None

@@ -34,7 +34,7 @@ class Needs:
 
 @dataclass(frozen=True)
 class Ask:
-    """The names under one flag."""
+    """The column names that one flag asks for."""
 
     flag: str
     names: Sequence[str]
@@ -53,7 +53,7 @@ class InputFile:
 
     file: str
     sheets: Sequence[str]
-    #: How to read it, but for the names below.
+    #: How to read it. `options` adds the columns named below.
     reading: ScanOptions
     date: Ask
     #: The columns of each flow or, with `split_by`, its values there.
@@ -86,7 +86,7 @@ class InputFile:
 
 @contextmanager
 def explained(path: str, prefix: str, *own: str) -> Iterator[None]:
-    """Let an error name its file, and the flags that this file has under a prefix."""
+    """Make errors name this file, and its own flags, such as --orders-sheet for --sheet."""
     caller = current_caller().renaming(**{name: prefix + name for name in own})
     with called_by(caller), reading.explained(path):
         yield
@@ -183,7 +183,7 @@ def _pair(first: InputFile, files: Files, needs: Needs) -> list[InputFile]:
         is_second=True,
     )
     first = replace(first, flows={"demand": sold})
-    # One workbook or database beside a file of another kind needs no second flag.
+    # If only one of the files is a workbook, --sheet is for that one. The same goes for --table.
     books, databases = (
         [holds(one.path, kind) for one in (first, second)] for kind in ("Excel", "DuckDB")
     )

@@ -160,7 +160,8 @@ def _quantities(asks: dict[str, Ask], found: Candidates, *, is_alone: bool) -> _
         return _Advice(
             Message("{} If each column is a product, add `wide=sku`.", said), [("wide", "sku")]
         )
-    # A name such as "month_current" only hints at a date, so its column is listed if need be.
+    # If too few columns look like quantities, list more: one named "month_current" may be one after
+    # all.
     parts = [*found.years, *found.parts_of_years]
     every = [name for name in found.of_kind("number") if name not in parts]
     numbers = next((some for some in (numbers, found.numbers) if len(some) >= len(asks)), every)
@@ -179,7 +180,7 @@ def _meant(flow: str, names: list[str], *, is_alone: bool) -> str | None:
     for meaning in [flow] if is_alone else ["quantity", flow]:
         rivals = {*MEANINGS} - {meaning, "quantity"} if is_alone else set()
         fitting = [one for one in names if meaning in meanings(one) and not rivals & meanings(one)]
-        # What was ordered says more of the buyer than what was received.
+        # Prefer what was ordered to what was received, since it shows the buyer's own decisions.
         fitting = [one for one in fitting if "order" in words(one)] or fitting
         if fitting:
             return fitting[0] if len(fitting) == 1 else None

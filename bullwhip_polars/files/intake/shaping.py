@@ -60,7 +60,11 @@ def _open(source: InputFile) -> list[FileTable]:
 
 
 def _with_mentions(source: InputFile, flags: Files, renames: Mapping[str, str]) -> InputFile:
-    """The names in the flags help to find the header, and ask for `block` and `sheet`."""
+    """Tell the reader of every column that the flags mention.
+
+    The names help it to find the header, and it adds the columns `block` and `sheet` only if they
+    are named.
+    """
     options = source.options
     texts = [options.quantity] if options.split_by else [*options.numbers]
     texts += [*(flags.where or []), *(flags.orders_where or [] if source.is_second else [])]
@@ -125,7 +129,8 @@ def _as_table(source: InputFile, pages: list[FileTable]) -> FileTable:
     ):
         options = replace(options, numbers=(), quantity="quantity")
     if not options.wide and len({frozenset(page.columns) for page in pages}) > 1:
-        # Sheets of different years cannot be stacked as they are, and the cause is worth more.
+        # Wide sheets of different years have different columns, and cannot be stacked. The hint of
+        # --wide says more than that error would.
         missing_columns.require_dates(source, pages[0])
     with source.explained():
         return reading.as_table(pages, source.path, options)

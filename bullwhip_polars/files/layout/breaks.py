@@ -23,11 +23,11 @@ _PAGE = re.compile(r"\b(page|seite|p[aá]gina|blatt) ?:? ?\d", re.IGNORECASE)
 
 
 class Break(Enum):
-    #: A rule, a page's title, or a printed subtotal.
+    #: A drawn line, a page's title, or a printed subtotal.
     PRINT = auto()
     HEADER = auto()
     TITLE = auto()
-    #: A header with other periods.
+    #: A header with other periods, which starts another table.
     TABLE = auto()
 
 
@@ -39,7 +39,7 @@ def kind_of(row: PageRow, header: Header) -> Break | None:
         if row.is_rule:
             return Break.PRINT
         if any(filled == other.filled for other in (own, header.upper) if other):
-            # Numbered headings may be a row's quantities by chance.
+            # If the headings are all numbers, a row of data may equal them by chance.
             return None if all(map(str.isdecimal, filled)) else Break.HEADER
         if _is_printed(header):
             return _in_printed_list(row, header)
@@ -55,7 +55,7 @@ def _starts(header: Header) -> list[str]:
 
 
 def pattern(header: Header, mark: str) -> str:
-    """Matches each line that may be a break, and few others. `mark` separates the cells."""
+    """A regular expression for the lines that may be breaks. `mark` separates their cells."""
     starts = "|".join(map(pl.escape_regex, _starts(header)))
     alone = rf'[^{mark}\s"][^{mark}]*[{mark}"\s]*$'
     return rf'^[{mark}"\s]*(?:(?:{starts})["\s]*{mark}|[-=_+:*]+["\s]*{mark}|{alone})'
@@ -75,11 +75,12 @@ def _in_printed_list(row: PageRow, header: Header) -> Break | None:
 
 
 def _shape(row: PageRow) -> str:
+    """A row's text without its numbers, so that the titles of pages 1 and 2 are alike."""
     return re.sub(r"\s*\d+", "0", row.text)
 
 
 def _alone(row: PageRow, header: Header) -> Break | None:
-    """One cell is a title where it stands for no date, and no quantity."""
+    """What a row with a single cell is: a title, unless the cell could be a date or a quantity."""
     at = row.cells.index(cell := row.filled[0])
     if header.is_wide:
         is_title = at < header.width and not (is_value(header.headings[at]) or is_date(cell))
@@ -107,7 +108,7 @@ class Breaks:
 
 
 def find_breaks(rows: Iterable[PageRow], header: Header) -> Breaks:
-    """The breaks among `rows`, which may be any of the page's that includes them all."""
+    """Find the breaks. `rows` must include all of them, and may include rows of data."""
     titles = [row for row in header.above if len(row.filled) == 1]
     found = Breaks(blocks={header.row.number: titles[-1].text if titles else "1"})
     named: list[str] = []

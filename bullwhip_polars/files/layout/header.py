@@ -13,11 +13,11 @@ from bullwhip_polars.files.values.cells import is_value
 @dataclass(frozen=True)
 class Header:
     file: str
-    #: Its last row.
+    #: The header's row, or the lower of its two.
     row: PageRow
     #: The first rows below it.
     below: list[PageRow]
-    #: The rows above it, and of those the one that completes its headings.
+    #: The rows above it. `upper` is the one of them that holds part of the headings, if any.
     above: list[PageRow]
     upper: PageRow | None
     options: ScanOptions
@@ -26,7 +26,8 @@ class Header:
 
     @cached_property
     def sample(self) -> list[PageRow]:
-        """The rows of data. Notes are few, and they must not outvote those of a short table."""
+        """The first rows of data. Rows of only words are left out, lest notes outvote a short
+        table."""
         return [row for row in self.below if not row.is_text] or self.below
 
     @cached_property
@@ -38,7 +39,8 @@ class Header:
 
     @cached_property
     def headings(self) -> list[str]:
-        """Where the last row has no heading, or the same one twice, the upper row tells more."""
+        """Each column's heading. The upper row fills those that are empty, and tells repeated ones
+        apart."""
         if self.upper is None:
             return self.row.cells
         counts, group, headings = Counter(self.row.filled), "", []
@@ -55,7 +57,8 @@ class Header:
 
     @cached_property
     def width(self) -> int:
-        """Up to the last heading: a cell beyond it more likely slid there than was meant."""
+        """The columns up to the last heading. A cell beyond them has more likely slipped than was
+        meant."""
         return max(index for index, cell in enumerate(self.headings) if cell) + 1
 
     @property
@@ -95,7 +98,7 @@ class Header:
 
 
 def years_in(row: PageRow) -> dict[str, str]:
-    """The year of each cell that is one. All may have the same word beside it, as in "FY 2023"."""
+    """The cells that name a year, with that year. They may share a word, as in "FY 2023"."""
     found = {cell: year for cell in row.filled if (year := spellings.YEAR.search(cell))}
     words = {cell: cell.replace(year[0], "", 1).strip() for cell, year in found.items()}
     is_shared = len({*words.values()}) == 1
@@ -111,6 +114,7 @@ def parts_of_years(row: PageRow, options: ScanOptions) -> set[str]:
     parts = row.parts_of_years(options)
     are_months = max((part.number for part in parts.values()), default=0) == 12
     units = {"quarter", "month", *([None] if are_months else [])}
-    # Weeks that come once serve as period numbers, without a guess at when each one starts.
+    # Weeks need their year only if they repeat. Otherwise they serve as period numbers, which
+    # spares a guess at when each starts.
     units |= {"week"} if any(row.cells.count(cell) > 1 for cell in parts) else set()
     return {cell for cell, part in parts.items() if part.unit in units}

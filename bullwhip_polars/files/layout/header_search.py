@@ -75,13 +75,16 @@ def _named_row(rows: list[PageRow], options: ScanOptions) -> PageRow | None:
 
 
 def _likely_header(rows: list[PageRow], options: ScanOptions) -> PageRow:
-    """The first row as full as the data. Words are preferred, but a wide sheet's are periods."""
+    """The first row that is as full as the data.
+
+    A row of words is preferred, except in a wide sheet, whose headings are periods.
+    """
     data = [row for row in rows if not row.is_text] or rows
     usual = sorted(len(row.filled) for row in data)[len(data) * 3 // 4]
     # A corner cell is often left empty.
     full = [row for row in rows if len(row.filled) + (not row.cells[0]) >= usual]
     full = [row for row in full if len(row.filled) > 1] or full
-    # Periods may have their labels' headings in the row above, and so not be full.
+    # A row of periods need not be full: the headings of the label columns may be in the row above.
     start = rows[: rows.index(full[0]) + 1]
     if dated := [row for row in start if row.periods(options) or (options.wide and row.counts_up)]:
         widest = max(dated, key=lambda row: len(row.filled))
@@ -118,9 +121,9 @@ def _goes_on(row: PageRow, lower: PageRow, below: list[PageRow], options: ScanOp
 
 
 def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> bool:
-    """Whether the row above has headings that this one lacks or needs, and is no title."""
+    """Whether the row above is the upper half of the header, and not a title."""
     row = rest[0]
-    # Programs that use the names of a one-row header keep them.
+    # A caller who names a column such as "Sold (2)" counts on the names of a one-row header.
     if upper.number < row.number - 1 or any(map(_NUMBERED_NAME.fullmatch, options.headings)):
         return False
     over = [(cell, row.cell(at)) for at, cell in enumerate(upper.cells) if cell]
@@ -134,6 +137,7 @@ def _completes(upper: PageRow, rest: list[PageRow], options: ScanOptions) -> boo
     if len(over) == 1 or any(upper.cells[extent:]):
         return False
     counts = Counter(row.filled)
-    # One cell over an empty corner is more likely the start of "Plant, North".
+    # A single cell over an empty heading is more likely the start of a title, such as "Plant,
+    # North".
     fills = upper.is_text and len(gaps) > (0 if row.periods(options) or row.counts_up else 1)
     return fills or any(counts[own] > 1 for _, own in over)

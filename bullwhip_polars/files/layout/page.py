@@ -27,7 +27,7 @@ def cell_names(width: int) -> list[str]:
 def table(
     cells: pl.LazyFrame, header: Header, odd: Iterable[PageRow], *, decimal_point: bool
 ) -> FileTable:
-    """The rows between header and footer. Any that may be a break are also in `odd`."""
+    """The table, from the cells under the header. `odd` has the rows that may be breaks."""
     breaks = find_breaks(odd, header)
     if breaks.rows:
         cells = cells.filter(~pl.col(ROW).is_in(breaks.rows))
@@ -83,7 +83,7 @@ def _has_label_for_date(row: PageRow, header: Header) -> bool:
 
 
 def _may_be_data(row: PageRow, header: Header) -> bool:
-    """Quantities beside a word may be a row with a bad date, which is an error."""
+    """Whether a row with a word for its date has quantities, and so is bad data."""
     cells = [row.cell(at) for at in header.value_columns[1:] if row.cell(at)]
     is_detail = (
         _CODE.match(one) or is_date(one) or not (is_value(one) or is_marker(one)) for one in cells
@@ -92,7 +92,7 @@ def _may_be_data(row: PageRow, header: Header) -> bool:
 
 
 def _is_units(row: PageRow, header: Header) -> bool:
-    """Whether a row has words where every column of dates or numbers begins."""
+    """Whether a row has words, such as "kg", at the top of the columns of dates and numbers."""
     under = [row.cell(index) for index in header.value_columns]
     has_words = any(cell and not is_marker(cell) for cell in under)
     return len(under) > 1 and has_words and not any(map(is_value, under))

@@ -49,7 +49,11 @@ class PageRow(NamedTuple):
         return len(named) if is_mostly else 0
 
     def parts_of_years(self, options: ScanOptions) -> dict[str, spellings.Part]:
-        """Months in other languages are looked for in a wide sheet, or where words recur."""
+        """The cells that name a month, quarter or week.
+
+        Other languages are slow to load, so they are tried only in a wide sheet, or where words
+        repeat.
+        """
         recurs = len(self.filled) > len({*self.filled}) + 2
         foreign = bool(options.wide) or (recurs and self.is_text)
         found = {cell: spellings.part(cell.lower(), foreign=foreign) for cell in self.filled}

@@ -51,7 +51,8 @@ def without_subtotals(page: FileTable, options: ScanOptions) -> FileTable:
         f"above, from row {found[ROW][0]}: {quoted(labels[0])}."
     )
     located = page.located.filter(~pl.col(ROW).is_in(found[ROW].implode()))
-    # "Bolt" down to "Total Bolt" is a group of one report, and no version of another block.
+    # Blocks that run from "Bolt" to "Total Bolt" are groups of one table. They must not be refused
+    # as versions of each other.
     blocks = found[BLOCK].to_list() if BLOCK in found.columns else []
     if (
         sum(fold(block or "") in fold(label) for block, label in zip(blocks, labels, strict=False))
@@ -72,7 +73,10 @@ def _date_columns(page: FileTable, options: ScanOptions) -> list[str]:
 
 
 def _subtotals(rows: pl.DataFrame, is_undated: pl.Expr, dates: list[str]) -> pl.DataFrame:
-    """Level by level, in whichever column of numbers shows the most."""
+    """The subtotal rows.
+
+    Each round removes one level of them, found in whichever column of numbers shows the most.
+    """
     cells = rows.drop(PLACE).select(trimmed(pl.all().cast(pl.String)).name.keep())
     amounts = [
         reading.fill_null(0).to_numpy()
@@ -107,7 +111,8 @@ def _level(values: Floats, undated: Flags, shapes: Ints, blocks: Ints) -> list[i
     sizes = [np.count_nonzero(values[one.start : one.at]) for one in sums]
     telling = [size for size in sizes if size > 1]
     covered = (sum(sizes) + len(sums)) / np.count_nonzero(values)
-    # Under merged dates most rows have none, and a small number may be a sum by chance.
+    # Under merged dates most rows have no date, and a small number may equal a sum by chance. So
+    # more evidence is needed there.
     if 2 * len(sums) < np.count_nonzero(candidates & (shapes == usual)):
         is_convincing = sum(telling) >= 2 * _CONVINCING_ROWS and covered >= 2 / 3
     else:
@@ -117,9 +122,13 @@ def _level(values: Floats, undated: Flags, shapes: Ints, blocks: Ints) -> list[i
 
 @np.errstate(all="ignore")
 def _sums(values: Floats, candidates: Flags, starts: list[int]) -> list[_Sum]:
-    """From each start, the farthest candidate that equals the sum up to it, then on from there."""
+    """The candidates that equal the sum of the rows above them.
+
+    From each of `starts`, take the farthest such candidate, then start again below it.
+    """
     before = np.append(0, np.cumsum(values))
-    # A row adds up those from `start` if the total before it, less itself, is that before `start`.
+    # With running totals, row i adds up the rows from `start` if before[i] - values[i] ==
+    # before[start]. So candidates are indexed by the left side.
     origins = np.round(before[:-1] - values, 3)[candidates]
     farthest = dict(zip(origins, np.flatnonzero(candidates).tolist(), strict=True))
     sums: list[_Sum] = []

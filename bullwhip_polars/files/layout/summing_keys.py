@@ -21,7 +21,8 @@ _ROUNDING = 0.01
 
 
 def warn_of_summing_keys(table: FileTable, options: ScanOptions) -> None:
-    """Judged on the first rows of text files and workbooks, in every column of labels."""
+    """Warn of such keys in any column of labels. Only the first rows of text files and workbooks
+    are searched."""
     columns = table.columns
     dates, amounts = (
         [own for name in names if (own := find(name, columns))]
@@ -53,7 +54,7 @@ def _warn(table: FileTable, column: str, labels: pl.Series, periods: Ints, value
     names = labels.drop_nulls().unique(maintain_order=True)
     if len(names) < 2:
         return
-    # A total with withheld parts does not add up, but may still say what it is.
+    # A total with withheld parts does not add up, so a name such as "Total" is enough too.
     found = names.filter(names.str.contains(f"(?i)^(?:{TOTAL.pattern})$")).to_list()
     if len(names) <= _MOST_KEYS and np.isfinite(values).all():
         codes = labels.cast(pl.Enum(names)).to_physical().cast(pl.Int64).fill_null(len(names))
@@ -93,7 +94,7 @@ def _summing(series: Floats) -> Iterator[int]:
 
 
 def _neighbours(running: Floats, at: int) -> Iterator[Floats]:
-    """The sums of the rows just below this one, or just above, that come to about its total."""
+    """Sums of the series just below this one, or just above it, whose total is about its own."""
     totals = running.sum(axis=1)
     own = totals[at + 1] - totals[at]
     for edge, others in ((at + 1, np.arange(at + 3, len(totals))), (at, np.arange(at - 1))):
@@ -103,7 +104,10 @@ def _neighbours(running: Floats, at: int) -> Iterator[Floats]:
 
 
 def _subsets(series: Floats) -> dict[int, list[Floats]]:
-    """With more periods than rows, regression finds the members of a sum wherever they stand."""
+    """For each series, the sum of the others that get a weight near 1 when it is regressed on them.
+
+    This finds a sum's members wherever they stand, but needs more periods than series.
+    """
     if not 2 < len(series) < series.shape[1]:
         return {}
     products = series @ series.T
@@ -113,7 +117,7 @@ def _subsets(series: Floats) -> dict[int, list[Floats]]:
 
 
 def _is_sum(own: Floats, guess: Floats) -> bool:
-    """In nine periods of ten, and far more closely than two flat series would agree."""
+    """Whether they agree in nine periods of ten, far more closely than two flat series do."""
     present = own != 0
     misses = np.abs(own - guess)[present]
     allowed = np.minimum(_ROUNDING * np.abs(own[present]), own[present].std() / 10)
@@ -122,5 +126,5 @@ def _is_sum(own: Floats, guess: Floats) -> bool:
 
 @np.errstate(all="ignore")
 def _is_about(own: Floats, rest: Floats) -> bool:
-    """A nation's figure is often counted apart from its many states', and only tracks their sum."""
+    """Whether a series tracks the sum of the rest, as a nation's count does its states'."""
     return bool(abs(own.sum() / rest.sum() - 1) < 0.05 and np.corrcoef(own, rest)[0, 1] > 0.9)

@@ -10,7 +10,8 @@ from bullwhip_polars.files.values import kinds
 
 
 def refuse_versions(table: FileTable, options: ScanOptions) -> None:
-    """Blocks that repeat each other's keys may be raw and adjusted figures, or plan and actual."""
+    """Refuse blocks that repeat each other's keys: they may be plan and actual, or raw and
+    adjusted."""
     # Columnar files have no blocks, and the schema of their `located` rows is slow to find.
     has_blocks = table.bare is None and BLOCK in table.located.collect_schema()
     if not has_blocks or "block" in options.headings:
@@ -36,7 +37,7 @@ def refuse_versions(table: FileTable, options: ScanOptions) -> None:
         .sort(FILE, ROW)
         .collect()
     )
-    # A page may end in the middle of a day.
+    # A few shared keys are harmless, since a printed page may end in the middle of a day.
     if (blocks["_bw_shared"] > 0.5).any():
         file = blocks[FILE][0]
         names = blocks.filter(pl.col(FILE) == file)[BLOCK]

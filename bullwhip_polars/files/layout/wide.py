@@ -16,7 +16,7 @@ MEASURE = "measure"
 
 
 def unpivot(table: FileTable, options: ScanOptions) -> FileTable:
-    """A row for each filled cell, whose heading goes to the column `wide`."""
+    """A row for each filled cell. The cell's heading goes into the column that `wide` names."""
     name = str(options.wide)
     quantity = _quantity(options)
     columns = table.columns
@@ -112,7 +112,7 @@ def with_measure(heading: str) -> tuple[str, str] | None:
 def _periods_with_measures(
     table: FileTable, free: list[str], options: ScanOptions
 ) -> dict[str, tuple[str, str]]:
-    """The columns of a sheet that has several under each period."""
+    """The period and measure of each column, in a sheet with several columns under each period."""
     pairs = {column: pair for column in free if (pair := with_measure(column))}
     if len(pairs) <= sum(map(is_period, free)) or find(MEASURE, table.columns):
         return {}
@@ -131,7 +131,7 @@ def _periods_with_measures(
 
 
 def _refuse_quantities(table: FileTable, headings: list[str]) -> None:
-    """Numbered periods are in order, or close together. Other numbers are a row of data."""
+    """Refuse numbers as headings unless, like periods, they are in order or close together."""
     numbers = [int(text) for text in headings if text.isdecimal()]
     if len(numbers) < len(headings) or sorted(numbers) in (numbers, numbers[::-1]):
         return

@@ -51,9 +51,10 @@ def where(table: FileTable, condition: str, argument: str, options: ScanOptions)
 
 
 def _at_the_scan(table: FileTable, expression: Expression) -> FileTable | None:
-    """Polars' own filter, by which a scan skips files, if it is sure to keep the same rows.
+    """Filter with Polars' own SQL, which lets a scan skip files; or None if that could differ.
 
-    That is so for stored integers, dates and text that are only compared with constants.
+    It is sure to agree with DuckDB where stored integers, dates and text are only compared with
+    constants.
     """
     schema, names = table.frame.collect_schema(), expression.columns
     if not _ONLY_COMPARISONS.fullmatch(expression.text) or not all(

@@ -67,7 +67,7 @@ def joined(table: FileTable, options: ScanOptions) -> FileTable:
 
 
 def _unit(table: FileTable, names: list[str], parts: list[spellings.Part], years: list[str]) -> str:
-    """What the cells say, or else the heading, or else how far the numbers count."""
+    """Quarter, month or week: by the cells' words, or the heading, or how high the numbers go."""
     if said := [part.unit for part in parts if part.unit]:
         return max(sorted({*said}), key=said.count)
     if named := spellings.unit_named(names[1]):

@@ -61,7 +61,8 @@ def _database() -> "DuckDBPyConnection":
 
 @dataclass(frozen=True)
 class DuckDB:
-    #: The type of every integer column. A few functions take only narrower ones than HUGEINT.
+    #: The type to which integer columns are widened, so that products do not overflow. Some
+    #: functions refuse HUGEINT, so narrower ones are tried too.
     integer: str
     #: It takes no aggregate or window, so it can go through the rows a batch at a time.
     is_by_row = True
@@ -79,7 +80,7 @@ class DuckDB:
                 cursor.execute("SET TimeZone = ?", [next(filter(None, zones), "UTC")])
                 # Only this cursor sees it. A relation's `query` would share its view among threads.
                 cursor.register("rows", rows.to_arrow())
-                # A WHERE clause refuses aggregates and windows.
+                # The text is repeated in WHERE only to make DuckDB refuse aggregates and windows.
                 values: Any = cursor.sql(
                     f"SELECT ({text}\n) FROM (SELECT {widened} FROM rows) AS rows "
                     f"WHERE true OR ({text}\n) IS NULL"
@@ -115,10 +116,11 @@ Dialect = DuckDB | Polars
 
 
 def dialects_for(text: str, names: list[str]) -> list[Dialect]:
-    """In the order in which to try them."""
+    """The engines to try for an expression, in order."""
     duckdb: list[Dialect] = [DuckDB("HUGEINT"), DuckDB("BIGINT"), DuckDB("INTEGER")]
     polars: list[Dialect] = [Polars(pl.Int128), Polars(pl.Int64)]
     if len({name.lower() for name in names}) < len(names):
         return polars  # DuckDB cannot tell `qty` from `Qty`.
-    # In DuckDB, // leaves a float's fraction, and before version 2, ~ must match a whole text.
+    # Polars goes first for two operators that DuckDB reads differently: its // keeps a float's
+    # fraction, and before version 2 its ~ must match a whole text.
     return [*polars, *duckdb] if re.search("~|//", IN_QUOTES.sub("", text)) else [*duckdb, *polars]

@@ -55,7 +55,11 @@ class Expression:
         options: ScanOptions,
         is_wanted: Callable[[pl.DataType], bool],
     ) -> "Expression":
-        """The likeliest fit whose type `is_wanted`, or failing that, of any type."""
+        """Find the likeliest way to read the columns under which the result's type `is_wanted`.
+
+        If there is none, any way that evaluates will do, so that the caller can name the wrong
+        type.
+        """
         subject = str(Message("`{}` is {}, which", argument, quoted(text)))
 
         def refusal(problem: str, advice: str = _QUOTING) -> BullwhipError:
@@ -120,7 +124,8 @@ class Expression:
 
 
 def _likeliest(choices: Mapping[str, list[kinds.Kind]]) -> list[Readings]:
-    """Ways to read the columns, by how many leave their first choice, then by how many are text."""
+    """Ways to read the columns, the likeliest first: fewest changed from their first choice, then
+    fewest as text."""
 
     def cost(readings: Readings) -> tuple[int, int]:
         changed = sum(kind != choices[name][0] for name, kind in readings.items())
@@ -134,7 +139,10 @@ def _likeliest(choices: Mapping[str, list[kinds.Kind]]) -> list[Readings]:
 
 
 def _example(column: TextColumn, kind: kinds.Kind, is_real: bool) -> pl.Series:
-    """Text is first tried as a word. Given digits, DuckDB would find '2.4' equal to 2."""
+    """Two made-up cells of a kind.
+
+    Text is first tried as a word and not as a real cell, since DuckDB would find '2.4' equal to 2.
+    """
     if kind == "text":
         return pl.Series([column.sample[0] if is_real and len(column.sample) else "word"] * 2)
     if kind == "date":

@@ -12,7 +12,8 @@ from bullwhip_polars.files.values import kinds
 from bullwhip_polars.files.values.cells import trimmed
 
 _JUDGED_ROWS = 20_000
-#: A column whose values last longer than this, on average, is a store or a year, and no document.
+#: A column whose values last more rows than this, on average, is a store or a year, and not the
+#: number of a document such as an order.
 _LINES_PER_DOCUMENT = 20
 
 
@@ -41,7 +42,7 @@ def fill_down(table: FileTable, names: Iterable[str], options: ScanOptions) -> F
 
 
 def _warn_of_crossing(table: FileTable, name: str, others: list[str]) -> None:
-    """An order that has not shipped must not take the date of the order above it."""
+    """Warn if a fill crosses from one order to the next: one that has not shipped has no date."""
     rows = table.located.head(_JUDGED_ROWS).collect()
     cells = {
         column.name: pl.select(trimmed(pl.lit(column.alias("")).cast(pl.String))).to_series()
@@ -55,7 +56,8 @@ def _warn_of_crossing(table: FileTable, name: str, others: list[str]) -> None:
     document, filled, written = cells[key].forward_fill(), cells[name], cells[name].drop_nulls()
     starts = (document != document.shift()).fill_null(False)
     crosses = starts & filled.is_null() & filled.forward_fill().is_not_null()
-    # A merged cell spans several documents as a rule, and never repeats the one above it.
+    # Merged cells are no cause for a warning. They usually span several documents, and never repeat
+    # the value above.
     is_merged = not (written == written.shift()).any() and 2 * crosses.sum() >= starts.sum()
     if crosses.any() and not is_merged:
         first = rows.filter(crosses).row(0, named=True)

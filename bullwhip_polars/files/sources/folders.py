@@ -63,14 +63,17 @@ class Search:
                 yield from self.matching(entry, pattern)
             return
         matches = _named(folder, part)
-        # A pattern that spells out the start of a hidden name asks for it.
+        # Hidden files count only if the pattern itself starts as a hidden name does.
         for entry in (
             matches if _is_hidden(part) else self._visible(matches, by_wildcard=bool(rest))
         ):
             yield from self.matching(entry, rest)
 
     def _visible(self, entries: list[Place], *, by_wildcard: bool = False) -> Iterator[Place]:
-        """The entries that count. A glob's wildcard goes through a folder such as `_other`."""
+        """The entries that are not hidden. Hidden ones that may hold data are noted in `left_out`.
+
+        A folder such as `_other` counts only if a glob's wildcard goes through it.
+        """
         for entry in entries:
             if not _is_hidden(entry.name) or (entry.name.startswith("_") and "=" in entry.name):
                 yield entry
@@ -97,7 +100,7 @@ def _data_files(folder: Place) -> Iterator[Place]:
 
 
 def _is_hidden(name: str) -> bool:
-    """Such as a job's _temporary folder and .crc files, or the lock of an open workbook."""
+    """Whether a name is hidden: a job's _temporary folder, a .crc file, an open workbook's lock."""
     return name.startswith(("_", ".", "~$"))
 
 

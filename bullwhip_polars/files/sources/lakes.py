@@ -1,4 +1,4 @@
-"""Tell Delta Lake, Iceberg and Hudi tables, of whose files only some hold current rows."""
+"""Recognise Delta Lake, Iceberg and Hudi tables. Only some of their files hold current rows."""
 
 import re
 from collections.abc import Iterable

@@ -19,7 +19,7 @@ def between(root: Place, file: Place) -> Values:
 
 
 def shared_folder(files: Mapping[Place, Values]) -> dict[Place, Values]:
-    """Take the columns from the folder that the files share, if that gives them all the same ones.
+    """Add the columns of the folders below the one that all files share, if all get the same ones.
 
     So a list of `store=1/a.parquet` and `store=2/a.parquet` has the column `store`.
     """

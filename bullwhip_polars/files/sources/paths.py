@@ -146,7 +146,7 @@ def _reveal_empty(folder: Place) -> set[Place]:
 
 
 def _split(given: Place) -> tuple[Place, tuple[str, ...]]:
-    """The part of a path before its first wildcard, and the rest. A name that exists has none."""
+    """Split a path before its first wildcard. A name that exists is taken literally."""
     if isinstance(given, Path) and given.exists():
         return given, ()
     first = next((n for n, part in enumerate(given.parts) if glob.has_magic(part)), None)
@@ -172,7 +172,7 @@ def _may_be_table(place: Place) -> bool:
         # A table's log is quicker to list than all of its files.
         if (place / "_delta_log").is_dir() or place.is_dir():
             return True
-        # A store's folder of nothing but empty files shows only on a second look.
+        # Polars' listing hides empty objects, so a folder of only those needs a second look.
         return not place.suffix and bool(_reveal_empty(place))
     except OSError:
         # One may be allowed to read an object, and not to list the store.

@@ -63,12 +63,12 @@ def trimmed(text: pl.Expr) -> pl.Expr:
 
 
 def harmless(text: pl.Expr) -> pl.Expr:
-    """Text that a spreadsheet would run, behind an apostrophe."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return pl.when(_would_run(text)).then("'" + text).otherwise(text)
 
 
 def as_meant(text: pl.Expr) -> pl.Expr:
-    """The text before `harmless`."""
+    """Undo `harmless`."""
     return pl.when(_would_run(text)).then(text.str.strip_prefix("'")).otherwise(text)
 
 

@@ -49,7 +49,7 @@ def convert(table: FileTable, options: ScanOptions, *, others: bool) -> pl.LazyF
 
 
 def parse(table: FileTable, roles: Mapping[str, Role], options: ScanOptions) -> dict[str, pl.Expr]:
-    """Columns of text, each in its role."""
+    """An expression for each column of text, which parses it as its role requires."""
     if not roles:
         return {}
     sample = table.frame.select(map(col, roles)).head(kinds.SAMPLE).collect()

@@ -158,7 +158,8 @@ def _order(distinct: DistinctCells, days: pl.Series, written: list[str]) -> str:
         order: {text: day.start for text in written if (day := spellings.parse(text, order))}
         for order in ("dmy", "mdy", "ymd")
     }
-    # The year seldom comes first with two digits, so it counts only where it fits best.
+    # A two-digit year seldom comes first, so that order counts only if it fits better than both
+    # others.
     if _fit(readings["ymd"]) <= max(_fit(readings["dmy"]), _fit(readings["mdy"])):
         del readings["ymd"]
     order = max(readings, key=lambda order: len(readings[order]))

@@ -74,7 +74,7 @@ def _plain(cell: pl.Expr) -> pl.Expr:
 
 
 def _match(text: str) -> re.Match[str] | None:
-    """Five digits are a spreadsheet's serial date, or a period's number."""
+    """The year and number in a label. Bare digits must be six: five are a spreadsheet's date."""
     text = _PART_FIRST.sub(r"\2 \1", text.lower())
     return None if text.isdecimal() and len(text) != 6 else LABEL.fullmatch(text)
 
@@ -100,9 +100,10 @@ def _has_totals(
 def fiscal_years(
     found: Sequence[Labels | None], date_format: str | None, *, needs_days: bool = False
 ) -> FiscalYears | None:
-    """One numbering for all of a call's files, or None if their labels are the calendar's.
+    """One numbering for all of a call's files, or None if their labels are ISO weeks or months.
 
-    If the call `needs_days`, labels that can be read as ISO weeks are, with a warning.
+    Fiscal periods have no dates. So if the call `needs_days`, labels that could be ISO weeks are
+    read as such, with a warning.
     """
     tables = [labels for labels in found if labels]
     is_asked = date_format == "fiscal"
@@ -152,6 +153,7 @@ def fiscal_years(
 
 
 def _length(parts: set[tuple[int, int]], units: set[str | None]) -> int:
+    """How many periods a usual year has."""
     highest = max(part for _, part in parts)
     if units == {"period"} and highest < _WEEKS:
         return highest
@@ -167,7 +169,7 @@ def _has_week_53(year: int) -> bool:
 
 
 def _years_lacking_week_53(parts: set[tuple[int, int]]) -> list[int]:
-    """Those in which week 1 follows week 52, in a table that otherwise has every week."""
+    """The 53-week ISO years that lack that week, in a table with hardly any other gap."""
     (first_year, first), (last_year, last) = min(parts), max(parts)
     if len(parts) < (1 - _FEW_GAPS) * ((last_year - first_year) * _WEEKS + last - first + 1):
         return []
@@ -179,7 +181,8 @@ def _years_lacking_week_53(parts: set[tuple[int, int]]) -> list[int]:
 
 
 def _template(labels: Labels, length: int) -> str:
-    """How the first label is written, or 2025-W01 for labels in two columns."""
+    """A template for labels, written like the table's first, or like 2025-W01 if it has two
+    columns."""
     text = labels.distinct.texts[0]
     if len(labels.columns) == 1 and (found := LABEL.fullmatch(text.lower())):
         before, between = text[: found.start("year")], text[found.end("year") : found.start("part")]

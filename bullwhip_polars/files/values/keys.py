@@ -12,7 +12,7 @@ from bullwhip_polars.files.values.distinct import RAW, DistinctCells
 
 
 def parse(distinct: DistinctCells) -> pl.Expr:
-    """A marker is a key like any other here: NA is also North America."""
+    """Parse a key column. NA is not read as missing here, since it is also North America."""
     table, column = distinct.table, distinct.column
     cells = pl.concat([distinct.values, distinct.markers]).select(as_text(pl.col(RAW))).to_series()
     distinct.refuse_uncalculated()

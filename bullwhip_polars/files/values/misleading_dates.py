@@ -14,7 +14,8 @@ from bullwhip_polars.files.values.spellings import Period
 def refuse_mixed_units(
     distinct: DistinctCells, days: pl.Series, periods: dict[str, Period]
 ) -> None:
-    """A quarter among months is a subtotal, and a month among days is a date cut short."""
+    """Refuse mixed units: a quarter among months is a subtotal, and a month among days is cut
+    short."""
     known = {text: period.unit for text, period in periods.items()}
     if not known:
         return
@@ -39,7 +40,7 @@ def refuse_mixed_units(
 
 
 def refuse_short_years(distinct: DistinctCells, days: pl.Series) -> None:
-    """Jan-25 is a month, but Jan-01 to Jan-31 are days without a year."""
+    """Refuse what may be days without a year. Jan-25 is a month, but Jan-01 to Jan-31 are days."""
     named = days.str.extract_groups(r"^([a-z]+)[-/. ]+(\d\d)$").struct.unnest()
     months, numbers = (column.drop_nulls() for column in named)
     if (

@@ -6,10 +6,10 @@ Loading every language takes half a second, so those of western Europe are tried
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 
-Names = Mapping[str, int]
+MonthNames = Mapping[str, int]
 
 _IN_FULL = "january february march april may june july august september october november december"
-ENGLISH: Names = {"sept": 9} | {
+ENGLISH: MonthNames = {"sept": 9} | {
     spelling: number
     for number, name in enumerate(_IN_FULL.split(), 1)
     for spelling in (name, name[:3])
@@ -34,7 +34,7 @@ def meanings(words: Collection[str]) -> dict[str, set[int]]:
     """What each of a column's words may mean, in the languages that know the most of them."""
     if all(word in ENGLISH for word in words):
         return {word: {ENGLISH[word]} for word in words}
-    usual: Names = {**_western(), **ENGLISH}
+    usual: MonthNames = {**_western(), **ENGLISH}
     languages = [usual] if all(word in usual for word in words) else [usual, *_every_language()]
     known = [sum(word in names for word in words) for names in languages]
     best = [names for names, count in zip(languages, known, strict=True) if count == max(known)]
@@ -47,15 +47,15 @@ def in_english(month: int) -> str:
 
 
 @cache
-def _western() -> Names:
-    """Spreadsheets also cut these names to three letters, and write März as Mrz."""
+def _western() -> MonthNames:
+    """Western European names, also cut to three letters or written Mrz, as spreadsheets do."""
     names = {name: month for language in _WESTERN for name, month in _names_in(language).items()}
     return {**_unambiguous((name[:3], month) for name, month in names.items()), **names, "mrz": 3}
 
 
 @cache
-def _every_language() -> list[Names]:
-    """Each that is official in some country."""
+def _every_language() -> list[MonthNames]:
+    """The names in each language that is official in some country."""
     from babel import localedata
     from babel.core import get_global
 
@@ -68,7 +68,7 @@ def _every_language() -> list[Names]:
     return [_names_in(language) for language in sorted(official) if localedata.exists(language)]
 
 
-def _names_in(language: str) -> Names:
+def _names_in(language: str) -> MonthNames:
     from babel import localedata
 
     contexts = localedata.load(language, merge_inherited=False).get("months", {})
@@ -81,8 +81,8 @@ def _names_in(language: str) -> Names:
     )
 
 
-def _unambiguous(pairs: Iterable[tuple[str, int]]) -> Names:
-    """Without a name such as "jui", which starts both juin and juillet."""
+def _unambiguous(pairs: Iterable[tuple[str, int]]) -> MonthNames:
+    """The names that mean only one month. "jui" is left out, as it starts both juin and juillet."""
     months: dict[str, set[int]] = {}
     for name, month in pairs:
         months.setdefault(name, set()).add(month)

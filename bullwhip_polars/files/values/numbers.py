@@ -35,12 +35,12 @@ class NumberReadings:
         return None if not points + commas else "." if points >= commas else ","
 
     def settle(self, given: str | None, elsewhere: str | None) -> pl.Series:
-        """The numbers, under the decimal mark that is given, or proven here or `elsewhere`."""
+        """The numbers, by the decimal mark that is `given`, or proven here or `elsewhere`."""
         self.distinct.refuse_uncalculated()
         decimal = given or self.decimal or elsewhere
         differ = (self.point != self.comma).fill_null(False)
-        # Where points are the format's own, as in a workbook's number cells, 1.234 is a fraction,
-        # and text with decimal commas beside it does not make it a thousand.
+        # In a format that always writes points, such as a workbook's number cells, 1.234 is a
+        # fraction. If text with decimal commas stands beside it, the user must say which is meant.
         origin = self.distinct.table.origin(self.distinct.column)
         fraction = self.distinct.texts.str.contains(".", literal=True) & origin.decimal_point
         if not given and decimal != ".":

@@ -103,7 +103,7 @@ def names_foreign_month(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    """2019.05 is more often an amount than a month, and 12340101 a code than a day."""
+    """Whether a cell is likely a date. 2019.05 is more often an amount, and 12340101 a code."""
     period = parse_any(cell)
     return bool(period and 1900 <= period.start.year < 2100 and not re.fullmatch(r"\d+\.\d+", cell))
 
@@ -117,7 +117,8 @@ def unit_named(heading: str) -> str | None:
 def part(text: str, *, foreign: bool = False) -> Part | None:
     """The quarter, month or week that lower-case text names without a year.
 
-    Any heading is a word, so other languages are loaded only where `foreign` months are expected.
+    Other languages are slow to load, and any heading could be a month in one. So they are tried
+    only if `foreign` is set.
     """
     word = text.removesuffix(".")
     is_word = foreign and re.fullmatch(months.WORD, word)

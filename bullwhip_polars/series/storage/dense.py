@@ -7,9 +7,8 @@ from typing import Self
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.series.amounts import NONE, Entries, to_column, valued
 from bullwhip_polars.series.storage import dense_moments
 from bullwhip_polars.series.storage.totals import BLANK, Patch, Totals
@@ -45,7 +44,7 @@ class DenseTotals(Totals):
         names = [name for name in self.values if name != BLANK]
         return self.cells_where(self._has_row(), names).set_sorted("series")
 
-    def cells_where(self, wanted: NDArray[np.bool_], names: Iterable[str]) -> pl.DataFrame:
+    def cells_where(self, wanted: Flags, names: Iterable[str]) -> pl.DataFrame:
         """`series`, `period` and the named totals of the `wanted` cells, sorted."""
         series = np.repeat(np.arange(self.size), wanted.sum(axis=0))
         row = np.flatnonzero(wanted.T) - series * len(wanted)
@@ -59,7 +58,7 @@ class DenseTotals(Totals):
     def series(self) -> pl.DataFrame:
         return pl.DataFrame({"series": np.flatnonzero(self._has_row().any(axis=0))})
 
-    def _has_row(self) -> NDArray[np.bool_]:
+    def _has_row(self) -> Flags:
         found, *others = map(valued, self.values.values())
         for other in others:
             found |= other

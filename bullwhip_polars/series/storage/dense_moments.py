@@ -16,7 +16,7 @@ from bullwhip_polars.series.amounts import valued
 CHUNK_CELLS = 2**16
 """Few enough that the temporary arrays of a chunk stay in the processor's cache."""
 CELLS_FOR_A_LOOP = 4096
-"""From this many cells in a subset, a Python loop over the subsets beats labelling each cell."""
+"""With this many cells in a subset, looping over the subsets is faster than binning cells."""
 
 
 def _chunks(periods: int, series: int) -> Iterator[slice]:
@@ -58,12 +58,12 @@ def observed(flows: Mapping[str, Floats], first: int) -> pl.DataFrame:
     return moments if from_start.all() else moments.filter(pl.Series(from_start > 0))
 
 
-class Labels(NamedTuple):
+class SubsetMap(NamedTuple):
     """Which subset each cell belongs to, counted from 0."""
 
     periods: Ints
     table: Ints
-    """The subset of each of `periods`, in a column for each kind of series."""
+    """The subset of each of `periods`. Series that are cut alike share one column."""
     kind: Ints
     """Each series' column of `table`."""
     first: Ints
@@ -72,7 +72,7 @@ class Labels(NamedTuple):
 
 
 class Subsets(NamedTuple):
-    """For a chunk of series. Each array is subsets by series, and counts the zeros."""
+    """The sums of some neighbouring series. Each array is subsets by series, zeros included."""
 
     series: slice
     size: Ints
@@ -81,14 +81,14 @@ class Subsets(NamedTuple):
     """The summed squares about each subset's mean."""
 
 
-def subsets(flows: Mapping[str, Floats], labels: Labels) -> Iterator[Subsets]:
+def subsets(flows: Mapping[str, Floats], labels: SubsetMap) -> Iterator[Subsets]:
     count, cells = int(labels.table.max()) + 1, labels.periods.size * labels.kind.size
     if labels.table.shape[1] == 1 and cells > count * CELLS_FOR_A_LOOP:
         return iter([_by_rows(flows, labels, count)])
     return _by_cells(flows, labels, count)
 
 
-def _by_rows(flows: Mapping[str, Floats], labels: Labels, count: int) -> Subsets:
+def _by_rows(flows: Mapping[str, Floats], labels: SubsetMap, count: int) -> Subsets:
     """Where a subset is the same periods for every series: one subset at a time."""
     shape, label = (count, labels.kind.size), labels.table[:, 0]
     size = np.zeros(shape, np.int64)
@@ -111,8 +111,11 @@ def _by_rows(flows: Mapping[str, Floats], labels: Labels, count: int) -> Subsets
     return Subsets(slice(0, shape[1]), size, sums, squares)
 
 
-def _by_cells(flows: Mapping[str, Floats], labels: Labels, count: int) -> Iterator[Subsets]:
-    """Each cell goes to a bin for its subset and series, or to a last bin for no subset."""
+def _by_cells(flows: Mapping[str, Floats], labels: SubsetMap, count: int) -> Iterator[Subsets]:
+    """Where series are cut differently: add each cell to a bin for its subset and series.
+
+    Cells that are in no subset go to one last bin, which is dropped.
+    """
     period = labels.periods[:, None]
     for chunk in _chunks(period.size, labels.kind.size):
         width = chunk.stop - chunk.start

@@ -17,7 +17,7 @@ from bullwhip_polars.series.storage.shapes import Shapes
 from bullwhip_polars.series.storage.totals import Totals
 
 FEWEST_FOR_SHAPES = 32
-"""Gaps are found in arrays period by period, which pays only for so many series."""
+"""With fewer series, finding gaps period by period in arrays is slower than in a table."""
 
 
 def kept_periods(
@@ -75,7 +75,7 @@ class DensePeriods(KeptPeriods):
         return {flow: self.totals.values[flow] for flow in self.flows}
 
     def _ends(self, first: pl.Expr, last: pl.Expr) -> list[Ints]:
-        """Two periods for each series. One that has no span has none between them."""
+        """Each series' `first` and `last` period. One with no span gets an empty range."""
         ends = [np.full(self.totals.size, period) for period in (1, 0)]
         spans = self.spans.select("series", opens=first, closes=last)
         for end, name in zip(ends, ("opens", "closes"), strict=True):
@@ -85,8 +85,8 @@ class DensePeriods(KeptPeriods):
     def _subsets(self, cut: Cut) -> tuple[Ints, Iterator[dense_moments.Subsets]]:
         """The subsets' numbers, and their sums.
 
-        Series are of one kind if they agree in those columns of the span that the cut uses, and
-        the cut is evaluated once for each kind.
+        A cut may depend on a series' span, as blocks counted from its first period do. It is
+        evaluated once for each kind of span, and not for each series.
         """
         periods, used = self.totals.periods, cut.subset.meta.root_names()
         kinds, of_span = numbered(self.spans, [name for name in self.spans.columns if name in used])
@@ -100,7 +100,7 @@ class DensePeriods(KeptPeriods):
         kind = np.zeros(self.totals.size, np.int64)
         kind[self.spans["series"].to_numpy()] = of_span
         ends = self._ends(cut.first, cut.last)
-        labels = dense_moments.Labels(periods, table.reshape(-1, count), kind, *ends)
+        labels = dense_moments.SubsetMap(periods, table.reshape(-1, count), kind, *ends)
         return numbers, dense_moments.subsets(self._values, labels)
 
 

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bullwhip_polars.numerics import Floats, Ints
+from bullwhip_polars.numerics import Flags, Floats, Ints
 from bullwhip_polars.series.amounts import valued
 from bullwhip_polars.series.options import FLOWS
 from bullwhip_polars.series.storage.shapes import Figures, Shapes
-
-Mask = NDArray[np.bool_]
 
 
 def of_arrays(
@@ -36,23 +34,23 @@ def of_arrays(
     return Shapes(found, series, row + first)
 
 
-def _places(mask: Mask) -> NDArray[Any]:
+def _places(mask: Flags) -> NDArray[Any]:
     """Row numbers from 1, as a column of the smallest type that holds them."""
     return np.arange(1, len(mask) + 1, dtype=np.min_scalar_type(len(mask)))[:, None]
 
 
-def _count(mask: Mask) -> Ints:
+def _count(mask: Flags) -> Ints:
     count: Ints = mask.view(np.uint8).sum(axis=0, dtype=_places(mask).dtype).astype(np.int64)
     return count
 
 
-def _last(mask: Mask) -> Ints:
-    """The place of each column's last true, or 0."""
+def _last(mask: Flags) -> Ints:
+    """In each column, the row of the last true value, counted from 1. It is 0 if there is none."""
     place: Ints = (mask.view(np.uint8) * _places(mask)).max(axis=0, initial=0).astype(np.int64)
     return place
 
 
-def _ends(mask: Mask, offset: int) -> tuple[Ints, Ints]:
+def _ends(mask: Flags, offset: int) -> tuple[Ints, Ints]:
     last, first = _last(mask), len(mask) - _last(mask[::-1])
     return (first + offset) * (last > 0), (last - 1 + offset) * (last > 0)
 
@@ -66,7 +64,7 @@ def _peaks(totals: Floats, first: int, low: Floats, high: Floats) -> Figures:
     return {"peak": peak, "peak_at": period}
 
 
-def _gaps(present: Mask, offset: int) -> Figures:
+def _gaps(present: Flags, offset: int) -> Figures:
     place = _places(present).dtype
     start, end = _ends(present, offset)
     # `run` counts the empty rows since the latest value. A loop over rows beats `accumulate`,

@@ -27,12 +27,13 @@ class Cut:
     """
 
     subset: pl.Expr
-    """The subset of a `period`; or, where periods are skipped, of the kept period at `index`."""
+    """The number of the subset that a `period` is in. Where periods are skipped, it may use
+    `index`, which counts the kept ones."""
     size: pl.Expr
     """How many periods a `subset` has."""
     first: pl.Expr = field(default_factory=lambda: pl.col("first"))
     last: pl.Expr = field(default_factory=lambda: pl.col("last"))
-    """The periods to use, where none is skipped."""
+    """The first and last period to use. They apply only where no period is skipped."""
     whole: bool = False
     """Whether a subset with a skipped period is left out."""
 
@@ -44,7 +45,7 @@ class Arrays(NamedTuple):
     starts: Ints
     stride: int
     periods: Ints | None
-    """The period at each place, where some may be skipped."""
+    """The period of each value, if some periods may be skipped. Otherwise None."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class KeptPeriods:
     def cells(self) -> pl.DataFrame:
         """`series`, `period` and the totals, sorted. A period that counts as zero may be absent."""
         cells = self.totals.cells
-        # Only a cell with no flow can lie outside its series' span.
+        # A cell can lie outside its series' span only if it has no flow, but only a price, say.
         if not cells.select(pl.all_horizontal(pl.col(self.flows).is_null()).any()).item():
             return cells
         spanned = cells.lazy().join(self.spans.lazy(), on="series", maintain_order="left")
@@ -93,13 +94,14 @@ class KeptPeriods:
     def shapes(self, valued: Mapping[str, Ints], bounds: Mapping[str, Floats]) -> Shapes:
         """Where each series is active, peaks and has gaps.
 
-        For each flow, `valued` has the periods in which the whole table has it, and `bounds` the
-        lowest and the highest total of each series that is no peak.
+        For each flow, `valued` lists the periods in which any series has it. `bounds` has a low and
+        a high limit for each series, and a total beyond them is a peak.
         """
         return of_cells(self.cells, self.totals.size, valued, bounds)
 
     def subset_moments(self, cut: Cut) -> pl.LazyFrame:
-        """Each `subset`'s `size` and moments, beside its series' span. Zeros alone need no row."""
+        """Each `subset`'s `size` and moments, with its series' span. One of only zeros may be
+        absent."""
         spans, cells = self.spans.lazy(), self.cells.lazy()
         if "index" in cut.subset.meta.root_names():
             cells = cells.with_columns(index=pl.int_range(pl.len(), dtype=pl.Int64).over("series"))

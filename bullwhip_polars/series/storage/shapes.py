@@ -15,7 +15,7 @@ Figures = dict[str, NDArray[Any]]
 
 class Shapes(NamedTuple):
     figures: Figures
-    """An array for each figure that `analyses.check.shapes` lists, indexed by series."""
+    """An array for each figure that `analyses.check.rules.shapes` lists, indexed by series."""
     order_series: Ints
     order_period: Ints
     """Each series and period in which orders are not zero, sorted."""

@@ -100,14 +100,14 @@ def from_numbered(keys: pl.DataFrame, series: Ints, rows: pl.DataFrame) -> Total
 
 
 def from_pieces(keys: pl.DataFrame, pieces: Pieces, periods: range, most_values: int) -> Totals:
-    """From pieces that lie within `periods`. Arrays take them one at a time, to save memory."""
+    """From pieces that lie within `periods`. Dense totals add one at a time, to save memory."""
     if _is_dense(keys, periods, most_values):
         return _dense(keys, pieces, periods)
     return _from_entries(keys, {name: [*map(_as_entries, some)] for name, some in pieces.items()})
 
 
 def stored_size(cells: int, values: int) -> int:
-    """The memory, counted in cells of an array, of so many values among so many cells."""
+    """The memory that so many `values` among so many `cells` will take, in array cells."""
     return min(cells, values * CELLS_PER_ENTRY // 2)
 
 

@@ -12,7 +12,7 @@ from bullwhip_polars.series.grouping import labelled
 from bullwhip_polars.series.keys import numbered
 
 BLANK = "blank"
-"""The name of a total that marks rows with no value. They add nothing, but their series exists."""
+"""A total that only marks the rows with no value, so that their series is known to exist."""
 
 
 class Patch(NamedTuple):
@@ -26,10 +26,10 @@ class Patch(NamedTuple):
 
 @dataclass(frozen=True)
 class Totals(ABC):
-    """One integer, `series`, stands for the keys."""
+    """Totals by series and period. An integer, `series`, stands for each combination of keys."""
 
     keys: pl.DataFrame
-    """Row n has the keys of series n, which may have no cell. Without keys there is only 0."""
+    """Row n has the keys of series n. Without keys it is empty, and there is only series 0."""
 
     @property
     def size(self) -> int:
@@ -44,7 +44,7 @@ class Totals(ABC):
     @property
     @abstractmethod
     def series(self) -> pl.DataFrame:
-        """`series`, for those that have a row."""
+        """A table of one column, `series`: those that have any cell."""
 
     def rows(self) -> pl.DataFrame:
         """The cells, with the keys in place of `series`."""
@@ -55,7 +55,7 @@ class Totals(ABC):
         """`moments.observed` and the `first` and `last` period, of each series with a value."""
 
     def summed(self, keys: Sequence[str]) -> "Totals":
-        """The totals of the larger series that only these keys tell apart."""
+        """Add up the series that agree in these keys."""
         larger, into = numbered(self.keys, keys)
         if max(larger.height, 1) >= into.size:
             return replace(self, keys=larger)
@@ -63,11 +63,15 @@ class Totals(ABC):
 
     @abstractmethod
     def _merged(self, larger: pl.DataFrame, into: Ints) -> "Totals":
-        """With each series added `into` one of the `larger`."""
+        """Add each series n into the series `into[n]`, whose keys are in `larger`."""
 
     @abstractmethod
     def coarser(self, periods: Ints, latest: str, without: str) -> "Totals":
-        """With period n put into `periods[n]`, which rise. Of one total the `latest` counts."""
+        """Add each period n into the period `periods[n]`, which must be in order.
+
+        The total named `latest` takes its last value in place of a sum. The one named `without` is
+        dropped.
+        """
 
     @abstractmethod
     def first_above(self, name: str, limit: float) -> tuple[int, float] | None:
@@ -75,12 +79,12 @@ class Totals(ABC):
 
     @abstractmethod
     def averaged(self, names: Iterable[str]) -> Self:
-        """With each of these totals over its count of `_rows`, in place of the two."""
+        """Turn sums into means: divide each by its total `{name}_rows`, and drop that."""
 
     @abstractmethod
     def divided(self, names: Iterable[str], divisor: pl.Expr) -> Self:
-        """With some totals over an expression of `period`."""
+        """Divide some totals by an expression of `period`."""
 
     @abstractmethod
     def filtered(self, series: pl.Series) -> Self:
-        """For work on these series alone. Others remain where they cost that work nothing."""
+        """At least these series. Dense totals keep all, as removing some gains nothing."""

@@ -14,7 +14,7 @@ from bullwhip_polars.errors import BullwhipError
 
 MOST_BYTES = 1_000_000_000
 MOST_CELLS = 50_000_000
-#: Past this many cells, a sheet must have a byte of content for each.
+#: A sheet may reach past this many cells only if its file has a byte for each.
 FEW_CELLS = 3_000_000
 
 _SMALL = 4_000_000
@@ -73,7 +73,7 @@ def _allowed(size: int) -> int:
 
 
 def members(archive: zipfile.ZipFile, sheet: str) -> list[zipfile.ZipInfo]:
-    """The sheet's part of the archive, or every sheet's if the index does not say which."""
+    """The sheet's file in the archive, or all sheets' files if the index does not say which."""
     parts = [
         one for one in archive.infolist() if re.fullmatch(r"xl/worksheets/[^/]+", one.filename)
     ]
@@ -91,6 +91,7 @@ def members(archive: zipfile.ZipFile, sheet: str) -> list[zipfile.ZipInfo]:
 
 
 def _filled(start: bytes, stream: IO[bytes]) -> tuple[int, int]:
+    """The last row and column that hold a value, from a sheet's XML."""
     rows, letters, text = 0, set(), start
     while text:
         if cells := _FILLED.findall(text):
@@ -102,7 +103,10 @@ def _filled(start: bytes, stream: IO[bytes]) -> tuple[int, int]:
 
 
 def _open_document(archive: zipfile.ZipFile) -> list[tuple[int, int]]:
-    """An ods file writes a run of empty rows or cells once, with its length."""
+    """The last filled row and column of each sheet of an ods file.
+
+    Such a file writes a run of empty rows or cells once, with its length.
+    """
 
     def repeats(element: ElementTree.Element) -> int:
         counts = (value for key, value in element.items() if key.endswith("-repeated"))
