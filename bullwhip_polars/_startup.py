@@ -1,7 +1,7 @@
 """What the `bullwhip` command does before it imports its libraries, which takes half a second.
 
-It gives its version at once, and lets Ctrl-C end it without a traceback. The package imports this
-first. In any other program it does nothing.
+It gives its version and its list of subcommands at once, and lets Ctrl-C end it without a
+traceback. The package imports this first. In any other program it does nothing.
 """
 
 import os
@@ -42,3 +42,7 @@ if _is_the_command() and sys.argv[1:] == ["--version"]:
 # The handler stays, since Polars installs its own on top of it and passes the signal on.
 if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
     signal.signal(signal.SIGINT, _interrupt)
+if _is_the_command() and sys.argv[1:] in ([], ["--help"], ["-h"]):
+    from bullwhip_polars._help import application
+
+    application({}, VERSION_LINE)(["--help"], prog_name="bullwhip")  # It exits.

@@ -6,13 +6,12 @@ import shutil
 from pathlib import Path
 
 import pytest
-import typer
 
 from bullwhip_polars.cli import main
-from bullwhip_polars.cli.commands import app
+from bullwhip_polars.cli.commands import command_line
 from tests.manual import EXAMPLE, PAGES, ROOT, furnish, rerun
 
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = command_line().commands
 
 
 def name(page):

@@ -7,9 +7,9 @@ import bullwhip_polars
 
 # Each may import only those before it.
 LAYERS = [
-    *("_startup", "errors", "arguments", "unstable", "numerics", "simulation", "series"),
-    *("execution", "analyses", "expr", "files", "plot", "answers", "reporting", "namespace"),
-    *("duckdb", "dbt", "spark", "__init__", "cli", "__main__"),
+    *("_help", "_startup", "errors", "arguments", "unstable", "numerics", "simulation"),
+    *("series", "execution", "analyses", "expr", "files", "plot", "answers", "reporting"),
+    *("namespace", "duckdb", "dbt", "spark", "__init__", "cli", "__main__"),
 ]
 
 HEAVY = {

@@ -10,19 +10,18 @@ from typing import get_args, get_type_hints
 
 import polars as pl
 import pytest
-import typer
 
 import bullwhip_polars as bw
 from bullwhip_polars.analyses import catalog
 from bullwhip_polars.cli import main
-from bullwhip_polars.cli.commands import app
+from bullwhip_polars.cli.commands import command_line
 from bullwhip_polars.duckdb import script
 from bullwhip_polars.namespace import FrameNamespace
 from tests.tables import ARGUMENTS, FIXTURES, PINNED, shop
 
 METHODS = PINNED["methods"]
 ANALYSES = [name for name in METHODS if name != "with_orders"]
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = command_line().commands
 REQUIRED = "required"
 _PYTHON = {"NULL": "None", "false": "False"}
 

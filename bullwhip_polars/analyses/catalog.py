@@ -127,11 +127,6 @@ KEYWORDS = {
 @dataclass(frozen=True)
 class Analysis:
     function: Callable[..., Any]
-    topic: str
-    """The heading under which the command line lists it."""
-    summary: str
-    example: str
-    """What follows the subcommand in a call on the demo's files, with which `--help` opens."""
     flows: tuple[str, ...] = FLOWS
     """The keywords that name its flows. Where there are two, each may come from its own file."""
     gives_ratios: bool = True
@@ -153,146 +148,31 @@ class Analysis:
         return self.differing.get(name) or KEYWORDS[name]
 
 
-_BOTH = "sales.parquet orders.parquet"
-_STOCKED = "--every 1w --group-by store --group-by sku stocked_sales.parquet"
-_COUNTS = "stocked_stock.parquet --inventory stock"
-
 ANALYSES = (
-    Analysis(
-        check,
-        "Start here",
-        "Find what would make this data's ratios misleading.",
-        f"{_BOTH} --every 1w --group-by sku",
-    ),
-    Analysis(
-        diagnose,
-        "Start here",
-        "A row for each series: whether, why, since when, what helps.",
-        f"{_BOTH} --every 1w --group-by sku --lead-time 2",
-    ),
-    Analysis(
-        ratio,
-        "The ratio",
-        "The variance of orders over that of demand.",
-        f"{_BOTH} --every 1w --group-by sku",
-    ),
-    Analysis(
-        rolling,
-        "The ratio",
-        "The ratio in a moving window.",
-        f"{_BOTH} --every 1w --size 26",
-        differing={"size": Keyword(int, "Periods in a window.", "N")},
-    ),
-    Analysis(
-        echelons,
-        "The ratio",
-        "The ratio at each link of a chain.",
-        "chain.csv --flows shop --flows depot --flows plant",
-        flows=("flows",),
-    ),
-    Analysis(
-        causes,
-        "Why, and since when",
-        "The ratio, split among its causes.",
-        f"{_BOTH} --every 1w --group-by sku",
-    ),
-    Analysis(
-        change_point,
-        "Why, and since when",
-        "When the ratio most likely changed.",
-        f"{_BOTH} --every 1w --group-by category",
-    ),
-    Analysis(
-        time_aggregation,
-        "Time",
-        "How the ratio changes in longer buckets, and why.",
-        f"{_BOTH} --buckets 1w --buckets 4w",
-    ),
-    Analysis(
-        time_contributions,
-        "Time",
-        "Each bucket's part in the ratio within buckets.",
-        f"{_BOTH} --every 1w --bucket 1q",
-    ),
-    Analysis(
-        product_aggregation,
-        "Products",
-        "The ratio of the total against its products' ratios.",
-        f"{_BOTH} --every 1w --product sku",
-    ),
-    Analysis(
-        product_contributions,
-        "Products",
-        "Which products drive the ratio.",
-        f"{_BOTH} --every 1w --product sku",
-    ),
-    Analysis(
-        product_covariance,
-        "Products",
-        "How each pair of products moves together.",
-        f"{_BOTH} --every 1w --product category",
-    ),
-    Analysis(
-        product_bounds,
-        "Products",
-        "Eigenvalue bounds on the ratio of the total.",
-        f"{_BOTH} --every 1w --product category",
-    ),
-    Analysis(
-        rollup,
-        "Products",
-        "The ratio at every node of a hierarchy.",
-        f"{_BOTH} --every 1w --levels category --levels sku",
-    ),
-    Analysis(
-        seasonality,
-        "Seasons",
-        "The ratio with and without the seasonal pattern.",
-        f"{_BOTH} --every 1d --season 7",
-    ),
-    Analysis(
-        deseasonalize,
-        "Seasons",
-        "Both flows without their seasonal patterns.",
-        f"{_BOTH} --every 1d --season 7",
-        gives_ratios=False,
-    ),
-    Analysis(
-        supply,
-        "Policies",
-        "What was ordered against what came: lead time, share delivered.",
-        f"{_STOCKED} stocked_orders.parquet --inventory-file {_COUNTS}",
-    ),
+    Analysis(check),
+    Analysis(diagnose),
+    Analysis(ratio),
+    Analysis(rolling, differing={"size": Keyword(int, "Periods in a window.", "N")}),
+    Analysis(echelons, flows=("flows",)),
+    Analysis(causes),
+    Analysis(change_point),
+    Analysis(time_aggregation),
+    Analysis(time_contributions),
+    Analysis(product_aggregation),
+    Analysis(product_contributions),
+    Analysis(product_covariance),
+    Analysis(product_bounds),
+    Analysis(rollup),
+    Analysis(seasonality),
+    Analysis(deseasonalize, gives_ratios=False),
+    Analysis(supply),
     Analysis(
         tradeoff,
-        "Policies",
-        "Smoothness against stock: the real orders beside other policies.",
-        f"{_BOTH} --every 1w --lead-time 2",
         differing={"smoothing": Keyword(list[float], f"{_SMOOTHING} Repeat for more.", "N")},
     ),
-    Analysis(
-        replay,
-        "Policies",
-        "The orders and stock of one policy, on the real demand.",
-        "sales.parquet --every 1w --lead-time 2 --smoothing 2",
-        flows=("demand",),
-        gives_ratios=False,
-    ),
-    Analysis(
-        totals,
-        "Shaping",
-        "Demand and orders for every period.",
-        f"{_BOTH} --every 1w",
-        gives_ratios=False,
-    ),
-    Analysis(
-        orders_from_inventory,
-        "Shaping",
-        "Orders as demand plus the change in stock.",
-        f"{_STOCKED} {_COUNTS}",
-        flows=("demand", "inventory"),
-        gives_ratios=False,
-    ),
+    Analysis(replay, flows=("demand",), gives_ratios=False),
+    Analysis(totals, gives_ratios=False),
+    Analysis(orders_from_inventory, flows=("demand", "inventory"), gives_ratios=False),
 )
 
 

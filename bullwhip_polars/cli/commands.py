@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from bullwhip_polars import _startup
+from bullwhip_polars import _help, _startup
 from bullwhip_polars.analyses.catalog import ANALYSES, Analysis, named_columns
-from bullwhip_polars.cli import flags, messages, results, tools
+from bullwhip_polars.cli import flags, messages, tools
 from bullwhip_polars.cli.answering import answers, report
 from bullwhip_polars.cli.bundles import unbundled
 from bullwhip_polars.cli.demo import demo
@@ -19,23 +19,6 @@ from bullwhip_polars.files.intake.files import SECOND_FILE
 from bullwhip_polars.series.options import FLOWS
 
 Strict = Annotated[bool, flag("Exit 1 on a finding.", None, None, "--strict")]
-
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        results.echo(_startup.VERSION_LINE)
-        raise typer.Exit
-
-
-@app.callback()
-def bullwhip(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Measure the bullwhip effect: how much more orders vary than the demand behind them."""
 
 
 def _run(analysis: Analysis, job: Job, **own: Any) -> None:
@@ -90,29 +73,20 @@ def _idle_flags(analysis: Analysis) -> list[str]:
     return [*idle, "no_check"] if analysis.name == "check" else idle
 
 
-def _add_analysis(analysis: Analysis) -> None:
+def _of_analysis(analysis: Analysis) -> Callable[..., None]:
     run = partial(_SPECIAL.get(analysis.name, _run), analysis)
-    command = unbundled(run, _idle_flags(analysis), _own_flags(analysis))
-    _register(command, analysis.name, analysis.topic, analysis.summary, analysis.example)
+    return unbundled(run, _idle_flags(analysis), _own_flags(analysis))
 
 
-def _add(run: Callable[..., None], topic: str, example: str, without: Collection[str] = ()) -> None:
-    _register(unbundled(run, without), run.__name__, topic, str(run.__doc__), example)
+#: What makes each subcommand's function, with a parameter for each flag.
+_MAKERS: dict[str, Callable[[], Callable[..., None]]] = {
+    **{each.name.replace("_", "-"): partial(_of_analysis, each) for each in ANALYSES},
+    **{run.__name__: partial(unbundled, run) for run in (demo, answers, report, tools.sql)},
+    "with-orders": partial(unbundled, tools.with_orders, ["split_by", "inventory_file"]),
+}
 
 
-def _register(run: Callable[..., None], name: str, topic: str, summary: str, example: str) -> None:
-    name = name.replace("_", "-")
-    text = f"Example: bullwhip {name} {example}\n\n{summary}"
-    app.command(name, help=text, short_help=summary, rich_help_panel=topic)(run)
-
-
-_ASKED = "habits_sales.parquet habits_orders.parquet --product sku --lead-time 2w"
-_STACKED = "sales.parquet orders.parquet --keys sku --output flows.parquet"
-
-_add(demo, "Start here", "--output .")
-_add(answers, "Start here", _ASKED)
-_add(report, "Start here", _ASKED)
-for each in ANALYSES:
-    _add_analysis(each)
-_add(tools.with_orders, "Shaping", _STACKED, without=["split_by", "inventory_file"])
-_add(tools.sql, "DuckDB", "> bullwhip.sql")
+def command_line(words: Collection[str] = _MAKERS) -> Any:
+    """The Click command. Flags are slow to set up, so only subcommands among `words` get theirs."""
+    commands = {name: make() for name, make in _MAKERS.items() if name in words}
+    return typer.main.get_command(_help.application(commands, _startup.VERSION_LINE))

@@ -12,7 +12,7 @@ import typer
 
 from bullwhip_polars import _startup
 from bullwhip_polars.cli import messages, repeats
-from bullwhip_polars.cli.commands import app
+from bullwhip_polars.cli.commands import command_line
 from bullwhip_polars.errors import BullwhipError, BullwhipWarning, called_by
 from bullwhip_polars.files.intake.missing_columns import IncompleteCallError
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = messages.show_warning
         try:
             _startup.finish()
-            command = typer.main.get_command(app)
+            command = command_line(arguments)
             repeats.check(command, arguments)
             with called_by(_caller(command, arguments)):
                 code = command.main([*arguments] or ["--help"], "bullwhip", standalone_mode=False)

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-import typer
 from polars.testing import assert_frame_equal
 
 import bullwhip_polars as bw
-from bullwhip_polars.cli.commands import app
+from bullwhip_polars.cli.commands import command_line
 from bullwhip_polars.duckdb import script
 from bullwhip_polars.series.options import PeriodKeywords
 
@@ -57,7 +56,7 @@ def test_a_subcommand_gives_what_its_function_gives(method, files, flows, bullwh
 
 @pytest.mark.parametrize("method", [*CALLS, "echelons", "orders_from_inventory", "check"])
 def test_every_keyword_has_a_flag_with_its_default(method):
-    command = typer.main.get_command(app).commands[method.replace("_", "-")]
+    command = command_line().commands[method.replace("_", "-")]
     flags = {parameter.name: parameter.default for parameter in command.params}
     assert {*PeriodKeywords.__annotations__} <= {*flags}
     for name, parameter in inspect.signature(getattr(bw, method)).parameters.items():

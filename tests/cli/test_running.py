@@ -91,13 +91,21 @@ def test_start_up_loads_no_heavy_library(request):
     assert heavy & {*loaded.split()} == set()
 
 
+def test_the_list_of_subcommands_needs_no_polars(tmp_path, request, bullwhip):
+    (tmp_path / "polars.py").write_text("raise ImportError")
+    environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{request.config.rootpath}"}
+    listed = subprocess.check_output([*COMMAND, "--help"], env=environment, text=True)
+    assert "change-point" in listed
+    assert listed == bullwhip("--help").out
+
+
 def test_ctrl_c_during_start_up_prints_nothing(tmp_path, request):
     (tmp_path / "polars.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
     environment = os.environ | {"PYTHONPATH": f"{tmp_path}{os.pathsep}{request.config.rootpath}"}
     (script := tmp_path / "bullwhip").write_text("from bullwhip_polars.cli import main")
     for line, is_ours in [
         ([*COMMAND, "ratio", "a.csv"], True),
-        ([sys.executable, script], True),
+        ([sys.executable, script, "ratio"], True),
         ([sys.executable, "-c", "import bullwhip_polars"], False),
     ]:
         run = subprocess.run(
