@@ -18,7 +18,7 @@ _MOST_FLOWS = 12
 
 
 class IncompleteCallError(BullwhipError):
-    """The call lacks `flags`. In them, COLUMN and VALUE stand for what only the user knows."""
+    """The call lacks `flags`. In them, COLUMN, VALUE and FILE are for the user to fill in."""
 
     def __init__(self, message: str, flags: Sequence[tuple[str, ...]]) -> None:
         super().__init__(message)
@@ -114,7 +114,7 @@ def _date(ask: Ask, found: Candidates) -> _Advice:
         if len(found.quantities) == len(found.free):
             return _Advice(said, [("row_order",)])
         return _Advice(
-            Message("{} If another file has the dates, `lookup`.", said), [(ask.flag, "COLUMN")]
+            Message("{} If another file has the dates, `lookup`.", said), [("lookup", "FILE")]
         )
     parts = [*found.years, *found.parts_of_years]
     if len(found.years) == 1 and len(parts) == 2 and found.dates[:2] == parts:
