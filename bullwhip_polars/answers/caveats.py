@@ -31,7 +31,7 @@ def caveats_of(study: Study) -> dict[str, Answer]:
             lead, sentences = fault_in_words(
                 fault, nouns, bool(whole.wild_corrections) and fault is not study.gap
             )
-            without = ["The answers do without it."] * (fault is study.gap)
+            without = ["The answers leave those periods out."] * (fault is study.gap)
             found[fault.finding.code] = Answer(lead, [*sentences, *without])
     if whole.transform:
         one, levels = whole.history.period.one, number(whole.on_levels.ratio)
@@ -43,10 +43,10 @@ def caveats_of(study: Study) -> dict[str, Answer]:
             ],
         )
     if study.change and now is not whole:
-        both = f"The ratio is {number(whole.ratio)} over the whole history, "
+        both = f"It is {number(whole.ratio)} over the whole history, "
         both += f"and {number(now.ratio)} since."
         found["recent_change"] = Answer(
-            f"Ordering changed around {whole.history.when(study.change.date)}.",
+            f"The ratio changed around {whole.history.when(study.change.date)}.",
             [both, "The first three answers are about the time since."],
         )
     if study.view:

@@ -54,7 +54,7 @@ PATTERNS = {
     ),
     "erratic": Cause(
         "Erratic orders",
-        "swings with no pattern, which demand does not explain",
+        "uneven swings, which demand does not explain",
         CAUSES["unexplained"].cure,
     ),
 }

@@ -8,7 +8,7 @@ import polars as pl
 from bullwhip_polars.analyses.check.finding import Finding
 from bullwhip_polars.analyses.check.periods import first_day_of
 from bullwhip_polars.analyses.check.wording import WORDING
-from bullwhip_polars.answers.measure import Measure, disagree, factor
+from bullwhip_polars.answers.measure import SLIGHT, Measure, disagree, factor
 from bullwhip_polars.answers.words import (
     Answer,
     Duration,
@@ -36,8 +36,11 @@ class Fault:
 
     @property
     def overturns(self) -> bool:
-        """Whether the verdict could go the other way without it."""
-        return self.other is None or disagree(self.ratio, self.other)
+        """Whether it moves the ratio across 1, or well across the ratio that calls for action."""
+        if self.other is None or disagree(self.ratio, self.other):
+            return True
+        low, high = sorted([self.ratio, self.other])
+        return low <= SLIGHT < high and factor(low, high) > SLIGHT
 
     @property
     def matters(self) -> bool:

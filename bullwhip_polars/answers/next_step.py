@@ -17,6 +17,7 @@ from bullwhip_polars.errors import current_caller
 
 _MAY_AMPLIFY = 2
 _MOST_CURED = 3
+_LONG_HISTORY = 500
 
 
 def next_step(study: Study) -> str:
@@ -26,8 +27,7 @@ def next_step(study: Study) -> str:
     if study.verdict.calls_for_action:
         return " ".join([*steps, *_change(study), *_cures(study), *_policy(study)])
     if study.verdict.code == "unclear":
-        wait = "Change no ordering rule on this evidence, and measure again with more history."
-        return " ".join(steps if study.view else [*steps, wait])
+        return " ".join(steps if study.view else [*steps, _measure_again(study)])
     if suspects := _suspects(study):
         steps.append(f"Watch {suspects}, where a high ratio may or may not be chance.")
     return " ".join([*steps, "Otherwise nothing needs doing." if steps else "Nothing needs doing."])
@@ -42,7 +42,16 @@ def _mend(study: Study) -> str:
     if finding.fix:
         return f"Before changing any order, set {options(finding.fix)} and run this again."
     name, advice = WORDING[finding.code, ""].name, words_for(finding, current_caller()).advice
+    name = name.removeprefix("a ").removeprefix("an ")
     return f"Before changing any order, look into the {name}, and run this again. {advice}"
+
+
+def _measure_again(study: Study) -> str:
+    """A long history that is still unclear more likely mixes different times than lacks data."""
+    how = "with more history"
+    if study.now.periods >= _LONG_HISTORY:
+        how = f"on the recent part alone, with {option('since')}"
+    return f"Change no ordering rule on this evidence, and measure again {how}."
 
 
 def _rows_to_check(study: Study) -> list[str]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from math import sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,7 +135,8 @@ def _of_change(measure: Measure, change: Change, series: pl.DataFrame) -> Answer
     moved = "rose" if after > before else "fell"
     lead = f"Around {date} the ratio {moved} from {number(before)} to {number(after)}."
     sentences = ["That is more than chance would give, but the date is an estimate."]
-    sentences += ["Both figures are without the wild rows."] * bool(measure.wild_corrections)
+    sentences.append(_which_flow_moved(change))
+    sentences += ["These figures are without the wild rows."] * bool(measure.wild_corrections)
     step = (pl.col("added_after") - pl.col("added_before")) * (1 if after > before else -1)
     shares = series.with_columns(share=step / step.clip(0).sum()).filter(
         pl.col("share").is_finite()
@@ -143,6 +145,21 @@ def _of_change(measure: Measure, change: Change, series: pl.DataFrame) -> Answer
     if top.height and top["share"][0] >= _WORTH_NAMING:
         sentences.append(f"{named(top)} moved most, with {percent(top['share'][0])} of it.")
     return Answer(lead, sentences)
+
+
+def _which_flow_moved(change: Change) -> str:
+    """The ratio also rises when demand calms down and orders stay as they were."""
+    before, after = (side.without_wild_rows.series for side in (change.before, change.after))
+
+    def moved(flow: str) -> str:
+        then, now = (sqrt(side[f"{flow}_variance"].sum()) for side in (before, after))
+        if not then or now > 2 * then:
+            return f"grew {now / then:,.1f}-fold" if then else "began"
+        return f"{'grew' if now > then else 'shrank'} {percent(abs(now / then - 1))}"
+
+    nouns = change.after.history.nouns
+    orders, demand = (f"in {nouns[flow]} {moved(flow)}" for flow in ("orders", "demand"))
+    return f"Swings {orders}, and {demand}."
 
 
 def _by_series(change: Change) -> pl.DataFrame:

@@ -225,7 +225,8 @@ def _none_held(shelves: Measure, trial: Trial, held_out: str) -> tuple[str, list
         nearest = affordable.sort("service_met", descending=True, maintain_order=True)
         aim = f", where {percent(SERVICE - SERVICE_SLACK)} is the least that counts as holding"
     else:
-        nearest, aim = smoother.sort("stock_mean", maintain_order=True), ""
+        nearest = smoother.sort("stock_mean", maintain_order=True)
+        aim = ", but a rule counts only if it needs no more stock"
     row = nearest.row(0, named=True)
     sentences = [
         f"The nearest cut the ratio from {number(best['ratio_now'])} to {number(row['ratio'])}, "

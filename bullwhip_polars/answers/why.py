@@ -5,11 +5,14 @@ They describe levels, even where a trend has put the verdict on changes.
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from bullwhip_polars.analyses.causes import causes_of
+from bullwhip_polars.analyses.season import seasonality
 from bullwhip_polars.answers.cures import CAUSES, Cause, cause_of
 from bullwhip_polars.answers.measure import VARIANCES, Measure, beside, matching
+from bullwhip_polars.answers.period import FEWEST_CYCLES, season_length
 from bullwhip_polars.answers.request import Request
 from bullwhip_polars.answers.stock import Supply
 from bullwhip_polars.answers.verdict import Verdict
@@ -25,20 +28,22 @@ from bullwhip_polars.answers.words import (
     percent,
 )
 from bullwhip_polars.numerics.causes import PARTS
+from bullwhip_polars.numerics.least_squares import ONE_IN_1000, deviate
 
 MOST_CELLS = 2**18
 """Series times periods. Past this, causes are fitted on a sample, as they are slow."""
 FEWEST_FITTED = 1500
 NOTHING = 0.005
 
-_FIGURES = (*PARTS, "cause", "order_interval", "order_multiple", "pattern", "pattern_date")
-_WORTH_NAMING, _MOST = 0.1, 0.5
+CAUSE_COLUMNS = (*PARTS, "cause", "order_interval", "order_multiple", "pattern", "pattern_date")
+_WORTH_NAMING, _SEASONAL, _MOST = 0.1, 0.3, 0.5
 
 
 @dataclass(frozen=True)
 class Why:
     fitted: pl.DataFrame
-    """The keys and the columns of `causes`. In a sample, each series `stands_for` several."""
+    """The keys and the columns of `causes`. In a sample, each series `stands_for` several.
+    `explaining` is the `pattern`, if that can account for extra swing."""
     parts: dict[str, float]
     """What each cause adds to the ratio of levels."""
     cause: str | None
@@ -74,6 +79,8 @@ def why_of(
     patterns = _patterns(rows) if sums["unexplained"] else {}
     cause, pattern = next(iter(shares)), next(iter(patterns), None)
     answer = _explained(shares, patterns, whose, request)
+    if cause == "unexplained" and (seasonal := _seasonal_gap(levels, rows)):
+        answer = Answer(answer.lead, [answer.sentences[0], seasonal, *answer.sentences[1:]])
     if not verdict.calls_for_action:
         answer = Answer(answer.lead, [*answer.sentences, "It may all be chance."])
     if supply and supply.short_deliveries:
@@ -94,7 +101,10 @@ def described(cause: str | None, pattern: str | None, drivers: list[str]) -> Cau
 
 
 def _fit(levels: Measure, where: Where, request: Request) -> pl.DataFrame:
-    series = levels.series.select(KEYS, *VARIANCES, "difference", stands_for=1.0)
+    falls_short = pl.col("orders_mean").abs() < pl.col("demand_mean").abs()
+    series = levels.series.select(
+        KEYS, *VARIANCES, "difference", stands_for=1.0, falls_short=falls_short
+    )
     size = max(MOST_CELLS // max(levels.periods, 1), FEWEST_FITTED)
     is_sampled = not request.whole_lists and series.height > size
     if is_sampled:
@@ -104,10 +114,12 @@ def _fit(levels: Measure, where: Where, request: Request) -> pl.DataFrame:
         series = _sample(beside(series, sure.unique().with_columns(sure=True)), size, levels)
     found = levels.of_some(
         series if is_sampled else None,
-        lambda panel: causes_of(panel).select("series", *_FIGURES),
+        lambda panel: causes_of(panel).select("series", *CAUSE_COLUMNS),
         drivers=request.drivers,
     )
-    return beside(series, found)
+    # Orders that run steadily below demand swing less for it, not more.
+    adds_nothing = (pl.col("pattern") == "surplus") & pl.col("falls_short")
+    return beside(series, found).with_columns(explaining=pl.when(~adds_nothing).then("pattern"))
 
 
 def _sample(series: pl.DataFrame, size: int, measure: Measure) -> pl.DataFrame:
@@ -149,10 +161,44 @@ def _patterns(rows: pl.DataFrame) -> dict[str, float]:
     size = (pl.col("unexplained") * pl.col("weight")).sum()
     sizes = {
         name: own.select(size).item()
-        for (name,), own in rows.group_by("pattern", maintain_order=True)
+        for (name,), own in rows.group_by("explaining", maintain_order=True)
     }
     whole = sum(sizes.values())
+    sizes.pop(None, None)
     return {str(name): sizes[name] / whole for name in sorted(sizes, key=lambda name: -sizes[name])}
+
+
+def _seasonal_gap(levels: Measure, rows: pl.DataFrame) -> str | None:
+    """A sentence, if the most unexplained series strays from demand at the same times each year.
+
+    The patterns look only a few periods ahead, so they take a yearly shutdown for erratic orders.
+    """
+    calendar = levels.history.calendar
+    season = season_length(calendar)
+    if not season or levels.periods < FEWEST_CYCLES * season:
+        return None
+    top = rows.sort(pl.col("unexplained") * pl.col("weight"), maintain_order=True).tail(1)
+    gaps = levels.totals_of(top)[0].select(
+        date=calendar.period_of(pl.col("date").cast(pl.Int64)),
+        demand="demand",
+        orders=pl.col("orders") - pl.col("demand"),
+    )
+    found = seasonality(gaps, season, missing="skip")
+    periods, share = found.select("periods", "orders_seasonal_share").row(0)
+    if share is None or periods < FEWEST_CYCLES * season:
+        return None
+    # An F test of the seasonal means, and their share less what chance would give them.
+    fitted, left = season - 1, periods - season
+    errors = deviate(np.array(share / fitted / max((1 - share) / left, 1e-12)), fitted, left)
+    share = 1 - (1 - share) * (periods - 1) / left
+    if errors < ONE_IN_1000 or share < _SEASONAL:
+        return None
+    whose = f"In {named(top)}, " if levels.series.height > 1 else ""
+    cycle = "week" if calendar.days == 1 else "year"
+    return (
+        f"{whose}{percent(share)} of the gap between orders and demand repeats each {cycle}: "
+        "look for closures, or stock that is built ahead."
+    )
 
 
 def _explained(

@@ -67,11 +67,13 @@ def data_check(study: Study) -> dict[str, str]:
         rows[each.code] = (
             f"{words.subject}: {words.figures} The report allows for this, unless you set {keep}."
         )
-    for code, each in study.periods.findings.items():
+    # Faults are found again once a gap is left out, and their figures belong to those findings.
+    found = study.periods.findings | {fault.finding.code: fault.finding for fault in study.faults}
+    for code, each in found.items():
         labels = tuple(shortened(label, _LONGEST_LABEL) for label in each.series)
         rows[code] = str(words_for(replace(each, series=labels), current_caller()))
     for fault in study.faults:
-        if fault.other is not None and fault.finding.code in rows:
+        if fault.other is not None:
             both = f"The ratio is {number(fault.ratio)} with this, and {number(fault.other)}"
             rows[fault.finding.code] += f" {both} without."
     return rows
@@ -93,7 +95,7 @@ def _cards(study: Study, questions: Questions) -> Cards:
         names_of(shown), rows.iter_slices(1), whole.totals_of(shown), strict=True
     ):
         row = one.row(0, named=True)
-        cause = described(row["cause"], row["pattern"], study.request.drivers)
+        cause = described(row["cause"], row["explaining"], study.request.drivers)
         interval = Estimate.of(row).interval
         about = f"Its ratio is {number(row['ratio'])}" + f", very likely from {interval}" * bool(
             interval

@@ -17,6 +17,7 @@ from bullwhip_polars.answers.next_step import next_step
 from bullwhip_polars.answers.study import TITLES, Questions, Study
 from bullwhip_polars.answers.swings import RATIO_COLUMNS
 from bullwhip_polars.answers.what_helps import rule
+from bullwhip_polars.answers.why import CAUSE_COLUMNS
 from bullwhip_polars.answers.words import KEYS, number, opening
 from bullwhip_polars.files.writing import WORKBOOK_OPTIONS, write_sheet
 from bullwhip_polars.reporting.blocks import Origin
@@ -83,7 +84,7 @@ def _of_questions(study: Study, questions: Questions) -> _Sheets:
 
 
 def _ranking(ranking: pl.DataFrame, fitted: pl.DataFrame) -> pl.DataFrame:
-    causes = fitted.drop("demand_variance", "orders_variance", "difference", "stands_for")
+    causes = fitted.select(KEYS, *CAUSE_COLUMNS)
     rows = beside(ranking.select(KEYS, *RATIO_COLUMNS, "share", "amplifies"), causes)
     # Where demand never varies there is no ratio to split, but the orders still count.
     is_unsplit = pl.col("share").is_not_null() & pl.col("ratio").is_null()

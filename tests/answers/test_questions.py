@@ -9,7 +9,7 @@ import pytest
 import bullwhip_polars as bw
 from benchmarks.trials import tables
 from benchmarks.trials.replaying import replayed
-from tests.answers.flows import MONDAY, Said, grids, products, swings, weighted
+from tests.answers.flows import MONDAY, Said, daily, grids, noise, products, swings, weighted
 
 
 def drawn(table):
@@ -115,3 +115,39 @@ def test_stock_in_other_units_is_not_used():
     said = Said(rows, product="sku", inventory="stock", receipts="received")
     assert "stock_units" in said.findings
     assert said.stock_share is None
+
+
+def test_a_change_says_which_flow_moved():
+    calmer = np.where(np.arange(200) < 100, 4, 1)
+    turn = np.resize([1, -1], 200)
+    said = Said(daily(100 + calmer * turn, 100 + 4 * turn))
+    assert "rose from 1.00 to 16.0" in said.since
+    assert "in demand shrank 75%" in said.since
+    assert "Ordering changed" not in said.text
+
+
+@pytest.mark.parametrize("closed", [0, 12])
+def test_a_yearly_shutdown_is_told_from_erratic_orders(closed):
+    months = pl.date_range(dt.date(2015, 1, 1), dt.date(2024, 12, 1), "1mo", eager=True)
+    demand = 100 + 3 * noise(120)
+    orders = demand + 2 * noise(120, 1) - closed * (months.dt.month() == 12).to_numpy()
+    said = Said(pl.DataFrame({"date": months, "demand": demand, "orders": orders}))
+    assert said.cause == "unexplained"
+    assert ("repeats each year" in said.why) == bool(closed)
+
+
+def test_orders_that_run_below_demand_do_not_explain_extra_swing():
+    rows = daily(100 + noise(200), 70 + 0.7 * noise(200) + 2 * noise(200, 1))
+    assert bw.causes(rows, every="1d", detail=True)["pattern"].item() == "surplus"
+    said = Said(rows)
+    assert (said.verdict, said.cause, said.pattern) == ("bullwhip", "unexplained", None)
+    assert "steady gap" not in said.why
+
+
+def test_future_periods_of_zeros_that_hide_a_bullwhip_come_first():
+    rows = swings(100, 1.4).with_columns(pl.col("demand", "orders") - 80)
+    zeros = daily(np.zeros(110), 0).slice(100)
+    said = Said(pl.concat([rows, zeros]))
+    assert (said.verdict, said.findings) == ("mend_data", ["trailing_zeros"])
+    assert "1.96 up to then" in said.before
+    assert "look into the long run of zeros" in said.next

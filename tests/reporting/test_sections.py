@@ -99,3 +99,13 @@ def test_a_sample_of_many_products_gives_nearly_their_causes(
         assert float(said[1] if said else 0) == pytest.approx(
             parts[part], abs=0.05 * sum(parts.values())
         )
+
+
+def test_the_data_check_names_the_gap_that_its_figures_are_about(tmp_path):
+    day = pl.int_range(pl.len())
+    rows = swings(900, 2).with_columns(
+        demand=pl.when(day >= 300, ~day.is_between(500, 506)).then("demand"),
+        orders=pl.when(~day.is_between(100, 119)).then("orders"),
+    )
+    check = dict(sheets(rows, tmp_path)["Data check"].rows())
+    assert "no rows of demand from 2025-05-15" in check["missing_stretch"]
