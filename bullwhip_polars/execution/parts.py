@@ -103,7 +103,9 @@ class LocalParts(Local[pl.DataFrame], Parts):
 def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
     """Cut a list into runs of about equal size. Only a run of one item may exceed the limit."""
     total = sum(sizes)
-    share = total / max(-(-total // max(limit, 1)), 1)
+    count = max(-(-total // max(limit, 1)), 1)
+    # An odd run at the end would leave all threads but one idle.
+    share = total / (count + count % 2 if count > 1 else 1)
     starts, size = [0], 0
     for at, each in enumerate(sizes):
         if size and (size + each > limit or size >= share):

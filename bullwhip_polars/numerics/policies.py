@@ -19,7 +19,7 @@ from bullwhip_polars.numerics.sums import running_total, total
 
 Forecast = Literal["exponential", "moving_average", "constant"]
 
-BLOCK_CELLS = 2**20
+BLOCK_CELLS = 2**21
 """Large enough that, even for long daily series, a period's work outweighs NumPy's overhead."""
 OPENING_PERIODS = 12
 _NOISE = 1e-13
@@ -94,10 +94,10 @@ class Replay:
         any_packed = packed.any()
         due = self.inside & (self.period % self.review == 0) if review.max() > 1 else self.inside
 
-        orders = np.empty((len(smoothing), *self.demand.shape))
+        orders = np.empty((len(self.demand), len(smoothing), len(self.lengths)))
         # Counted from the opening balance, so that a high level does not swamp small moves.
-        position, last = np.zeros_like(orders[:, 0]), self.opening
-        steps = zip(self.demand, self.forecast_changes(), due, orders.swapaxes(0, 1), strict=True)
+        position, last = np.zeros_like(orders[0]), self.opening
+        steps = zip(self.demand, self.forecast_changes(), due, orders, strict=True)
         for demand, change, is_due, order in steps:
             position += last - demand
             np.subtract(pipeline * change, position, out=order)
@@ -106,9 +106,9 @@ class Replay:
             if any_packed:
                 np.copyto(order, np.ceil((order - noise) / self.pack) * self.pack, where=packed)
             order *= is_due & ((np.abs(order) if self.rule.returns else order) > noise)
-            order += 0.0  # A negative order that was not placed is -0.0 until now.
             last = order
-        return orders
+        orders += 0.0  # A negative order that was not placed is -0.0 until now.
+        return orders.swapaxes(0, 1)
 
     def stock(self, orders: Floats) -> Floats:
         """Closing stock under one table of orders, from an opening stock of 0."""

@@ -84,10 +84,13 @@ class _Stretch:
 
     def safety_stock(self, stock: Floats, service: float) -> Floats:
         """The least by which `stock` must be raised to give the service."""
-        ranked = np.where(self.stocked, stock[self.rows], np.inf)
-        ranked.sort(axis=0)
         served = np.maximum(np.ceil(service * self.count - 1e-9), 1).astype(np.int64)
-        lowest_served = np.take_along_axis(ranked, (self.count - served)[None], axis=0)[0]
+        short = self.count - served
+        # Only the lowest few levels of each series need to be in order.
+        levels = np.ascontiguousarray(np.where(self.stocked, stock[self.rows], np.inf).T)
+        levels.partition(short.max())
+        lowest = np.sort(levels[:, : short.max() + 1])
+        lowest_served = lowest[np.arange(len(short)), short]
         return np.where(np.isnan(self.periods), np.nan, 0 - lowest_served)
 
     def of_stock(self, stock: Floats, safety_stock: Floats) -> Figures:
