@@ -133,9 +133,6 @@ _bw_refusal AS (
     SELECT error(arg_min(message, place)) AS _bw_when FROM _bw_mismatches HAVING count(message) > 0
 ),
 
--- The sales come first, for memory's sake. Once one branch of a union has finished, DuckDB's GROUP
--- BY can no longer start to spill to disk. In this order the larger table more often starts before
--- the orders are done.
 _bw_stacked AS (
     SELECT unnest(_bw_in_order(_bw_list(keys))) WHERE false
     UNION ALL BY NAME
@@ -148,6 +145,9 @@ _bw_stacked AS (
         *, _bw_quantity AS _bw_ordered,
         struct_pack(*COLUMNS(lambda _bw_c: _bw_picks(_bw_c, _bw_list(keys)))) AS _bw_orders_key
     FROM _bw_on_common_dates('_bw_orders', '_bw_sales')
+    -- Always true. It makes the orders wait, so that the sales start first: a GROUP BY cannot begin
+    -- to spill to disk once any branch of a union has finished, and the few orders finish early.
+    WHERE NOT EXISTS (FROM _bw_refusal WHERE _bw_when IS NULL)
     UNION ALL BY NAME
     FROM _bw_refusal
 )
