@@ -68,9 +68,7 @@ _bw_driver_means AS (
     FROM _bw_valid_means(
         relation, source, 'drivers', _bw_list(drivers),
         _bw_named('date', [date::VARCHAR], 'date')
-        || _bw_named('demand', [demand::VARCHAR], 'number')
-        || _bw_named('orders', [orders::VARCHAR], 'number')
-        || _bw_named('group_by', _bw_list(group_by), 'key')
+        || _bw_named_flows(demand, orders, NULL, NULL, group_by)
     )
 ),
 

@@ -11,10 +11,7 @@ WITH _bw_input AS (FROM query_table(_bw_source(source))),
 _bw_gate AS (
     FROM _bw_valid(
         '_bw_input', source,
-        _bw_named('demand', [demand::VARCHAR], 'number')
-        || _bw_named('orders', [orders::VARCHAR], 'number')
-        || _bw_named_supply(inventory, receipts)
-        || _bw_named('group_by', _bw_list(group_by), 'key'),
+        _bw_named_flows(demand, orders, inventory, receipts, group_by),
         []::VARCHAR[], _bw_misnamed(demand),
         date, every, origin, since, until, partial, span, missing,
         calendar := calendar, per_day := per_day
@@ -87,9 +84,7 @@ _bw_rows AS (
     SELECT * EXCLUDE (_bw_number, _bw_day_counts) FROM _bw_counted
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
-
-_bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), []::VARCHAR[])),
+_bw_totals AS (FROM _bw_sums('_bw_rows', _bw_list(group_by), []::VARCHAR[], every, calendar)),
 
 _bw_whole_cells AS (
     FROM _bw_whole(

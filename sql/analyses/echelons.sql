@@ -45,9 +45,7 @@ _bw_rows AS (
     FROM _bw_rows('_bw_picked', every, origin, since, until, calendar := calendar)
 ),
 
-_bw_summed AS (FROM _bw_sums('_bw_rows', every, calendar := calendar)),
-
-_bw_totals AS (FROM _bw_keyed('_bw_summed', _bw_list(group_by), ['_bw_flow'])),
+_bw_totals AS (FROM _bw_sums('_bw_rows', _bw_list(group_by), ['_bw_flow'], every, calendar)),
 
 _bw_whole_cells AS (
     FROM _bw_whole(

@@ -5,9 +5,13 @@
 CREATE OR REPLACE TEMP MACRO _bw_named(argument, names, needs) AS
     list_transform(names, lambda _bw_name: {argument: argument, name: _bw_name, needs: needs});
 
-CREATE OR REPLACE TEMP MACRO _bw_named_supply(inventory, receipts) AS
-    _bw_named('inventory', _bw_list(inventory), 'number')
-    || _bw_named('receipts', _bw_list(receipts), 'number');
+-- The columns that the shared keywords name.
+CREATE OR REPLACE TEMP MACRO _bw_named_flows(demand, orders, inventory, receipts, group_by) AS
+    _bw_named('demand', [demand::VARCHAR], 'number')
+    || _bw_named('orders', [orders::VARCHAR], 'number')
+    || _bw_named('inventory', _bw_list(inventory), 'number')
+    || _bw_named('receipts', _bw_list(receipts), 'number')
+    || _bw_named('group_by', _bw_list(group_by), 'key');
 
 CREATE OR REPLACE TEMP MACRO _bw_bad_names(names) AS
     'Column ''' || list_filter(names, lambda _bw_name: starts_with(_bw_fold(_bw_name), '_bw_'))[1]
@@ -91,53 +95,3 @@ SELECT
         )
     END AS problem
 FROM _bw_kinds;
-
--- No rows, or an error: the one gate for the keywords that all analyses share. It is stacked on the
--- rows, because DuckDB drops a filter or a join once it knows that they are empty.
--- `named` lists the flows, then the keys; `problem` is the analysis's own complaint, if it has one.
-CREATE OR REPLACE TEMP MACRO _bw_valid(
-    relation, source, named, outputs, problem, date, every, origin, since, until, partial, span,
-    missing, calendar := NULL, per_day := false
-) AS TABLE
-WITH _bw_all_options AS (
-    FROM _bw_refuse(coalesce(
-        _bw_bad_options(every, origin, since, until, partial, span, missing, calendar),
-        _bw_bad_calendar(origin, calendar, per_day)
-    ))
-),
-
-_bw_defaults AS (SELECT true),
-
-_bw_problems AS (
-    SELECT place, coalesce(_bw_checked.problem, CASE
-        WHEN needs <> 'date' THEN NULL
-        WHEN kind = 'date' AND every IS NULL AND _bw_sort_of(calendar) <> 'listed' THEN concat(
-            'every is required, because column ', _bw_quoted(name),
-            ' holds dates. Give the period length, such as every := ''1w''.'
-        )
-        WHEN kind = 'integer' THEN
-            CASE
-                WHEN every IS NOT NULL THEN 'every'
-                WHEN origin IS NOT NULL THEN 'origin'
-                WHEN calendar IS NOT NULL THEN 'calendar'
-                WHEN per_day::VARCHAR = 'true' THEN 'per_day'
-            END || ' needs real dates, but column ''' || name
-            || ''' holds integer period numbers. Leave it out, or cast the column to DATE.'
-    END) AS message
-    FROM
-        _bw_refuse(coalesce(_bw_bad_every(every), _bw_misnamed(date), problem)),
-        -- Binding a check takes longer than a small table does, and defaults need none.
-        query_table(CASE
-            WHEN concat_ws(' ', partial, span, missing, per_day) = 'drop series zero false'
-                AND origin IS NULL AND since IS NULL AND until IS NULL AND calendar IS NULL
-                THEN '_bw_defaults'
-            ELSE '_bw_all_options'
-        END),
-        _bw_columns(
-            relation, source, _bw_named('date', [date::VARCHAR], 'date') || named, outputs
-        ) AS _bw_checked
-)
-
-SELECT error(arg_min(message, place))::BIGINT AS _bw_period
-FROM _bw_problems
-HAVING count(message) > 0;

@@ -1,6 +1,6 @@
--- The caller's rows, then their sums by series and period. The caller's key columns are still
--- loose here, so every other column starts with _bw_. The source is read once: a second reference
--- would make DuckDB materialise a caller's CTE, raw rows and all.
+-- The caller's rows, each with its period. The caller's key columns still have their own names
+-- here, so every other column starts with _bw_. The source is read once: a second reference would
+-- make DuckDB materialise a caller's CTE, raw rows and all.
 
 -- Whether a column is among the names, for COLUMNS(lambda ...). That refuses to match nothing, so
 -- each table gets an extra column of nulls, _bw_none, which always matches. Where a real column
@@ -64,20 +64,6 @@ _bw_in_reach AS (
 )
 
 FROM _bw_placed_rows('_bw_in_reach', every, origin, calendar);
-
-CREATE OR REPLACE TEMP MACRO _bw_value(quantity) AS nullif(quantity, 'NaN'::DOUBLE);
-
--- One row for each series and period that has rows. A one-day period cannot be covered in part,
--- so there the two dates fold to constants and cost nothing.
-CREATE OR REPLACE TEMP MACRO _bw_sums(relation, every, calendar := NULL) AS TABLE
-SELECT
-    * EXCLUDE (_bw_stamp, _bw_day, _bw_sold, _bw_ordered),
-    sum(_bw_value(_bw_sold)) AS _bw_demand_total,
-    sum(_bw_value(_bw_ordered)) AS _bw_orders_total,
-    CASE WHEN _bw_length(every, calendar) <> '1d' THEN min(_bw_day) END AS _bw_first_day,
-    CASE WHEN _bw_length(every, calendar) <> '1d' THEN max(_bw_day) END AS _bw_last_day
-FROM query_table(relation)
-GROUP BY ALL;
 
 CREATE OR REPLACE TEMP MACRO _bw_all_null(fields) AS
     fields IS NOT DISTINCT FROM cast_to_type({'_bw_none': NULL}, fields);
