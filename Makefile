@@ -7,6 +7,8 @@ BENCH_DATA ?= build/warehouse
 FLOORS := $(shell sed -nE 's/^ *"(polars|duckdb)>=([0-9.]+),.*/\1==\2/p' pyproject.toml)
 CORE_TESTS := tests/series tests/analyses tests/execution tests/sql tests/files tests/test_expr.py
 PYTEST := $(BIN)/pytest -n auto --ignore tests/spark --ignore tests/release
+# Each core has a test running, so more threads would only wait for each other.
+QUICKLY := BULLWHIP_EXAMPLES=3 POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1
 # The releases whose programs and stored files must keep working.
 RELEASES := 6f56caf 261106e
 
@@ -24,7 +26,7 @@ demo: $(VENV)/.has-report
 		--title "A simulated retailer with a poor supplier" --output bullwhip-demo/stock.html
 
 test: $(VENV)/.has-test
-	$(if $(BULLWHIP_TEST_ALL),$(PYTEST),BULLWHIP_EXAMPLES=3 $(PYTEST) --sample 10)
+	$(if $(BULLWHIP_TEST_ALL),$(PYTEST),$(QUICKLY) $(PYTEST) --sample 10)
 
 test-all: $(VENV)/.has-test
 	$(PYTEST)
