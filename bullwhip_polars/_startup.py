@@ -42,7 +42,7 @@ if _is_the_command() and sys.argv[1:] == ["--version"]:
 # The handler stays, since Polars installs its own on top of it and passes the signal on.
 if _is_the_command() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
     signal.signal(signal.SIGINT, _interrupt)
-if _is_the_command() and sys.argv[1:] in ([], ["--help"], ["-h"]):
+if _is_the_command() and sys.argv[1:] in (["--help"], ["-h"]):
     from bullwhip_polars._help import application
 
     application({}, VERSION_LINE)(["--help"], prog_name="bullwhip")  # It exits.

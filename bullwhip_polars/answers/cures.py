@@ -68,7 +68,7 @@ def cause_of(cause: str | None, pattern: str | None) -> Cause:
 
 
 def cure_of(series: Mapping[str, Any]) -> str:
-    """The usual cure for one row of `causes`."""
+    """The usual cure for one row of `Why.fitted`."""
     if series["cause"] == "rounding" and series["order_multiple"]:
         return f"ask for packs smaller than {series['order_multiple']:,g}"
-    return cause_of(series["cause"], series["pattern"]).cure
+    return cause_of(series["cause"], series["explaining"]).cure

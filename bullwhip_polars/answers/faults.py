@@ -36,7 +36,7 @@ class Fault:
 
     @property
     def overturns(self) -> bool:
-        """Whether it moves the ratio across 1, or well across the ratio that calls for action."""
+        """Whether it moves the ratio across 1 or well across `SLIGHT`, or cannot be measured."""
         if self.other is None or disagree(self.ratio, self.other):
             return True
         low, high = sorted([self.ratio, self.other])

@@ -125,7 +125,7 @@ class Measure:
 
     @cached_property
     def series(self) -> pl.DataFrame:
-        """Each series' row of `ratio`. It is cheaper than `swings`, but reuses that."""
+        """Each series' row of `ratio`: from `swings` if computed, or else a cheaper pass."""
         if "swings" in vars(self):
             return self.swings.series
         return self.aligned.ask(ratio, group_by=self.keys, transform=self.transform)
@@ -168,8 +168,11 @@ class Measure:
 
     @cached_property
     def estimate(self) -> Estimate:
-        """The ratio and its interval. Wild rows count in the ratio, but the interval only reaches
-        out to it."""
+        """The ratio and its interval.
+
+        With wild rows, the interval is computed without them, then stretched to the ratio with
+        them.
+        """
         if self.wild_corrections:
             _, low, high = self.without_wild_rows.estimate
             if self.ratio is None or low is None or high is None:

@@ -148,18 +148,21 @@ def _of_change(measure: Measure, change: Change, series: pl.DataFrame) -> Answer
 
 
 def _which_flow_moved(change: Change) -> str:
-    """The ratio also rises when demand calms down and orders stay as they were."""
+    """How each flow's standard deviation changed. The ratio also rises if demand calms down."""
     before, after = (side.without_wild_rows.series for side in (change.before, change.after))
 
     def moved(flow: str) -> str:
         then, now = (sqrt(side[f"{flow}_variance"].sum()) for side in (before, after))
+        if abs(now - then) <= 0.005 * then:
+            return "stayed the same"
         if not then or now > 2 * then:
             return f"grew {now / then:,.1f}-fold" if then else "began"
         return f"{'grew' if now > then else 'shrank'} {percent(abs(now / then - 1))}"
 
     nouns = change.after.history.nouns
     orders, demand = (f"in {nouns[flow]} {moved(flow)}" for flow in ("orders", "demand"))
-    return f"Swings {orders}, and {demand}."
+    swings = "Swings from one period to the next" if change.after.transform else "Swings"
+    return f"{swings} {orders}, and {demand}."
 
 
 def _by_series(change: Change) -> pl.DataFrame:

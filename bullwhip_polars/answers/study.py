@@ -88,7 +88,8 @@ def study(engine: LocalEngine, request: Request) -> Study:
     kind: SeriesKind = "product" if request.products else "group" if request.groups else "total"
     measure = Measure(kind, request.products or request.groups, periods.ordering)
     measure, wild, faults, gap = _cleaned(measure, periods.findings)
-    # Stock is kept at the finest keys, and is judged on levels even if the verdict is on changes.
+    # With stock or receipts, the shelves are the finest series. Otherwise they are the verdict's,
+    # told apart by lead time. They are always judged on levels.
     keys = request.keys if request.supply else [*measure.keys, *filter(None, [request.lead_column])]
     keys = list(dict.fromkeys(keys))
     shelves = measure if keys == measure.keys else Measure("product", keys, measure.history)
@@ -120,7 +121,7 @@ def study(engine: LocalEngine, request: Request) -> Study:
         where = where_of(now, verdict)
         what_helps = what_helps_of(shelves, request, supply, stock.get("inventory"))
         questions = Questions(
-            why_of(now, verdict, where, supply, request), where, since_when, what_helps
+            why_of(now, verdict, where, supply, request, season), where, since_when, what_helps
         )
     return Study(
         request,

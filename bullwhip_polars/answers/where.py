@@ -67,7 +67,7 @@ def where_of(measure: Measure, verdict: Verdict) -> Where:
     else:
         before = pl.col("share").cum_sum() - pl.col("share")
         leaders = adders.filter(before < _HALF).head(_MOST_LEADERS)
-        # Leaders must add clearly more than any other few series would.
+        # Leaders must hold twice an even share, a bound that is kept between 10% and 50%.
         enough = min(max(2 * leaders.height / ranking.height, _SPREAD_THIN), _HALF)
         leaders = leaders if leaders["share"].sum() >= enough else nobody
         answer = _of_shares(measure, verdict, adders, leaders)

@@ -53,7 +53,12 @@ class Why:
 
 
 def why_of(
-    measure: Measure, verdict: Verdict, where: Where, supply: Supply | None, request: Request
+    measure: Measure,
+    verdict: Verdict,
+    where: Where,
+    supply: Supply | None,
+    request: Request,
+    season: int | None,
 ) -> Why:
     levels = measure.on_levels
     fitted = _fit(levels, where, request)
@@ -79,7 +84,7 @@ def why_of(
     patterns = _patterns(rows) if sums["unexplained"] else {}
     cause, pattern = next(iter(shares)), next(iter(patterns), None)
     answer = _explained(shares, patterns, whose, request)
-    if cause == "unexplained" and (seasonal := _seasonal_gap(levels, rows)):
+    if cause == "unexplained" and (seasonal := _seasonal_gap(levels, rows, season)):
         answer = Answer(answer.lead, [answer.sentences[0], seasonal, *answer.sentences[1:]])
     if not verdict.calls_for_action:
         answer = Answer(answer.lead, [*answer.sentences, "It may all be chance."])
@@ -117,7 +122,7 @@ def _fit(levels: Measure, where: Where, request: Request) -> pl.DataFrame:
         lambda panel: causes_of(panel).select("series", *CAUSE_COLUMNS),
         drivers=request.drivers,
     )
-    # Orders that run steadily below demand swing less for it, not more.
+    # Scaling orders down shrinks their variance, so a steady shortfall explains no extra swing.
     adds_nothing = (pl.col("pattern") == "surplus") & pl.col("falls_short")
     return beside(series, found).with_columns(explaining=pl.when(~adds_nothing).then("pattern"))
 
@@ -164,17 +169,18 @@ def _patterns(rows: pl.DataFrame) -> dict[str, float]:
         for (name,), own in rows.group_by("explaining", maintain_order=True)
     }
     whole = sum(sizes.values())
-    sizes.pop(None, None)
+    # Orders that run below demand have no pattern to name, and may outweigh those that do.
+    if sizes.pop(None, 0) > max(sizes.values(), default=0):
+        return {}
     return {str(name): sizes[name] / whole for name in sorted(sizes, key=lambda name: -sizes[name])}
 
 
-def _seasonal_gap(levels: Measure, rows: pl.DataFrame) -> str | None:
-    """A sentence, if the most unexplained series strays from demand at the same times each year.
+def _seasonal_gap(levels: Measure, rows: pl.DataFrame, season: int | None) -> str | None:
+    """A sentence, if the most unexplained series strays from demand at fixed times of a season.
 
-    The patterns look only a few periods ahead, so they take a yearly shutdown for erratic orders.
+    The patterns see lags of at most 16 periods, so they take a yearly shutdown for erratic orders.
     """
     calendar = levels.history.calendar
-    season = season_length(calendar)
     if not season or levels.periods < FEWEST_CYCLES * season:
         return None
     top = rows.sort(pl.col("unexplained") * pl.col("weight"), maintain_order=True).tail(1)
@@ -194,9 +200,11 @@ def _seasonal_gap(levels: Measure, rows: pl.DataFrame) -> str | None:
     if errors < ONE_IN_1000 or share < _SEASONAL:
         return None
     whose = f"In {named(top)}, " if levels.series.height > 1 else ""
-    cycle = "week" if calendar.days == 1 else "year"
+    cycle = f"{season} periods"
+    if season == season_length(calendar):
+        cycle = "week" if calendar.days == 1 else "year"
     return (
-        f"{whose}{percent(share)} of the gap between orders and demand repeats each {cycle}: "
+        f"{whose}{percent(share)} of the gap between orders and demand repeats every {cycle}: "
         "look for closures, or stock that is built ahead."
     )
 

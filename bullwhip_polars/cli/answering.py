@@ -35,7 +35,6 @@ class Asked:
 
 
 def answers(files: Files, series: Series, asked: Asked, output: Output) -> None:
-    """Is there a bullwhip? Why, where, since when, and what would help?"""
     from bullwhip_polars.answers.row import as_row
 
     results.check_destination(output, intake.places_read(files, series.calendar))
@@ -58,7 +57,6 @@ def report(
     buckets: Annotated[Many, flags.option("buckets", panel=flags.MORE)] = None,
     title: Annotated[str | None, flag("The heading.", "TEXT", flags.MORE)] = None,
 ) -> None:
-    """The same answers as a page or a workbook, with their evidence."""
     from bullwhip_polars.answers.caveats import caveats_of
     from bullwhip_polars.answers.next_step import next_step
     from bullwhip_polars.answers.study import TITLES

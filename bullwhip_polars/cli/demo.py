@@ -20,7 +20,6 @@ def demo(
         Path | None, flag("Also write the simulated sales and orders in this folder.", "DIR")
     ] = None,
 ) -> None:
-    """Explain the ratio on a simulated retailer."""
     sales, orders = bw.simulate()
     if output is not None:
         habits = bw.simulate(habits=True)

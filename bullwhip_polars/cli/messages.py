@@ -31,8 +31,7 @@ def printable(text: str) -> str:
 
 
 def shell_word(text: str) -> str:
-    """Quote a word for the shell. Double quotes are preferred where it has single ones, as SQL
-    does."""
+    """Quote a word for the shell. One with single quotes, such as SQL, goes in double quotes."""
     if "'" in text and not re.search(r'["$`!\\]', text):
         return f'"{text}"'
     return shlex.quote(text)

@@ -9,7 +9,7 @@ from bullwhip_polars.files.messages import listed, quoted
 
 
 def check(application: Any, arguments: Sequence[str]) -> None:
-    """Refuse two columns for such a flag. Any other value overrides the earlier, with a warning."""
+    """Refuse a repeated flag that names a column. For any other the last wins, with a warning."""
     command = application.commands.get(arguments[0]) if arguments else None
     options = {
         name: option

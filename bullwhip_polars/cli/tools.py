@@ -19,7 +19,6 @@ def with_orders(
     orders_keys: Annotated[Many, flag("The second file's name for each key.", "COLUMN")] = None,
     keep: Annotated[Many, flag("A column to carry along from either file.", "COLUMN")] = None,
 ) -> None:
-    """Stack a sales file and an orders file."""
     if files.orders_file is None:
         raise BullwhipError("with-orders needs two files: the sales, then the orders.")
     results.check_destination(output, places_read(files))
@@ -43,7 +42,6 @@ def with_orders(
 
 
 def sql() -> None:
-    """Print the macros as one SQL script."""
     from bullwhip_polars.duckdb import script
 
     results.echo(script().removesuffix("\n"))

@@ -104,7 +104,7 @@ def runs_of(sizes: Sequence[int], limit: int) -> list[slice]:
     """Cut a list into runs of about equal size. Only a run of one item may exceed the limit."""
     total = sum(sizes)
     count = max(-(-total // max(limit, 1)), 1)
-    # An odd run at the end would leave all threads but one idle.
+    # Aim for an even number of runs, so that two threads finish together.
     share = total / (count + count % 2 if count > 1 else 1)
     starts, size = [0], 0
     for at, each in enumerate(sizes):

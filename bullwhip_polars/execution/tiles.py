@@ -30,8 +30,7 @@ STRIP_BITS = 10
 SLAB = 16
 ROWS_FOR_A_TILE = 512
 _MANY_STRIPS, _CROWDING = 64, 12
-"""Past so many strips most pages stay nearly empty, so a page needs so many times the rows to get a
-slot."""
+"""With over 64 strips most pages stay nearly empty, so a slot takes 12 times the rows."""
 POOL_BYTES = 500_000_000
 _LOOSE_ROWS = 2**19
 _NO_SLOT = -1
@@ -143,7 +142,7 @@ class Tiles:
             yield int(strip[at]), int(slab[at]) * SLAB, self._totals(self._slot[page[at]])
 
     def in_store(self, name: str, strip: int) -> Iterator[Entries]:
-        """A strip's loose rows. `series` counts within the strip, and `period` is the column."""
+        """A strip's stored entries. `series` counts in the strip, and `period` is the column."""
         if pieces := [*self._store.get((self.names.index(name), strip))]:
             cells, amounts = zip(*pieces, strict=True)
             cell = np.concatenate(cells, dtype=np.int64)

@@ -102,7 +102,7 @@ class ScanOptions:
 
     @property
     def headings(self) -> set[str]:
-        """All names that the caller uses, folded. The header is the row that has most of them."""
+        """All names that the caller uses, folded. They help to find the header row."""
         others = [*self.fill_down, *self.fill_within, *self.date_parts, *self.mentioned]
         others += [self.split_by, self.quantity] if self.split_by else []
         return {fold(name) for name in [*self.named, *others]}

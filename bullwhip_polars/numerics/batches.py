@@ -44,8 +44,8 @@ def batches(demand: Floats, orders: Floats) -> Batches:
     replaced = np.diff(np.take_along_axis(demand.cumsum(axis=1), at, axis=1), prepend=0) * placed
     most = replaced[:, 1:].max(axis=1, initial=0)
     overdue = np.maximum(demand.sum(axis=1) - replaced.sum(axis=1) - most, 0)
-    # Demand before the series is unknown. So the first order is assumed to replace its own size, by
-    # at most one more order's worth.
+    # Demand before the series is unknown. So what the first order replaced is raised toward its own
+    # size, by at most the most that any later order replaced.
     replaced[:, 0] += np.clip(sizes[:, 0] - replaced[:, 0], 0, most)
     return Batches(at, placed, sizes, replaced, overdue)
 

@@ -26,8 +26,8 @@ def pack_sizes(orders: Floats) -> Floats:
 
     packs, best = np.full(len(sizes), np.nan), np.full(len(sizes), -np.inf)
     for tried, divisor in enumerate([common, *np.gcd.reduce(triples, axis=1).T]):
-        # If all orders are multiples of 48, many are multiples of 96 too, and that is no pack. So a
-        # triple's divisor must be over 8 times a common one that is above 1.
+        # If all orders are multiples of 48, many are multiples of 96 too, and that is no pack. So
+        # if the common divisor is above 1 unit, a triple's divisor must be over 8 times it.
         coarser = divisor > common * np.where(common > _STEPS_IN_A_UNIT, 8, 1)
         rows = np.flatnonzero((common > 0) & (coarser if tried else common > 1))
         pack = divisor[rows] / _STEPS_IN_A_UNIT

@@ -11,7 +11,7 @@ from bullwhip_polars.numerics.policies import Replay
 from bullwhip_polars.numerics.sums import total
 
 LEAST_PERIODS = 3
-"""The periods needed after the lead time. Taking a trend out of fewer would leave no stock."""
+"""Periods needed after the lead time. A line fits two exactly, and would leave no stock."""
 
 Figures = dict[str, Floats]
 

@@ -84,7 +84,7 @@ def _of_questions(study: Study, questions: Questions) -> _Sheets:
 
 
 def _ranking(ranking: pl.DataFrame, fitted: pl.DataFrame) -> pl.DataFrame:
-    causes = fitted.select(KEYS, *CAUSE_COLUMNS)
+    causes = fitted.select(KEYS, *CAUSE_COLUMNS, "explaining")
     rows = beside(ranking.select(KEYS, *RATIO_COLUMNS, "share", "amplifies"), causes)
     # Where demand never varies there is no ratio to split, but the orders still count.
     is_unsplit = pl.col("share").is_not_null() & pl.col("ratio").is_null()
@@ -99,7 +99,7 @@ def _ranking(ranking: pl.DataFrame, fitted: pl.DataFrame) -> pl.DataFrame:
         *("share", "ratio", "ratio_low", "ratio_high", "cause"),
         pl.Series("cure", cures, pl.String),
     )
-    rest = rows.drop("difference", "amplifies", *first.columns, strict=False)
+    rest = rows.drop("difference", "amplifies", "explaining", *first.columns, strict=False)
     return first.hstack(rest).hstack([rows["amplifies"]])
 
 

@@ -114,7 +114,10 @@ def _exact_extent(rows: DataFrame, options: Options) -> Extent:
 
 
 def _rough_extent(rows: DataFrame, options: Options) -> Extent:
-    """An extent with only `first` and `last` right. It reads the dates only if it must."""
+    """An extent that is good only for filtering periods by `first` and `last`.
+
+    Those may be unbounded. The dates are read only if they can matter.
+    """
     if not options.calendar.always_open:
         return _exact_extent(rows, options)
     if options.since is not None and options.until is not None:

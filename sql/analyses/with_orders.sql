@@ -41,8 +41,8 @@ UNION ALL (
     FROM query_table(half)
 );
 
--- Only the struct's type is used. DuckDB 1.4 could not skip files by a value that is taken out of a
--- struct.
+-- Dates of one type stay as they are, and so do period numbers. Others become calendar days. Only
+-- the struct's type is used: DuckDB 1.4 could not skip files by a value taken out of a struct.
 CREATE OR REPLACE TEMP MACRO _bw_on_common_dates(side, other_side) AS TABLE
 SELECT
     *,
@@ -133,6 +133,8 @@ _bw_refusal AS (
     SELECT error(arg_min(message, place)) AS _bw_when FROM _bw_mismatches HAVING count(message) > 0
 ),
 
+-- The refusal is both a branch here and a filter at the end: a caller's WHERE can prune either, but
+-- not both.
 _bw_stacked AS (
     SELECT unnest(_bw_in_order(_bw_list(keys))) WHERE false
     UNION ALL BY NAME

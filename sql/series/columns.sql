@@ -5,7 +5,7 @@
 CREATE OR REPLACE TEMP MACRO _bw_named(argument, names, needs) AS
     list_transform(names, lambda _bw_name: {argument: argument, name: _bw_name, needs: needs});
 
--- The columns that the shared keywords name.
+-- The flow, supply and group_by columns that a call names.
 CREATE OR REPLACE TEMP MACRO _bw_named_flows(demand, orders, inventory, receipts, group_by) AS
     _bw_named('demand', [demand::VARCHAR], 'number')
     || _bw_named('orders', [orders::VARCHAR], 'number')

@@ -1,4 +1,4 @@
--- The one check of a call. It gives no rows, or raises an error.
+-- The check of the keywords that all analyses share. It gives no rows, or raises an error.
 -- It is stacked on the caller's rows with UNION ALL. As a filter or a join it could be skipped,
 -- since DuckDB drops those once it knows that the rows are empty.
 

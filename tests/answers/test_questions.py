@@ -122,8 +122,7 @@ def test_a_change_says_which_flow_moved():
     turn = np.resize([1, -1], 200)
     said = Said(daily(100 + calmer * turn, 100 + 4 * turn))
     assert "rose from 1.00 to 16.0" in said.since
-    assert "in demand shrank 75%" in said.since
-    assert "Ordering changed" not in said.text
+    assert "Swings in orders stayed the same, and in demand shrank 75%" in said.since
 
 
 @pytest.mark.parametrize("closed", [0, 12])
@@ -133,15 +132,17 @@ def test_a_yearly_shutdown_is_told_from_erratic_orders(closed):
     orders = demand + 2 * noise(120, 1) - closed * (months.dt.month() == 12).to_numpy()
     said = Said(pl.DataFrame({"date": months, "demand": demand, "orders": orders}))
     assert said.cause == "unexplained"
-    assert ("repeats each year" in said.why) == bool(closed)
+    assert ("repeats every year" in said.why) == bool(closed)
 
 
 def test_orders_that_run_below_demand_do_not_explain_extra_swing():
-    rows = daily(100 + noise(200), 70 + 0.7 * noise(200) + 2 * noise(200, 1))
-    assert bw.causes(rows, every="1d", detail=True)["pattern"].item() == "surplus"
-    said = Said(rows)
+    short = daily(100 + noise(200), 70 + 0.7 * noise(200) + 3 * noise(200, 1), sku="short")
+    erratic = daily(100 + noise(200, 2), 100 + noise(200, 2) + noise(200, 3), sku="erratic")
+    assert bw.causes(short, every="1d", detail=True)["pattern"].item() == "surplus"
+    said = Said(pl.concat([short, erratic]), product="sku")
     assert (said.verdict, said.cause, said.pattern) == ("bullwhip", "unexplained", None)
-    assert "steady gap" not in said.why
+    assert said.why.startswith("Mostly swings that demand does not explain")
+    assert "where the difference goes" not in said.next
 
 
 def test_future_periods_of_zeros_that_hide_a_bullwhip_come_first():

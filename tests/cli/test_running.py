@@ -105,7 +105,7 @@ def test_ctrl_c_during_start_up_prints_nothing(tmp_path, request):
     (script := tmp_path / "bullwhip").write_text("from bullwhip_polars.cli import main")
     for line, is_ours in [
         ([*COMMAND, "ratio", "a.csv"], True),
-        ([sys.executable, script, "ratio"], True),
+        ([sys.executable, script], True),
         ([sys.executable, "-c", "import bullwhip_polars"], False),
     ]:
         run = subprocess.run(

@@ -56,8 +56,8 @@ def order_cycle(calendar: Calendar) -> pl.Expr:
     usual, intervals = pl.col("usual"), pl.col("intervals")
     best = pl.max_horizontal("exact", "weekly", "monthly")
     exact, weekly = pl.col("exact") == best, pl.col("weekly") == best
-    # By chance, one interval in `usual` is a multiple of it. The weekly and monthly fits are met by
-    # about one in 2 and one in 4.
+    # A random interval is a multiple of `usual` with a chance of 1 / `usual`. The weekly and
+    # monthly fits are taken to have chances of 1/2 and 1/4.
     odds = pl.when(exact).then(usual.clip(1)).when(weekly).then(2).otherwise(4)
     looser = pl.when(weekly).then(pl.lit("1w")).otherwise(pl.lit("1mo"))
     return pl.when(

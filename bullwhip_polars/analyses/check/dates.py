@@ -18,8 +18,8 @@ _DAY, _PERIOD = pl.col("day"), pl.col("period")
 def dated_days(day_counts: pl.DataFrame, table: PeriodTable) -> pl.DataFrame:
     """The day counts of dated rows, with the `gap` before each day and its `period`.
 
-    `kept` says whether that period counts. `main` says whether the day is in the largest run of
-    dates, which a gap of over five years ends.
+    `kept` says whether that period counts. `main` says whether the day is in the run of dates with
+    the most rows. A run ends at a gap of over five years and over 20 usual gaps.
     """
     days = day_counts.drop_nulls("day").with_columns(
         gap=_DAY.diff(), period=table.options.calendar.period_of(_DAY).cast(pl.Int64)

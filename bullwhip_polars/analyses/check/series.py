@@ -21,8 +21,8 @@ _OF_SHAPE = ["order_cycle", "trailing_zeros", "dominant_period", "constant_deman
 def flagged_series(table: PeriodTable, valued: Mapping[str, pl.Series]) -> pl.DataFrame:
     """For each `code`, its largest few series in order, each with its `label` and facts.
 
-    The first row of a code also carries the sums of `series`, `count` and the flows over all series
-    with that code. `all_demand` and `all_orders` are the table's totals.
+    Summed over a code's rows, `series`, `count` and the flows give the totals of all series with
+    that code, and not only of these few. `all_demand` and `all_orders` are the table's totals.
     """
     if table.options.zero_fill:
         return _largest(table, valued)

@@ -1,6 +1,7 @@
 """What is said of each finding, in the order of `check`'s rows.
 
 Each text is a `Message`, whose braces take a finding's `facts`, its `example` and its `fix`.
+`sql/analyses/check/wording.sql` has the same texts.
 """
 
 from collections.abc import Mapping

@@ -55,7 +55,7 @@ def unreadable(schemas: list[pl.Schema]) -> dict[str, str]:
 
 
 def report_left_out(columns: Mapping[str, str], source: str, options: ScanOptions) -> None:
-    """Refuse an unreadable column if the caller named it. Warn only if the caller named none."""
+    """Refuse an unreadable column that the caller named. Warn if it named no columns at all."""
     for name, what in columns.items():
         finding = f"Column {quoted(name)} of {source} holds {what}, which Polars cannot read"
         if find(name, options.named):

@@ -112,7 +112,7 @@ def _by_rows(flows: Mapping[str, Floats], labels: SubsetMap, count: int) -> Subs
 
 
 def _by_cells(flows: Mapping[str, Floats], labels: SubsetMap, count: int) -> Iterator[Subsets]:
-    """Where series are cut differently: add each cell to a bin for its subset and series.
+    """Where series are cut differently, or subsets are small: bin each cell by subset and series.
 
     Cells that are in no subset go to one last bin, which is dropped.
     """

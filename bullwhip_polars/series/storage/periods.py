@@ -61,7 +61,7 @@ class KeptPeriods:
     def cells(self) -> pl.DataFrame:
         """`series`, `period` and the totals, sorted. A period that counts as zero may be absent."""
         cells = self.totals.cells
-        # A cell can lie outside its series' span only if it has no flow, but only a price, say.
+        # Only a cell with no flow, such as one with just a price, can lie outside its span.
         if not cells.select(pl.all_horizontal(pl.col(self.flows).is_null()).any()).item():
             return cells
         spanned = cells.lazy().join(self.spans.lazy(), on="series", maintain_order="left")

@@ -87,4 +87,4 @@ class Totals(ABC):
 
     @abstractmethod
     def filtered(self, series: pl.Series) -> Self:
-        """At least these series. Dense totals keep all, as removing some gains nothing."""
+        """Totals that include these series, and perhaps others."""
