@@ -86,12 +86,14 @@ def test_the_answers_fit_the_first_screen_and_every_chart_is_drawn(everything):
             )
 
 
+@pytest.mark.slow
 def test_a_phone_needs_no_scrolling_sideways(everything):
     everything.set_viewport_size(PHONE)
     assert everything.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert bottom(everything, "#answer-verdict") < PHONE["height"]
 
 
+@pytest.mark.slow
 def test_the_answers_fit_one_printed_page(everything):
     a4 = {"width": 688, "height": 1016}
     everything.set_viewport_size(a4)

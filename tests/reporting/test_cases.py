@@ -56,6 +56,7 @@ def test_a_step_outdates_the_ratio_of_the_whole_history(command):
     assert "Find out what changed around 1 Jul 2024" in page.answer("next")
 
 
+@pytest.mark.slow
 def test_supplygraph_shows_what_answers_and_diagnose_give(command, real_data, capsys):
     files = [real_data / f"supplygraph_{flow}.csv" for flow in ("sales", "production")]
     page = command(real_data, f"{files[0].name} {files[1].name} --product sku --lead-time 1")
@@ -70,6 +71,7 @@ def test_supplygraph_shows_what_answers_and_diagnose_give(command, real_data, ca
     assert f"ratio is {each.filter(sku='SOS003L04P')['ratio'].item():.2f}" in page.section("where")
 
 
+@pytest.mark.slow
 def test_the_demo_gives_all_five_answers(command, tmp_path):
     assert main(["demo", "--output", str(tmp_path)]) == 0
     makefile = (ROOT / "Makefile").read_text().replace("\\\n", " ").replace("bullwhip-demo/", "")

@@ -112,7 +112,6 @@ def test_more_cells_than_fit_in_memory_spill_to_disk(tmp_path):
     assert summary == pytest.approx((3000, 1000, 9, 9))
 
 
-@pytest.mark.slow
 def test_materialised_flows_spill_however_few_the_orders(tmp_path):
     # Eight million cells. Each series sells 0 and 2 in turn, and orders 1000 once.
     pl.select(i=pl.int_range(8_000_000)).select(
