@@ -73,6 +73,29 @@ def test_months_without_their_years_get_a_warning_that_mends_them(bullwhip):
     assert ratios(bullwhip(line + re.search(r"give( --date .*)\.", run.err)[1])) == [USUAL]
 
 
+@pytest.mark.parametrize(
+    ("line", "added", "expected"),
+    [
+        ("year_month.csv", "--date year --date month --demand used --orders ordered", [USUAL]),
+        ("no_date.csv", "--row-order --demand sold --orders ordered", [USUAL]),
+        (
+            "erp_sales.csv erp_orders.csv --group-by Item",
+            "--rename Material=Item",
+            [4.2313, 3.1406],
+        ),
+        (
+            "year_sheets_sales.xlsx year_sheets_orders.xlsx --sheet 2022 --sheet 2023",
+            "--wide date",
+            [USUAL],
+        ),
+    ],
+)
+def test_the_command_to_start_from_is_right(line, added, expected, bullwhip):
+    run = bullwhip(f"ratio --format csv {line}")
+    assert run.hint == f"ratio --format csv {line} {added}"
+    assert ratios(bullwhip(run.hint)) == expected
+
+
 def test_a_column_for_each_product_gets_the_hint_of_wide(bullwhip):
     hint = bullwhip("ratio sku_columns_sales.csv sku_columns_orders.csv").hint
     assert hint.endswith(".csv --wide sku")

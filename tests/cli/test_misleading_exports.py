@@ -62,6 +62,24 @@ def test_the_right_ratio_and_how_it_was_read(bullwhip, line, expected, said):
 
 
 @pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ("weekly_names.csv", MONTHLY),
+        ("stock_names.csv", MONTHLY),
+        ("russian_months.csv", MONTHLY),
+        ("russian_wide_sales.xlsx russian_wide_orders.xlsx", 3.8479),
+        ("weeks_52.csv", 3.4455),
+        ("weeks_53.csv", 4.7092),
+        ("periods_13.csv", 4.6369),
+        ("year_month.csv", 2.9516),
+    ],
+)
+def test_the_command_to_start_from_leads_to_the_right_ratio(bullwhip, files, expected):
+    first = bullwhip(f"ratio {files} --format csv")
+    assert ratio(bullwhip(first.hint)) == expected
+
+
+@pytest.mark.parametrize(
     ("file", "said"),
     [
         ("uncalculated.xlsx", "row 5, column 'orders'.*never calculated.*save it"),
