@@ -81,7 +81,7 @@ def _both_tables(transform: Transform, panel: Panel) -> pl.LazyFrame:
 @np.errstate(all="ignore")
 def _of_block(block: Block) -> tuple[dict[str, Floats], pl.DataFrame]:
     lengths, place = block.lengths, np.arange(len(block.periods))[:, None]
-    inside = place < lengths
+    inside = block.inside
     # A product's launch and its end are no swings in its orders.
     active = (block.values["demand"] != 0) | (block.values["orders"] != 0)
     on_sale = (place > active.argmax(axis=0)) & (place < len(place) - active[::-1].argmax(axis=0))
